@@ -4,6 +4,7 @@ A check fires when a departure is both beyond chance and large enough to matter.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from swlasso._base.labels import listing, show
 from swlasso._model.estimate import Estimate
 from swlasso._panel.calendar import IRREGULAR
 from swlasso._panel.findings import Finding, not_checked, passed
+from swlasso._panel.options import EstimatorOptions
 from swlasso._panel.prepare import Prepared
 from swlasso._panel.screens import screened
 
@@ -21,14 +23,20 @@ STRONG_DELAY = 0.35  # a correlation; weaker ones, left over beside lagged links
 CURED_BY_DYNAMICS = {"serial correlation", "common factor", "changing variance", "heavy tails"}
 
 
-def run_checks(prepared: Prepared, estimate: Estimate) -> dict[str, Finding]:
+def run_checks(
+    prepared: Prepared, estimate: Estimate, options: EstimatorOptions
+) -> dict[str, Finding]:
     """The screens and then the checks, in the order in which their troubles are best cured."""
     evidence = gather_evidence(prepared, estimate)
-    findings = screened(prepared, robust=estimate.dynamics is not None)
+    findings = screened(prepared, options.allows_heavy_tails)
     if estimate.dynamics is not None:
-        shared = {"leads and lags": _leads_and_lags, "too few times": _too_few_times}
-        checks = DYNAMIC_CHECKS | shared
-        return findings | {name: check(evidence) for name, check in checks.items()}
+        checks = DYNAMIC_CHECKS | {"leads and lags": _leads_and_lags}
+        if estimate.posterior is not None:  # the verdict speaks of the chains
+            del checks["convergence"]
+        findings |= {name: check(evidence) for name, check in checks.items()}
+        if not options.allows_heavy_tails:
+            findings |= _normal_noise(evidence)
+        return findings | {"too few times": _too_few_times(evidence)}
     for name, check in CHECKS.items():
         if (found := check(evidence)) is not None:
             is_cured = name in CURED_BY_DYNAMICS
@@ -67,16 +75,12 @@ def _seasonality(e: Evidence) -> Finding:
         if e.prepared.calendar.frequency == IRREGULAR:
             return not_checked("the times are irregular, so a season would not show as a cycle")
         return passed("No cycle shows.") if e.times >= 24 else not_checked("there are few times")
-    names, whole = e.prepared.covariate_names, round(period)
-    has_seasons = any(name.startswith("season=") for name in names)
-    tried = has_seasons or diagnostics.spans_cycle(data.columns[0], whole)
-    has_room = len(names) + whole <= len(e.prepared.times) / 3
-    step = f"add covariates={{'season': swlasso.seasons(panel, {whole})}}"
+    whole = round(period)
     return Finding(
         True,
         f"The series repeat about every {whole} times.",
         "A shared season poses as links.",
-        step if has_room and not tried else "",
+        e.seasons_step(whole),
     )
 
 
@@ -154,6 +158,13 @@ def _heavy_tails(e: Evidence) -> Finding:
     )
 
 
+def _normal_noise(e: Evidence) -> dict[str, Finding]:
+    """For a fit with lags or factors that takes the noise to be normal and steady."""
+    uncut = replace(e, noise=np.nan_to_num(e.estimate.terms.residuals) * e.seen)
+    found = {"changing variance": _changing_variance(uncut), "heavy tails": _heavy_tails(uncut)}
+    return {name: each._replace(step="use robust=True") for name, each in found.items()}
+
+
 def _leads_and_lags(e: Evidence) -> Finding:
     if (e.seen[:, 1:] & e.seen[:, :-1]).any(axis=0).sum() < 29:
         return not_checked("there are too few times in a row to see a delay")
@@ -170,6 +181,9 @@ def _leads_and_lags(e: Evidence) -> Finding:
     if e.estimate.dynamics is None:
         harm = "The model has links within one time only, so it misses these."
         return Finding(True, finding, harm, e.dynamic_step() if can_be_fitted else "")
+    if e.estimate.posterior is not None:
+        harm, step = "fit_bayes has no lagged links.", e.dynamic_step() if can_be_fitted else ""
+        return Finding(abs(delays.correlation) > STRONG_DELAY, finding, harm, step)
     lags = e.estimate.dynamics.choice.lags
     if can_be_fitted and 1 not in lags:
         return Finding(True, finding, "Lagged links need lag 1.", f"use lags={[1, *lags]}")

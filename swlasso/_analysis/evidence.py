@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swlasso._analysis.diagnostics import around_breaks
+from swlasso._analysis.diagnostics import around_breaks, spans_cycle
 from swlasso._base.arrays import Floats, Mask
 from swlasso._breaks.segments import each_segment_means
 from swlasso._model.estimate import Estimate
@@ -49,6 +49,15 @@ class Evidence:
         }
         replaced = " and ".join(name for name, used in in_use.items() if used)
         return f"{USE_DYNAMIC} in place of {replaced}" if replaced else USE_DYNAMIC
+
+    def seasons_step(self, period: int) -> str:
+        """The advice to add seasons as covariates, unless they are there or would be too many."""
+        names = self.prepared.covariate_names
+        has_seasons = any(name.startswith("season=") for name in names)
+        tried = has_seasons or spans_cycle(self.prepared.data.columns[0], period)
+        if tried or len(names) + period > len(self.prepared.times) / 3:
+            return ""
+        return f"add covariates={{'season': swlasso.seasons(panel, {period})}}"
 
     def difference_step(self) -> str:
         """The advice to look at changes, unless the fit does so."""

@@ -54,9 +54,12 @@ def _season_share(series: Floats, period: int) -> float:
 def _season_step(e: Evidence, period: int) -> str:
     """First a fixed season. Then the lags of a cycle ago, which can follow any other."""
     choice = e.estimate.process.dynamics.choice
-    if not choice.period:
+    if e.estimate.posterior is not None:  # it has no season of its own
+        if step := e.seasons_step(period):
+            return step
+    elif not choice.period:
         return f"use season={period}" if 2 * period <= e.times else ""
-    if choice.period % period == 0:  # a harmonic of the season
+    elif choice.period % period == 0:  # a harmonic of the season
         period = choice.period
     if period in choice.lags or 3 * (period + 1) > e.times:
         return ""

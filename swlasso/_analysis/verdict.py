@@ -29,7 +29,8 @@ def verdict(findings: dict[str, Finding], estimate: Estimate) -> str:
     caveat = f" ({unchecked} could not be made)" if unchecked else ""
     if not estimate.linked.any():
         return f"There are no links to use: the fit found none, and no check of it failed{caveat}."
-    if estimate.dynamics is not None:  # its links are priced to predict well, not to be sure
+    is_priced = estimate.dynamics is not None and estimate.posterior is None
+    if is_priced:  # to predict well, not to be sure
         return (
             f"Use only the sure pairs: no check of this fit failed{caveat}, but many of its links "
             "may be chance, so next, list those pairs with result.pairs_at(0.1)."

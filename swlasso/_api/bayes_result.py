@@ -1,6 +1,6 @@
 """The result of `fit_bayes`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -8,20 +8,23 @@ import pandas as pd
 
 from swlasso._analysis.discoveries import from_probabilities
 from swlasso._analysis.impacts import warn_at_bound
+from swlasso._api.dynamic_terms import DynamicTerms
 from swlasso._api.pairs import pair_table
-from swlasso._api.result import Result
 from swlasso._base.checking import check_choice, check_number
 from swlasso._model.multiplier import IMPACTS, Multiplier
 from swlasso._model.posterior import Posterior, likely_breaks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BayesResult(Result):
+class BayesResult(DynamicTerms):
     """A `Result` with probabilities and intervals, as `fit_bayes` returns it.
 
     `weights` and the means are posterior means, so an unlikely link has a small weight, not 0.
     There is no penalty: `penalty` is NaN and `path` is empty. `candidates` are those of
     stage 1, from which the chains start.
+
+    `own_lags`, `loadings`, `factors`, `volatility`, `predict` and `forecast` need a fit with
+    ``lags``, ``factors`` or ``robust``. They take every term at its posterior mean.
     """
 
     @property
@@ -35,6 +38,14 @@ class BayesResult(Result):
         return self._prepared.by_link(self._posterior.link_probability)
 
     @property
+    def monte_carlo_error(self) -> pd.DataFrame:
+        """The standard error of each `link_probability`: how much another seed would change it.
+
+        It comes from the thirds of each chain, and is too small if the chains have not converged.
+        """
+        return self._prepared.by_link(self._posterior.link_error)
+
+    @property
     def pair_probability(self) -> pd.DataFrame:
         """The probability of a link in either direction, better determined than its direction."""
         return self._prepared.by_link(self._posterior.pair_probability)
@@ -46,7 +57,10 @@ class BayesResult(Result):
 
     @property
     def noise_sd(self) -> pd.Series:
-        """Each location's own sd of ε_t; under ``ar=``, that of its innovations."""
+        """Each location's own sd of ε_t; under ``ar=``, that of its innovations.
+
+        Under ``robust=True`` it is the scale of Student's t, at a time of usual volatility.
+        """
         return pd.Series(self._posterior.noise_sd, self._prepared.locations.copy(), copy=True)
 
     @property
@@ -107,7 +121,7 @@ class BayesResult(Result):
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return the lower and the upper ends of central credible intervals, cell by cell.
 
-        Those of the means hold the covariates' coefficients at their posterior means.
+        Those of the means hold the coefficients of covariates and lags at their posterior means.
 
         Parameters
         ----------
@@ -128,7 +142,7 @@ class BayesResult(Result):
             "weights": (lambda weights, _: weights, prepared.by_link),
             "local_means": (lambda _, means: means, prepared.by_time),
             "overall_means": (
-                lambda w, means: Multiplier(w).apply(means + expected),
+                lambda w, means: replace(self._estimate, weights=w).respond(means + expected),
                 prepared.by_time,
             ),
             "impacts": (
@@ -156,5 +170,5 @@ class BayesResult(Result):
 
     @property
     def converged(self) -> bool:
-        """Whether the first four rows of `convergence` have R-hat under 1.1 and an ESS of 40."""
+        """Whether every row of `convergence` has R-hat under 1.05, and 100 effective draws."""
         return self._posterior.converged

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from swlasso._analysis import held_out as scoring
-from swlasso._api.estimators import DYNAMIC
 from swlasso._api.running import warn_of_screens
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_number
@@ -135,7 +134,7 @@ def compare(
         maps = _maps({} if weights is None else weights, whole.locations)
         early = _earlier_part(whole, check_number("held_out", held_out, 0, 1))
         estimator.match(options, early)
-        warn_of_screens(whole, DYNAMIC)
+        warn_of_screens(whole, options)
         estimated = estimator.estimate(early, options, workers)
         same = options.settled(estimated)
         if options.factors == "auto" and not same.factors and len(early.locations) >= 4:

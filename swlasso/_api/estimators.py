@@ -39,7 +39,6 @@ class Estimator:
 
     `name` is that of its public function, and is saved with a result. `switch` is the flag that
     chooses it, and its help. `parallel` is the argument that sets how many cores it uses.
-    A `robust` one allows for heavy tails.
     """
 
     name: str
@@ -48,7 +47,6 @@ class Estimator:
     options: type[EstimatorOptions]
     switch: tuple[str, str] | None = None
     parallel: Literal["threads", "workers"] = "threads"
-    robust: bool = False
 
     @property
     def steps(self) -> Steps:
@@ -71,6 +69,5 @@ DYNAMIC = Estimator(
     "_dynamic",
     DynamicOptions,
     switch=("dynamic", "use fit_dynamic: lags, factors and heavy tails, as real panels have"),
-    robust=True,
 )
 ESTIMATORS = {each.name: each for each in (LASSO, BAYES, DYNAMIC)}

@@ -22,8 +22,11 @@ def fit_bayes(
     covariates: Covariates | None = None,
     common_shock: bool = False,
     ar: float | Literal["auto"] = 0.0,
+    lags: int | Sequence[int] = 0,
+    factors: int = 0,
+    robust: bool = False,
     chains: int = 4,
-    sweeps: int = 1000,
+    sweeps: int | None = None,
     warmup: int | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -57,12 +60,24 @@ def fit_bayes(
         Add a latent factor, with a loading for each location.
     ar : float or "auto"
         The AR(1) coefficient of the noise, the same at all locations.
+    lags : int or list of int
+        Regress each location on this many of its own past values, or on those of the listed lags.
+        There are no lagged links: `fit_dynamic` has those, and can choose the lags.
+    factors : int
+        The number of unseen shocks that the locations share. With lags, each location also
+        follows the past of the mean of all. These two replace `common_shock` and `ar`.
+    robust : bool
+        Let the noise be Student's t with 5 degrees of freedom, and its volatility change in time.
     chains : int
-        The number of Markov chains. Their agreement is the check of convergence.
-    sweeps : int
-        The sweeps of each chain after its warm-up. Raise it if the run has not converged.
+        The number of Markov chains. They start far apart, and their agreement is the check of
+        convergence.
+    sweeps : int, optional
+        The sweeps of each chain after its warm-up. By default, a run of 600 sweeps is doubled
+        until it has converged or its budget is spent, and its first quarter is dropped. The budget
+        is 19,200 sweeps, halved for a large panel until a chain takes under about two minutes,
+        but never under 1,200.
     warmup : int, optional
-        The sweeps that are discarded first; by default a third of `sweeps`.
+        The sweeps that are discarded first; by default a third of `sweeps`, or else 150.
     seed : int
         For the chains' draws. The same seed gives the same result.
     workers : int, optional
@@ -78,7 +93,7 @@ def fit_bayes(
     Warns
     -----
     RuntimeWarning
-        If the chains disagree.
+        If the chains still disagree at the end.
     UserWarning
         If a location reaches the cap of 64 breaks, or of 64 incoming links.
 
@@ -101,6 +116,9 @@ def fit_bayes(
     options = BayesOptions(
         coordinates=coordinates,
         max_row_sum=max_row_sum,
+        lags=lags,
+        factors=factors,
+        robust=robust,
         chains=chains,
         sweeps=sweeps,
         warmup=warmup,

@@ -160,7 +160,7 @@ class Result:
 
         If a check could not be made on this panel, its finding begins with "Not checked".
         """
-        findings = run_checks(self._prepared, self._estimate)
+        findings = run_checks(self._prepared, self._estimate, self._fitted.options)
         rows = [(each.fired, each.finding, each.remedy) for each in findings.values()]
         return pd.DataFrame(rows, pd.Index(findings, name="check"), ["fired", "finding", "remedy"])
 

@@ -33,15 +33,15 @@ def run(
     with working(threads, progress, jobs) as team:
         prepared = prepare(panel, shared)
         options = steps.match(options, prepared)
-        warn_of_screens(prepared, estimator)
+        warn_of_screens(prepared, options)
         found = steps.estimate(prepared, options, team)
     steps.caution(prepared, found, options)
     return _labelled(Fitted(estimator, options, prepared, found))
 
 
-def warn_of_screens(prepared: Prepared, estimator: Estimator) -> None:
+def warn_of_screens(prepared: Prepared, options: EstimatorOptions) -> None:
     """Say what is wrong with the data themselves, before any fit of them."""
-    for found in screened(prepared, estimator.robust).values():
+    for found in screened(prepared, options.allows_heavy_tails).values():
         if found.fired:
             warn(f"{found.finding} {found.remedy}")
 
@@ -65,6 +65,6 @@ def load(folder: str | PathLike[str]) -> Result:
 
 
 def _labelled(fitted: Fitted) -> Result:
-    if fitted.estimate.dynamics is not None:
-        return DynamicResult(fitted)
-    return Result(fitted) if fitted.estimate.posterior is None else BayesResult(fitted)
+    if fitted.estimate.posterior is not None:
+        return BayesResult(fitted)
+    return Result(fitted) if fitted.estimate.dynamics is None else DynamicResult(fitted)

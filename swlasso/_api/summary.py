@@ -79,7 +79,7 @@ def summarise(fitted: Fitted, reword: Callable[[str], str] = str) -> str:
             break_on_hyphens=False,
         )
 
-    findings = run_checks(fitted.prepared, fitted.estimate)
+    findings = run_checks(fitted.prepared, fitted.estimate, fitted.options)
     parts = [paragraph(verdict(findings, fitted.estimate)), overview_text(fitted)]
     strongest = fitted.link_table(fitted.estimate.linked).head(5)
     links = [

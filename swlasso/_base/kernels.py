@@ -17,8 +17,13 @@ import numba
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. Infinities and NaN keep their meaning.
-_OPTIONS: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
-_SHORT: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS: Any = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract"},
+    "no_cfunc_wrapper": True,
+}
+_SHORT: Any = {"_nrt": False, "no_cpython_wrapper": True}
 
 _ROOT = Path(__file__).parents[2]
 # Parsing each file would slow every start. ruff keeps imports absolute and one to a statement.
@@ -28,13 +33,12 @@ _IMPORT = re.compile(r"^ *(?:from|import) (swlasso[\w.]*)(?: import (\([^)]*\)|.
 def kernel(function: _Function) -> _Function:
     """Compile on first use, cache on disk, and release the GIL while running."""
     function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
-    return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return _compiled(function, cache=True)
 
 
 def inline(function: _Function) -> _Function:
     """Compile into each calling kernel: for steps so short that a call would dominate."""
-    options = _OPTIONS | _SHORT | {"forceinline": True}
-    return cast(_Function, numba.njit(**options)(function))
+    return _compiled(function, **_SHORT, forceinline=True)
 
 
 def lean(function: _Function) -> _Function:
@@ -42,7 +46,19 @@ def lean(function: _Function) -> _Function:
 
     In the sampler's short steps, the counting would take longer than the arithmetic.
     """
-    return cast(_Function, numba.njit(**_OPTIONS | _SHORT)(function))
+    return _compiled(function, **_SHORT)
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    """numba would compile a function once more for each constant that a kernel passes to it."""
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    template_for = dispatcher.get_call_template
+
+    def without_constants(arguments: Any, keywords: Any) -> Any:
+        return template_for(tuple(map(numba.types.unliteral, arguments)), keywords)
+
+    dispatcher.get_call_template = without_constants
+    return cast(_Function, dispatcher)
 
 
 @cache

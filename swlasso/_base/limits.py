@@ -12,6 +12,7 @@ MAX_FILE_CELLS = MAX_FILE_BYTES // 2  # of text: a digit and a separator each
 MAX_STORED_CELLS = MAX_CELLS + MAX_TIMES + MAX_LOCATIONS  # in other formats: a panel and its labels
 MAX_BAYES_LOCATIONS = 1_000
 MAX_BAYES_CELLS = 2_000_000
+MAX_ROBUST_PRODUCTS = 30_000_000  # locations^2 by times: each row weighs the times in its own way
 MAX_DYNAMIC_LOCATIONS = 3_000
 MAX_DYNAMIC_CELLS = 5_000_000
 
@@ -42,6 +43,17 @@ def check_bayes_size(locations: int, times: int, chains: int) -> None:
             f"fit_bayes on {times:,} times by {locations:,} locations would need about "
             f"{needed:,.1f} GB of memory, and hours. Its limits are {MAX_BAYES_LOCATIONS:,} "
             f"locations and {MAX_BAYES_CELLS:,} cells. Use fit, or pool locations."
+        )
+
+
+def check_robust_size(locations: int, times: int) -> None:
+    """Refuse a panel for which the robust sampler's tables would fill the memory."""
+    if (products := locations**2 * max(locations, times)) > MAX_ROBUST_PRODUCTS:
+        raise ValueError(
+            f"robust=True on {times:,} times by {locations:,} locations would need about "
+            f"{32 * products / 1e9:,.1f} GB of memory for each chain, and hours. Its limit is "
+            f"{MAX_ROBUST_PRODUCTS:,} for the square of the locations, times the larger of the two "
+            "numbers. Use fit_dynamic, or pool locations."
         )
 
 

@@ -1,4 +1,4 @@
 """The Bayesian estimator: a sampler for the full likelihood, with learnt spike-and-slab priors.
 
-`state` lays out the model and its prior, and `estimator` runs it.
+`prior` lays out the model, `sweep` lists the moves, and `estimator` runs them.
 """

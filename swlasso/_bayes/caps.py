@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Ints
-from swlasso._bayes.state import MOST_BREAKS, MOST_LINKS
+from swlasso._bayes.prior import MOST_BREAKS, MOST_LINKS
 from swlasso._model.posterior import Posterior
 
 

@@ -2,26 +2,40 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from swlasso._base.labels import listing
-from swlasso._base.limits import check_bayes_size
+from swlasso._base.limits import check_bayes_size, check_robust_size
 from swlasso._base.threads import Workers
 from swlasso._base.warning import warn
 from swlasso._bayes.caps import caps_reached
-from swlasso._bayes.chain import sample
+from swlasso._bayes.chain import Chain
 from swlasso._bayes.options import BayesOptions
 from swlasso._bayes.pooling import pool_chains
-from swlasso._bayes.setup import set_up
+from swlasso._bayes.schedule import sample
+from swlasso._bayes.setup import Habits, first_state, set_up
 from swlasso._breaks.stage1 import Search
+from swlasso._model.convergence import FEWEST_DRAWS, WORST_RHAT
 from swlasso._model.estimate import Estimate
+from swlasso._model.posterior import Posterior
 from swlasso._panel.coordinates import distances_between, match_points
+from swlasso._panel.dynamic_options import check_room, each_lag
 from swlasso._panel.prepare import Prepared
 
 
 def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
-    """Put the coordinates in the panel's order."""
-    check_bayes_size(len(prepared.locations), len(prepared.times), options.chains)
+    """Refuse what does not suit the panel, and put the coordinates in its order."""
+    n, times = prepared.data.values.shape
+    check_bayes_size(n, times, options.chains)
+    check_room(options.lags, options.factors, n, times)
+    if options.robust:
+        check_robust_size(n, times)
+    for name, instead in {"common_shock": "factors=1", "ar": "lags=1"}.items():
+        if options.is_dynamic and getattr(prepared.options, name):
+            raise ValueError(
+                f"{name} cannot be combined with lags, factors or robust. Use {instead} for it."
+            )
     if options.coordinates is None:
         return options
     points = match_points(options.coordinates, prepared.locations)
@@ -32,25 +46,31 @@ def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Est
     distances = None
     if options.coordinates is not None:
         distances = distances_between(options.coordinates.to_numpy())
-    data, bound = prepared.data, options.max_row_sum
-    starts = data.candidates(Search.default(len(prepared.times)), workers)
-    model, start, units = set_up(data, starts, prepared.allowed, bound, distances)
-    chains = sample(model, start, options, workers)
-    weights, terms, posterior = pool_chains(chains, options.sweeps, data, units)
-    return Estimate(weights, bound, terms, starts, posterior=posterior)
+    data, habits = prepared.data, Habits(each_lag(options.lags), options.factors, options.robust)
+    candidates = data.candidates(Search.default(len(prepared.times)), workers)
+    model, hints, units = set_up(
+        data, candidates, prepared.allowed, options.max_row_sum, distances, habits
+    )
+    streams = np.random.default_rng([options.seed, 2]).spawn(options.chains)
+    chains = [Chain(first_state(model, hints, k, each), each) for k, each in enumerate(streams)]
+    return pool_chains(sample(model, chains, options, workers), model, data, units, candidates)
 
 
 def describe(found: Estimate, options: BayesOptions) -> dict[str, str]:
     assert found.posterior is not None
-    false_links = (1 - found.posterior.link_probability[found.linked]).sum()
-    verdict = "yes" if found.posterior.converged else "NO: raise sweeps"
-    r_hat, ess = found.posterior.worst
+    posterior = found.posterior
+    false_links = (1 - posterior.link_probability[found.linked]).sum()
     lines = {
-        "estimator": f"Bayesian, {options.chains} chains of {options.sweeps:,} sweeps; "
+        "estimator": f"Bayesian, {options.chains} chains of {posterior.sweeps:,} sweeps; "
         "listed are those more likely than not",
         "false links": f"about {false_links:.0f} of those listed",
-        "convergence": f"{verdict} (R-hat up to {r_hat:.2f}, {ess:.0f} effective draws)",
+        "convergence": f"{'yes' if posterior.converged else 'NO'}; {_worst(posterior)}",
+        "Monte Carlo error": _link_error(posterior),
     }
+    if options.is_dynamic:
+        lines["own lags"] = listing(each_lag(options.lags), 8) or "none"
+        lines["factors"] = str(options.factors)
+        lines["noise"] = "heavy-tailed, of changing volatility" if options.robust else "normal"
     if caps := caps_reached(found.posterior):
         lines["capped"] = "; ".join(
             f"{len(cap.rows)} location(s) may have more than the {cap.most} {cap.what} allowed"
@@ -68,9 +88,29 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
             f"terms and its noise stand in for them. {cap.advice}"
         )
     if not found.posterior.converged:
+        spent = "" if options.sweeps else " within their budget"
         warn(
-            "The chains have not converged (see result.convergence for R-hat and the effective "
-            f"sample size), so the probabilities are rough. Raise sweeps from {options.sweeps}, "
-            "and read the checks in summary(): a model that does not fit also mixes badly.",
+            f"The chains have not converged{spent}: {_worst(found.posterior)}, against "
+            f"{WORST_RHAT} and {FEWEST_DRAWS}. So the probabilities are rough. First read the "
+            "checks in summary(), since a model that does not fit also mixes badly. Then raise "
+            f"sweeps from {found.posterior.sweeps}.",
             RuntimeWarning,
         )
+
+
+def _worst(posterior: Posterior) -> str:
+    rows = posterior.convergence
+    apart = max(rows, key=lambda name: np.nan_to_num(rows[name].r_hat, nan=np.inf))
+    slowest = min(rows, key=lambda name: rows[name].ess)
+    return (
+        f"R-hat up to {rows[apart].r_hat:.3f} ({apart}), "
+        f"effective draws down to {np.floor(rows[slowest].ess):.0f} ({slowest})"
+    )
+
+
+def _link_error(posterior: Posterior) -> str:
+    """Most links are sure to be absent, and would flatter an average."""
+    chance, error = posterior.link_probability, posterior.link_error
+    in_doubt = error[np.abs(chance - 0.5) < 0.4]
+    usual = f"about {np.median(in_doubt):.3f} for a link in doubt, and " if len(in_doubt) else ""
+    return f"of a probability, {usual}at most {error.max():.3f}"

@@ -1,127 +1,166 @@
-"""Gibbs steps for the variances, the common shock and the gaps; and the data's inner products."""
+"""Draws of what is unseen: the factors, the heavy tails, the volatility and the gaps.
+
+Each takes the whitened noise, n by T, and leaves it up to date for the next.
+"""
 
 import numpy as np
 
-from swlasso._base.arrays import Floats, Mask
-from swlasso._base.kernels import kernel, lean
-from swlasso._bayes.rows import product
-from swlasso._bayes.state import EQUALITY, VARIANCE, Products, Random, State
+from swlasso._base.arrays import Floats, Ints
+from swlasso._base.kernels import inline, kernel
+from swlasso._bayes.metropolis import Random, accepts, normal, pick_below
+from swlasso._bayes.state import FIRST_ROUGHNESS, Model, State
+from swlasso._model.regressors import FREEDOM
+
+# The priors of the pooled coefficients' means are normal, and those of the variances inverse gamma.
+MEAN_SD = 3.0
+SPREAD, SPREAD_FREEDOM = 0.1, 2.0  # the coefficients' sd over the locations
+ROUGHNESS_FREEDOM = 4.0
+LOUDNESS_PASSES = 3
 
 
-@lean
-def _whiten(x: Floats, phi: float, out: Floats) -> None:
-    """Write the innovations of an AR(1) series. `out` may be `x`."""
-    for t in range(len(x) - 1, 0, -1):
-        out[t] = x[t] - phi * x[t - 1]
-    out[0] = np.sqrt(1.0 - phi**2) * x[0]
+def time_precision(model: Model, state: State) -> Floats:
+    """The precision of a factor at each time; that of the noise is proportional to it."""
+    return np.asarray(model.time_weights * np.exp(-state.log_loudness))
 
 
-@lean
-def _with_steps(white: Floats, phi: float, out: Floats) -> None:
-    """Write a whitened series' inner product with each whitened step."""
-    later = 0.0
-    for t in range(len(white) - 1, -1, -1):
-        out[t] = white[t] * (1.0 if t else np.sqrt(1.0 - phi**2)) + (1.0 - phi) * later
-        later += white[t]
+def cell_precision(model: Model, state: State) -> Floats:
+    return np.asarray(state.tails * time_precision(model, state) / state.noise.variances[:, None])
+
+
+def update_pools(model: Model, state: State, random: Random) -> None:
+    """Draw the mean and the spread, over the locations, of each lag's and factor's coefficients."""
+    own, pooled = state.own, slice(model.places["covariates"].stop, model.columns)
+    coefficients, weights = own.coefficients[:, pooled], 1 / state.noise.variances
+    precision = own.precision[pooled] * weights.sum() + MEAN_SD**-2
+    mean = own.precision[pooled] * (weights @ coefficients) / precision
+    own.mean[pooled] = mean + random.standard_normal(len(mean)) / np.sqrt(precision)
+    squares = SPREAD_FREEDOM * SPREAD**2 + weights @ (coefficients - own.mean[pooled]) ** 2
+    own.precision[pooled] = random.chisquare(SPREAD_FREEDOM + len(weights), len(mean)) / squares
+
+
+def update_factors(model: Model, state: State, noise: Floats, random: Random) -> None:
+    """At each time, regress the errors on the loadings."""
+    loadings = state.own.coefficients[:, model.places["factors"]]
+    count, live = model.factors, slice(model.memory, None)
+    noise += loadings @ state.factors
+    weights = (state.tails / state.noise.variances[:, None])[:, live]
+    outer = (loadings[:, :, None] * loadings[:, None, :]).reshape(len(loadings), -1)
+    precision = (weights.T @ outer).reshape(-1, count, count) + np.eye(count)
+    linear = (weights * noise[:, live]).T @ loadings
+    scale = time_precision(model, state)[live] ** -0.5
+    _draw_normals(precision, linear, scale, random)
+    state.factors[:, live] = linear.T
+    noise -= loadings @ state.factors
 
 
 @kernel
-def inner_products(values: Floats, columns: Floats, phi: float) -> Products:
-    """All that the rows' regressions need to know of the data."""
-    n, q, times = columns.shape
-    y, x = np.empty((n, times)), np.empty((n, q, times))
-    yk, xk, xx = np.empty((n, times)), np.empty((n, q, times)), np.empty((n, q, q))
-    for i in range(n):
-        _whiten(values[i], phi, y[i])
-        _with_steps(y[i], phi, yk[i])
-        for k in range(q):
-            _whiten(columns[i, k], phi, x[i, k])
-            _with_steps(x[i, k], phi, xk[i, k])
-        if q:
-            np.dot(x[i], x[i].T, xx[i])
-    xy = np.dot(x.reshape(n * q, times), y.T).reshape(n, q, n)
-    return Products(np.dot(y, y.T), yk, xy, xk, xx, phi)
-
-
-@lean
-def update_variances(state: State, products: Products, random: Random) -> None:
-    """Draw each location's variance from its inverse gamma."""
-    freedom, times = np.exp(state.hyper[EQUALITY]), state.values.shape[1]
-    for i in range(len(state.size)):
-        terms, coefficients, squares = state.terms[i], state.coefficients[i], products.yy[i, i]
-        for a in range(state.size[i]):
-            overlap = coefficients[a] * product(products, i, terms[a], terms[a])
-            for b in range(a):
-                overlap += 2.0 * coefficients[b] * product(products, i, terms[a], terms[b])
-            squares += coefficients[a] * (overlap - 2.0 * product(products, i, terms[a], i))
-        rate = (freedom * np.exp(state.hyper[VARIANCE]) + max(squares, 0.0)) / 2.0
-        variance = rate / random.standard_gamma((freedom + times) / 2.0)
-        state.variances[i] = max(variance, 1e-14 * products.yy[i, i])  # the products' rounding
-
-
-@lean
-def whiten_noise(state: State, phi: float, noise: Floats) -> None:
-    """Write epsilon, n by T, after the AR(1) filter. The draws below keep it current."""
-    n, times = state.values.shape
-    for i in range(n):
-        for t in range(times):
-            noise[i, t] = state.values[i, t]
-        for a in range(state.size[i]):
-            term, coefficient = state.terms[i, a], state.coefficients[i, a]
-            if n <= term < n + times:
-                for t in range(term - n, times):
-                    noise[i, t] -= coefficient
-            else:
-                series = state.values[term] if term < n else state.columns[i, term - n - times]
-                for t in range(times):
-                    noise[i, t] -= coefficient * series[t]
-        _whiten(noise[i], phi, noise[i])
-
-
-@lean
-def update_shock(state: State, phi: float, noise: Floats, old: Floats, random: Random) -> None:
-    """Draw the common shock, which is AR(1) like the noise. `old` is workspace."""
-    n, q, times = state.columns.shape
-    shock = state.columns[0, q - 1]
-    _whiten(shock, phi, old)
+def _draw_normals(precisions: Floats, linear: Floats, scales: Floats, random: Random) -> None:
+    """Overwrite each row b of `linear` with a draw from N(P^-1 b, scale^2 P^-1)."""
+    times, count = linear.shape
     for t in range(times):
-        precision, linear = 1.0, 0.0
-        for i in range(n):
-            loading = state.coefficients[i, q - 1]
-            precision += loading**2 / state.variances[i]
-            linear += loading * (noise[i, t] + loading * old[t]) / state.variances[i]
-        new = linear / precision + random.standard_normal() / np.sqrt(precision)
-        level = new + phi * shock[t - 1] if t else new / np.sqrt(1.0 - phi**2)
-        for i in range(n):
-            noise[i, t] -= state.coefficients[i, q - 1] * (new - old[t])
-            state.columns[i, q - 1, t] = level
+        factor, x = precisions[t], linear[t]  # P is overwritten by its Cholesky factor
+        for a in range(count):
+            for b in range(a + 1):
+                for c in range(b):
+                    factor[a, b] -= factor[a, c] * factor[b, c]
+                if b < a:
+                    factor[a, b] /= factor[b, b]
+                    x[a] -= factor[a, b] * x[b]
+            factor[a, a] = np.sqrt(factor[a, a])
+            x[a] /= factor[a, a]
+        for a in range(count - 1, -1, -1):
+            x[a] += scales[t] * normal(random)
+            for b in range(a + 1, count):
+                x[a] -= factor[b, a] * x[b]
+            x[a] /= factor[a, a]
 
 
-@lean
-def _draw_gap(state: State, phi: float, noise: Floats, j: int, t: int, random: Random) -> None:
-    """Draw a missing value. It enters its row and its targets', at t and, filtered, at t + 1."""
-    n, times = noise.shape
-    now, then = 1.0 if t else np.sqrt(1.0 - phi**2), -phi if t + 1 < times else 0.0
-    after, precision, linear = min(t + 1, times - 1), 0.0, 0.0
-    for i in range(n):
-        factor = 1.0 if i == j else -state.weights[i, j]
-        if factor != 0.0:
-            overlap = now * noise[i, t] + then * noise[i, after]
-            precision += factor**2 * (now**2 + then**2) / state.variances[i]
-            linear -= factor * overlap / state.variances[i]
-    change = linear / precision + random.standard_normal() / np.sqrt(precision)
-    state.values[j, t] += change
-    for i in range(n):
-        factor = 1.0 if i == j else -state.weights[i, j]
-        noise[i, t] += factor * now * change
-        noise[i, after] += factor * then * change
+def update_scales(model: Model, state: State, noise: Floats, random: Random) -> None:
+    """Draw each cell's precision, then each time's loudness, and then how rough its path is."""
+    live = slice(model.memory, None)
+    path, squares = state.log_loudness[live], noise[:, live] ** 2 / state.noise.variances[:, None]
+    drawn = 2 * random.standard_gamma((FREEDOM + 1) / 2, squares.shape)
+    state.tails[:, live] = drawn / (FREEDOM + squares * np.exp(-path))
+    totals = (state.tails[:, live] * squares).sum(axis=0) + (state.factors[:, live] ** 2).sum(
+        axis=0
+    )
+    _move_loudness(path, totals, len(noise) + model.factors, state.roughness, random)
+    steps = ROUGHNESS_FREEDOM * FIRST_ROUGHNESS + (np.diff(path) ** 2).sum()
+    state.roughness = float(steps / random.chisquare(ROUGHNESS_FREEDOM + len(path) - 1))
 
 
-@lean
-def update_gaps(state: State, phi: float, noise: Floats, observed: Mask, random: Random) -> None:
-    """Draw each missing value in turn."""
-    n, times = observed.shape
-    for j in range(n):
+@inline
+def _shift(path: Floats, totals: Floats, roughness: float, t: int, step: float) -> float:
+    """Shift one time's log loudness. Return the log odds, but for a term that a pair cancels."""
+    old = path[t]
+    new = path[t] = old + step
+    change = totals[t] * (np.exp(-new) - np.exp(-old))
+    for near in (t - 1, t + 1):
+        if 0 <= near < len(path):
+            change += ((new - path[near]) ** 2 - (old - path[near]) ** 2) / roughness
+    return float(-0.5 * change)
+
+
+@kernel
+def _move_loudness(
+    path: Floats, totals: Floats, cells: int, roughness: float, random: Random
+) -> None:
+    """The log loudness sums to 0, so what one time gains, another loses."""
+    times, step_sd = len(path), 1.7 / np.sqrt(cells / 2.0 + 2.0 / roughness)
+    for _ in range(LOUDNESS_PASSES):
         for t in range(times):
-            if not observed[j, t]:
-                _draw_gap(state, phi, noise, j, t, random)
+            other, step = pick_below(times, random), step_sd * normal(random)
+            old, old_other = path[t], path[other]
+            odds = _shift(path, totals, roughness, t, step)
+            if not accepts(odds + _shift(path, totals, roughness, other, -step), random):
+                path[t], path[other] = old, old_other
+
+
+def update_gaps(model: Model, state: State, noise: Floats, random: Random) -> None:
+    """Draw each missing value in turn. It enters the errors of its own time and of later ones."""
+    n, coefficients = len(noise), state.own.coefficients
+    system = np.eye(n) - state.weights
+    delays, entries = [0], [system]
+    if model.phi:
+        delays.append(1)
+        entries.append(-model.phi * system)
+    own, shared = (coefficients[:, model.places[name]] for name in ("own lags", "mean lags"))
+    for k, lag in enumerate(model.lags):
+        delays.append(lag)
+        entries.append(-np.diag(own[:, k]) - (shared[:, k, None] / n if model.factors else 0))
+    precision = cell_precision(model, state)
+    _draw_gaps(
+        model.gaps, np.array(delays), np.array(entries), precision, state.values, noise, random
+    )
+
+
+@kernel
+def _draw_gaps(
+    gaps: Ints,
+    delays: Ints,
+    entries: Floats,
+    precisions: Floats,
+    values: Floats,
+    noise: Floats,
+    random: Random,
+) -> None:
+    """A value at j enters the error of i, `delays[k]` times later, by `entries[k, i, j]`."""
+    n, times = noise.shape
+    for g in range(len(gaps)):
+        j, t, precision, linear = gaps[g, 0], gaps[g, 1], 0.0, 0.0
+        for k in range(len(delays)):
+            later = t + delays[k]
+            if later < times:
+                for i in range(n):
+                    if entries[k, i, j] != 0.0:
+                        weighted = entries[k, i, j] * precisions[i, later]
+                        precision += weighted * entries[k, i, j]
+                        linear -= weighted * noise[i, later]
+        change = linear / precision + normal(random) / np.sqrt(precision)
+        values[j, t] += change
+        for k in range(len(delays)):
+            later = t + delays[k]
+            if later < times:
+                for i in range(n):
+                    if entries[k, i, j] != 0.0:
+                        noise[i, later] += entries[k, i, j] * change

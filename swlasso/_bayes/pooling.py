@@ -1,103 +1,122 @@
 """What the chains say together, in the panel's units: means, probabilities and draws."""
 
-import numpy as np
+from dataclasses import replace
 
-from swlasso._base.arrays import Floats
-from swlasso._bayes import state as s
-from swlasso._bayes.chain import Chain
+import numpy as np
+from scipy.linalg import eigh
+
+from swlasso._base.arrays import Floats, Mask
+from swlasso._bayes.chain import Record, traces_of
+from swlasso._bayes.schedule import Batches
 from swlasso._bayes.setup import Units
+from swlasso._bayes.state import Model
+from swlasso._model.convergence import error_of_batches
 from swlasso._model.data import Data
-from swlasso._model.estimate import Terms
-from swlasso._model.posterior import Draws, Posterior, likely_breaks
+from swlasso._model.draws import Draws, numbered
+from swlasso._model.dynamics import Choice, Dynamics, Process
+from swlasso._model.estimate import Estimate, Terms
+from swlasso._model.posterior import Posterior, likely_breaks
+from swlasso._model.regressors import FIRST_TIMES, principal_axes
+
+IN_UNITS = ("noise sd", "break size sd")  # the traces that have the panel's unit
 
 
 def pool_chains(
-    chains: list[Chain], sweeps: int, data: Data, units: Units
-) -> tuple[Floats, Terms, Posterior]:
-    """Return the posterior mean of W, that of the other terms, and the posterior itself."""
-    n, times = data.values.shape
-    sums = zip(*(chain.sums for chain in chains), strict=True)
-    averages = (np.sum(each, axis=0) / (len(chains) * sweeps) for each in sums)
-    coefficients, present, shock, imputed, pairs = averages
-    weights, steps, slopes = _in_units(coefficients, units)
-    chance = present[:, n : n + times].copy()
-    chance[:, 0] = 0.0
-
-    values = np.where(data.observed, data.values, units.centre[:, None] + units.unit * imputed)
-    means = steps.cumsum(axis=1)
+    kept: list[Batches], model: Model, data: Data, units: Units, candidates: Mask
+) -> Estimate:
+    """The posterior means of all terms, with the posterior itself."""
+    chains = [sum(batches, Record()) for batches in kept]
+    whole = sum(chains, Record())
+    weights, coefficients = whole.mean("weights"), whole.mean("coefficients")
+    slopes = units.unit * coefficients[:, model.places["covariates"]] / units.column_unit
+    values = whole.mean("values") if len(model.gaps) else model.values
+    values = np.where(data.observed, data.values, units.centre[:, None] + units.unit * values)
     expected = np.einsum("ik,ikt->it", slopes, data.columns)
-    effects = expected + units.unit * shock
+
+    # The first level takes up all that centring took out of the series and of the covariates.
+    offset = units.centre - (slopes * units.column_centre).sum(axis=1)
+    dynamics, effects = None, expected
+    if data.noise.shock is not None:
+        effects = expected + units.unit * _unwhitened(whole.mean("common"), model.phi)
+    elif model.lags or model.factors or model.robust:
+        process = Process(weights, dynamics := _dynamics(whole, model, units, values))
+        effects = expected + process.effects(values)
+        offset = offset - process.carried([units.centre[:, None]] * len(model.lags))[:, 0]
+    steps = units.unit * whole.mean("steps")
+    steps[:, 0] += offset - weights @ units.centre
+    means = steps.cumsum(axis=1)
     residuals = np.where(data.observed, values - weights @ values - means - effects, np.nan)
-    terms = Terms(means, effects, residuals, slopes, _likely_steps(chance, steps), expected)
 
-    variances = [learnt[-n:] for chain in chains for learnt in chain.scalars]
-    noise_sd = units.unit * np.sqrt(variances).mean(axis=0)
-    kept = _kept_draws(chains, units, slopes)
-    return weights, terms, Posterior(present[:, :n], pairs, chance, noise_sd, *kept)
-
-
-def _kept_draws(
-    chains: list[Chain], units: Units, mean_slopes: Floats
-) -> tuple[Draws, Draws, dict[str, Floats]]:
-    """The draws of W and of the steps, and the traces.
-
-    The slopes are not kept. So a draw's first level is moved to go with the mean slopes, or a
-    covariate far from 0 would make the levels look far less certain than they are.
-    """
-    links: list[Draws] = []
-    breaks: list[Draws] = []
-    scalars = []
-    for chain in chains:
-        for draw, learnt in zip(chain.draws, chain.scalars, strict=True):
-            table = np.zeros_like(chain.sums.coefficients)
-            table[draw[:, 0].astype(int), draw[:, 1].astype(int)] = draw[:, 2]
-            weights, steps, slopes = _in_units(table, units)
-            steps[:, 0] += ((slopes - mean_slopes) * units.column_centre).sum(axis=1)
-            links.append(_cells(len(links), weights))
-            breaks.append(_cells(len(breaks), steps))
-            scalars.append(_scalars(weights, steps, learnt, units.unit))
-    traces = {
-        name: np.reshape([float(each[name]) for each in scalars], (len(chains), -1))
-        for name in scalars[0]
-    }
-    return _joined(links), _joined(breaks), traces
-
-
-def _cells(number: int, table: Floats) -> Draws:
-    rows, columns = np.nonzero(table)
-    return Draws(np.full(len(rows), number), rows, columns, table[rows, columns])
-
-
-def _joined(parts: list[Draws]) -> Draws:
-    return Draws(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _in_units(table: Floats, units: Units) -> tuple[Floats, Floats, Floats]:
-    """Split a table of coefficients into W, the steps (the first level first) and the slopes."""
-    n, count = units.column_unit.shape
-    times = units.times
-    weights, steps = table[:, :n].copy(), units.unit * table[:, n : n + times]
-    slopes = units.unit * table[:, n + times : n + times + count] / units.column_unit
-    steps[:, 0] += (
-        units.centre - weights @ units.centre - (slopes * units.column_centre).sum(axis=1)
+    chance = whole.mean("broken")
+    chance[:, 0] = 0.0
+    links = numbered([draw.weights for draw in whole.draws])
+    traces = traces_of(chains)
+    posterior = Posterior(
+        link_probability=whole.mean("linked"),
+        pair_probability=whole.mean("paired"),
+        break_probability=chance,
+        noise_sd=units.unit * whole.mean("noise sd"),
+        weights=links,
+        steps=_steps_in_units(numbered([draw.steps for draw in whole.draws]), links, units, offset),
+        traces=traces | {name: units.unit * traces[name] for name in IN_UNITS},
+        sweeps=chains[0].sweeps,
+        link_error=error_of_batches(np.array([b.mean("linked") for own in kept for b in own])),
     )
-    return weights, steps, slopes
+    if dynamics is not None:
+        dynamics = replace(dynamics, converged=posterior.converged)
+    terms = Terms(means, effects, residuals, slopes, _likely_steps(chance, steps), expected)
+    return Estimate(weights, model.bound, terms, candidates, posterior=posterior, dynamics=dynamics)
 
 
-def _scalars(weights: Floats, steps: Floats, learnt: Floats, unit: float) -> dict[str, float]:
-    n = len(weights)
-    return {
-        "mean row sum": weights.sum() / n,
-        "breaks": int(np.count_nonzero(steps[:, 1:])),
-        "noise sd": unit * np.sqrt(learnt[-n:]).mean(),
-        "links": int(np.count_nonzero(weights)),
-        "share of mutual pairs": 1 / (1 + np.exp(-learnt[s.MUTUAL])),
-        "weight among 3 links": np.exp(learnt[s.WEIGHT]),
-        "dilution": learnt[s.DILUTION],
-        "spread within rows": np.exp(learnt[s.WITHIN]),
-        "spread between rows": np.exp(learnt[s.BETWEEN]),
-        "break size sd": unit * np.exp(learnt[s.JUMP]),
-    }
+def _steps_in_units(steps: Draws, links: Draws, units: Units, offset: Floats) -> Draws:
+    """A draw's first level goes with its own W, and with the mean of all other coefficients.
+
+    Those are not kept, and a covariate far from 0 would make the levels look far less certain
+    than they are.
+    """
+    n, is_first = len(offset), steps.column == 0
+    spilt = links.value * units.centre[links.column]
+    from_links = np.bincount(links.draw * n + links.row, spilt, np.count_nonzero(is_first))
+    sizes = units.unit * steps.value
+    sizes[is_first] += offset[steps.row[is_first]] - from_links
+    return steps._replace(value=sizes)
+
+
+def _dynamics(whole: Record, model: Model, units: Units, values: Floats) -> Dynamics:
+    """There is no lagged link and no season, and a link's evidence is its probability."""
+    (n, times), coefficients = values.shape, whole.mean("coefficients")
+    own = coefficients[:, model.places["own lags"]].copy()
+    loadings, factors = np.zeros((n, 0)), np.zeros((0, times))
+    if model.factors:
+        sizes, axes = eigh(
+            whole.mean("common covariance"), subset_by_index=[n - model.factors, n - 1]
+        )
+        loadings = axes * np.sqrt(sizes.clip(0))
+        loadings = loadings @ principal_axes(loadings)
+        factors = np.linalg.lstsq(loadings, whole.mean("common"), rcond=None)[0]
+    return Dynamics(
+        choice=Choice(model.lags, model.factors, period=0, price=0.0, start="breaks"),
+        own=own,
+        lagged=np.zeros((n, n)),
+        mean_lags=coefficients[:, model.places["mean lags"]].copy() if model.factors else 0 * own,
+        mixture=np.full(n, 1 / n),
+        before=values[:, :FIRST_TIMES].mean(axis=1),
+        season=np.zeros((n, 1)),
+        loadings=units.unit * loadings,
+        factors=np.ascontiguousarray(factors),
+        noise_sd=units.unit * whole.mean("noise sd"),
+        volatility=np.exp(whole.mean("log loudness") / 2) if model.robust else np.ones(times),
+        evidence=whole.mean("linked"),
+        lagged_evidence=np.zeros((n, n)),
+        converged=False,
+    )
+
+
+def _unwhitened(white: Floats, phi: float) -> Floats:
+    series = white.copy()
+    for t in range(1, series.shape[1] if phi else 0):
+        series[:, t] += phi * series[:, t - 1]
+    return series
 
 
 def _likely_steps(chance: Floats, mean_steps: Floats) -> Floats:

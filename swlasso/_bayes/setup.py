@@ -1,14 +1,29 @@
-"""From a prepared panel to the sampler's model and first state, and back to the panel's units."""
+"""From a prepared panel to the sampler's model, and to first states that lie far apart."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._bayes.state import JUMP, MUTUAL, WEIGHT, Model, State, first_state, hyperprior
-from swlasso._breaks.segments import each_segment_means, segment_means
+from swlasso._bayes.metropolis import Random
+from swlasso._bayes.prior import (
+    BETWEEN,
+    DENSITY,
+    DILUTION,
+    JUMP,
+    MUTUAL,
+    WEIGHT,
+    WITHIN,
+    hyperprior,
+)
+from swlasso._bayes.products import whiten
+from swlasso._bayes.state import Model, State, state_at
+from swlasso._breaks.segments import each_segment_means
 from swlasso._model.data import Data
-from swlasso._model.noise import correlations, with_shock_column
+from swlasso._model.noise import correlations
+from swlasso._model.regressors import bridged, leading_loadings, standardised_columns
+
+ALWAYS_VISITED = 12  # each scan tries this many of a row's likeliest sources, and ever fewer others
 
 
 class Units(NamedTuple):
@@ -18,56 +33,108 @@ class Units(NamedTuple):
     unit: float
     column_centre: Floats
     column_unit: Floats
-    times: int
+
+
+class Habits(NamedTuple):
+    """The dynamic model's terms that are asked for."""
+
+    lags: tuple[int, ...] = ()
+    factors: int = 0
+    robust: bool = False
+
+
+class Hints(NamedTuple):
+    """What a glance at the data suggests: the clear steps, and each source's rank in each row."""
+
+    steps: Floats
+    ranks: Ints
+    factors: Floats
+
+
+class Start(NamedTuple):
+    """A first network: each row's number of sources, whether they link back, and their total."""
+
+    sources: int
+    mutual: bool
+    row_sum: float
+
+
+#: The chains take these in turn, so that a second mode shows as a disagreement.
+STARTS = (Start(0, False, 0.0), Start(8, True, 0.7), Start(2, False, 0.5), Start(3, True, 0.2))
 
 
 def set_up(
-    data: Data, candidates: Mask, allowed: Mask, bound: float, distances: Floats | None
-) -> tuple[Model, State, Units]:
-    """Stage 1's candidates give the unit, the start and the proposals, but not the prior."""
+    data: Data,
+    candidates: Mask,
+    allowed: Mask,
+    bound: float,
+    distances: Floats | None,
+    habits: Habits,
+) -> tuple[Model, Hints, Units]:
+    """Stage 1's candidates give the unit, the starts and the proposals, but not the prior."""
     n, times = data.values.shape
-    net, values = data.net(candidates), data.filled(candidates)
-    phi, shock = data.noise.phi, data.noise.shock
+    phi, memory = data.noise.phi, max(habits.lags, default=0)
+    net = data.net(candidates)
+    values = bridged(data.values, data.observed) if habits.lags else data.filled(candidates)
     steps, sd = data.clear_steps(net, candidates)
+    steps[:, : memory + 1] = 0.0
     starts = steps != 0
     unit = float(max(np.median(sd) * np.sqrt(1 - phi**2), 1e-6 * np.median(values.std(axis=1))))
-    column_unit = data.columns.std(axis=2)
-    varies = column_unit > 1e-12 * np.abs(data.columns).max(axis=2, initial=0)
-    units = Units(
-        values.mean(axis=1),
-        unit,
-        data.columns.mean(axis=2),
-        np.where(varies, column_unit, np.inf),
-        times,
-    )
-    columns = (data.columns - units.column_centre[..., None]) / units.column_unit[..., None]
-    if shock is not None:
-        start = shock - segment_means(shock, np.ones(times, bool), starts.max(axis=0))
-        columns = with_shock_column(columns, start / max(start.std(), 1e-300))
+    covariates, *column_units = standardised_columns(data.columns)
+    units = Units(values.mean(axis=1), unit, *column_units)
 
-    likeness = correlations((net - each_segment_means(net, data.observed, starts)) * data.observed)
+    def deviations(series: Floats) -> Floats:
+        left = series - each_segment_means(series, data.observed, starts)
+        return np.asarray(left * data.observed)
+
+    factors = 1 if data.noise.shock is not None else habits.factors
+    errors = deviations(net if data.noise.shock is None else net + data.noise.shock)
+    scores = _principal_scores(whiten(errors, phi), factors)
+    likeness = correlations(deviations(net) - _fit_on(scores[: habits.factors], errors))
     ranks = np.where(allowed, -likeness, np.inf).argsort(axis=1).argsort(axis=1)
-    dates = 1.0 / times + candidates / 8 + starts.sum(axis=0) / max(np.count_nonzero(steps), 1)
-    dates[:, 0] = dates[:, times - data.closed :] = 0.0
+    visits = allowed * np.minimum(ALWAYS_VISITED / (ranks + 1.0), 1.0)
+    dates = 1.0 / times + candidates / 8 + starts.sum(axis=0) / max(starts.sum(), 1)
+    dates[:, : memory + 1] = dates[:, times - data.closed :] = 0.0
     classes = np.zeros((n, n), np.int64) if distances is None else distance_classes(distances)
     model = Model(
+        values=np.ascontiguousarray((values - units.centre[:, None]) / unit),
         observed=data.observed,
-        allowed=allowed,
-        distance_class=classes,
-        classes=0 if distances is None else int(classes.max()) + 1,
-        open_until=times - data.closed,
-        shock=shock is not None,
-        phi=phi,
+        covariates=covariates,
+        allowed=np.ascontiguousarray(allowed),
         bound=bound,
         prior=hyperprior(n, times),
-        link_guide=_cumulative(allowed / (ranks + 4.0)),
-        break_guide=_cumulative(dates),
+        open_until=times - data.closed,
+        distance_class=classes,
+        classes=0 if distances is None else int(classes.max()) + 1,
+        visits=np.ascontiguousarray(visits),
+        link_guides=_cumulative(allowed / (ranks + 4.0)),
+        date_guides=_cumulative(dates),
+        phi=phi,
+        lags=habits.lags,
+        factors=factors,
+        robust=habits.robust,
     )
-    state = first_state(model, (values - units.centre[:, None]) / unit, columns, starts)
-    state.hyper[JUMP] = np.log(max(np.abs(steps).max() / unit, 4.0))
-    # Light, mutual links can thin out to one-way ones; heavy one-way links seldom go back.
-    state.hyper[[MUTUAL, WEIGHT]] = 2.0, np.log(0.08)
-    return model, state, units
+    return model, Hints(steps / unit, ranks, scores * (model.time_weights > 0)), units
+
+
+def first_state(model: Model, hints: Hints, chain: int, random: Random) -> State:
+    """One of `STARTS`, with the prior's parameters near what suits it."""
+    start, n = STARTS[chain % len(STARTS)], len(model.values)
+    near = hints.ranks + random.random((n, n)) * start.sources < 1.5 * start.sources
+    linked = near & near.T if start.mutual else near & ~(near.T & (random.random((n, n)) < 0.5))
+    linked &= model.allowed
+    counts = linked.sum(axis=1, keepdims=True)
+    weights = linked * start.row_sum * model.bound / np.maximum(counts, 1)
+
+    hyper = model.prior[:, 0].copy()
+    hyper[[DILUTION, WITHIN, BETWEEN, DENSITY]] += 0.3 * random.standard_normal(4)
+    hyper[WEIGHT] = np.log(max(start.row_sum, 0.25) / 3)
+    hyper[MUTUAL] = 2.0 if start.mutual else -2.0
+    hyper[JUMP] = np.log(max(np.abs(hints.steps).max(), 4.0))
+    hyper = hyper.clip(model.prior[:, 2] + 0.01, model.prior[:, 3] - 0.01)
+    # A persistent series can be fitted by its lags or by many steps, so some chains have no step.
+    has_steps = not model.lags or chain % 4 < 2
+    return state_at(model, weights, (hints.steps != 0) & has_steps, hyper, hints.factors)
 
 
 def distance_classes(distances: Floats) -> Ints:
@@ -79,6 +146,19 @@ def distance_classes(distances: Floats) -> Ints:
     return np.unique(np.searchsorted(edges, nearer, "right"), return_inverse=True)[1].reshape(n, n)
 
 
+def _principal_scores(errors: Floats, count: int) -> Floats:
+    """The leading principal components over time, each with a variance of 1."""
+    if not count:
+        return np.zeros((0, errors.shape[1]))
+    white = errors / np.maximum(errors.std(axis=1, keepdims=True), 1e-300)
+    scores = leading_loadings(white, white.shape[1], count).T @ white
+    return np.asarray(scores / np.maximum(scores.std(axis=1, keepdims=True), 1e-300))
+
+
+def _fit_on(scores: Floats, errors: Floats) -> Floats:
+    return np.asarray(errors @ scores.T @ scores / errors.shape[1])
+
+
 def _cumulative(shares: Floats) -> Floats:
     running = shares.cumsum(axis=1)
-    return running / np.maximum(running[:, -1:], 1e-300)
+    return np.ascontiguousarray(running / np.maximum(running[:, -1:], 1e-300))

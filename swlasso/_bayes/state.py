@@ -1,148 +1,139 @@
-"""The model, its prior, and the arrays in which a chain keeps its state.
+"""What stays fixed while the chains run, and what each of them changes."""
 
-Row i is a regression of y_i on a few terms, with AR(1) noise of its own variance, and the
-likelihood is that of the n regressions times det(I - W)^T. A term is a number:
-
-    j < n        a link from location j
-    n + t        a step from time t on (n itself is the intercept)
-    n + T + k    covariate k (the common shock, if there is one, comes last)
-
-A row lists its covariates, its intercept and steps, and then its links.
-
-The prior, on a scale where the noise is about 1, and cut down to the W whose weights are
-positive and whose row sums are within the bound:
-
-- A pair is linked with log odds DENSITY + its distance class's effect + both locations'
-  sociability + the inner product of their unseen places, which lets links cluster as they do
-  on a map. A linked pair is mutual with log odds MUTUAL. Otherwise it points to i with
-  log odds of i's receptiveness less j's. All these effects are normal around 0.
-- A row with d links expects each to weigh WEIGHT * (d / 3)^-DILUTION, so a dilution of 1
-  is row standardisation. Relative to that, the row's mean weight varies with sd BETWEEN, and
-  its weights around their mean with sd WITHIN.
-- Each date has its own chance of a break, shared by all locations, from a beta distribution
-  with mean RATE and concentration SYNCHRONY. A break's size is normal with sd JUMP.
-- The variances are inverse gamma around VARIANCE, with EQUALITY degrees of freedom.
-- The loadings on the common shock are normal around LOADING, with sd LOADING_SD.
-
-Every capitalised quantity is learnt, under the wide prior of `hyperprior`.
-"""
-
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
+from swlasso._bayes.breaks import Noise
+from swlasso._bayes.links import Links, links_of
+from swlasso._bayes.own_terms import OwnTerms, own_terms_of
+from swlasso._bayes.prior import AXES, JUMP, PLACE
 
-Random = np.random.Generator
-
-# Positions in `State.hyper`. Chances are kept as log odds, and positive numbers as logarithms.
-WEIGHT, DILUTION, WITHIN, BETWEEN = 0, 1, 2, 3
-JUMP, RATE, SYNCHRONY, VARIANCE, EQUALITY, LOADING, LOADING_SD = 4, 5, 6, 7, 8, 9, 10
-MUTUAL, DENSITY = 11, 12
-SPREAD = 13  # the sd of each kind of effect: one position for each, in the order below
-SOCIABILITY, RECEPTIVENESS, DISTANCE, PLACE = 0, 1, 2, 3  # a place has three coordinates
-KINDS = 6
-
-MOST_LINKS = 64  # into one location
-MOST_BREAKS = 64  # at one location
+FIRST_ROUGHNESS = 0.1  # the variance of the log loudness's steps, before it is learnt
+LEAST_VISITS = 0.15  # a link is still tried this often when it has seemed sure, or hopeless
 
 
-def hyperprior(n: int, times: int) -> Floats:
-    """One row for each position in `hyper`: a normal's mean and sd, and where it is cut off."""
-    log = np.log
-    return np.array(
-        [
-            (log(0.15), 1.0, log(0.04), log(0.7)),  # a link is never negligible
-            (0.5, 1.0, -0.25, 1.25),
-            (log(0.3), 1.5, log(0.1), log(1.0)),
-            (log(0.3), 1.5, log(0.05), log(1.0)),
-            (log(4.0), 1.0, log(1.0), 30.0),  # nor is a break
-            (-log(times), 1.5, -20.0, -1.0),
-            (log(30.0), 3.0, log(0.1), log(1e5)),
-            (0.0, 2.0, -30.0, 30.0),
-            (log(50.0), 2.5, log(1.0), log(1000.0)),
-            (0.0, 3.0, -1e3, 1e3),
-            (log(0.3), 1.0, log(0.02), 10.0),
-            (-1.25, 2.0, -6.0, 6.0),  # independent directions would give about -2
-            (-log(max(n / 5, 3.0)), 0.8, -20.0, 10.0),
-            (log(0.3), 1.0, log(0.02), log(3.0)),
-            (log(0.5), 1.0, log(0.02), log(4.0)),
-            (log(1.0), 1.5, log(0.02), log(8.0)),
-            *[(log(0.5), 0.8, log(0.05), log(3.0))] * (KINDS - PLACE),
-        ]
-    )
+@dataclass(frozen=True)
+class Model:
+    """The panel and the model, on the sampler's scale. `prior` is the table of `hyperprior`.
 
+    A row's columns are its covariates, its own lags, the lags of the mean of all locations (only
+    with factors), and the factors. The first times serve only as lags.
 
-class Model(NamedTuple):
-    """What stays fixed. The two `guide` tables only steer proposals; they are cumulative."""
-
-    observed: Mask
-    allowed: Mask
-    distance_class: Ints
-    classes: int
-    open_until: int
-    shock: bool
-    phi: float
-    bound: float
-    prior: Floats
-    link_guide: Floats
-    break_guide: Floats
-
-
-class State(NamedTuple):
-    """What a chain changes. Row i's links are `terms[i, fixed[i]:size[i]]`.
-
-    `values` holds draws in its gaps, and `columns` (n by q by T) a draw of the common shock.
-    `reach` is the transpose of (I - W)^-1. `effects` has a row for each kind of effect.
+    Three tables steer the proposals, and do not change the posterior: `visits` is the first chance
+    of trying to add a link, and the two guides are cumulative chances of a source and of a date.
     """
 
-    terms: Ints
-    coefficients: Floats
-    fixed: Ints
-    size: Ints
+    values: Floats
+    observed: Mask
+    covariates: Floats
+    allowed: Mask
+    bound: float
+    prior: Floats
+    open_until: int
+    distance_class: Ints
+    classes: int
+    visits: Floats
+    link_guides: Floats
+    date_guides: Floats
+    phi: float = 0.0
+    lags: tuple[int, ...] = ()
+    factors: int = 0
+    robust: bool = False
+
+    @cached_property
+    def memory(self) -> int:
+        return max(self.lags, default=0)
+
+    @cached_property
+    def places(self) -> dict[str, slice]:
+        """Where each kind of column stands among a row's."""
+        sizes = {
+            "covariates": self.covariates.shape[1],
+            "own lags": len(self.lags),
+            "mean lags": len(self.lags) if self.factors else 0,
+            "factors": self.factors,
+        }
+        ends = np.cumsum(list(sizes.values())).tolist()
+        return {name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)}
+
+    @cached_property
+    def columns(self) -> int:
+        return int(self.places["factors"].stop)
+
+    @cached_property
+    def time_weights(self) -> Floats:
+        """0 for a time that serves only as a lag. Under AR(1), the first has no past to go by."""
+        weights = (np.arange(self.values.shape[1]) >= self.memory).astype(float)
+        weights[0] *= 1 - self.phi**2
+        return weights
+
+    @cached_property
+    def gaps(self) -> Ints:
+        """The location and time of each gap that is drawn. One among the lags stays bridged."""
+        return np.ascontiguousarray(np.argwhere(~self.observed & (self.time_weights > 0)))
+
+    @cached_property
+    def has_latent(self) -> bool:
+        """Whether a sweep changes the data that the regressions see."""
+        return bool(self.factors or self.robust or len(self.gaps))
+
+
+@dataclass
+class State:
+    """`values` holds draws in its gaps, and `factors` are whitened under AR(1).
+
+    If the model is robust, a cell's variance is its location's, times its time's loudness, over
+    its `tails`. The log loudness is a random walk whose steps have the variance `roughness`.
+    `visits` is as in `Steering`.
+    """
+
     weights: Floats
-    reach: Floats
-    breaks_on: Ints
-    variances: Floats
+    links: Links
+    own: OwnTerms
+    taken: Ints
+    noise: Noise
     hyper: Floats
     effects: Floats
     values: Floats
-    columns: Floats
+    factors: Floats
+    tails: Floats
+    log_loudness: Floats
+    visits: Floats
+    roughness: float = FIRST_ROUGHNESS
 
 
-class Products(NamedTuple):
-    """Inner products of series (y), steps (k) and covariates (x), after the AR(1) filter."""
-
-    yy: Floats
-    yk: Floats
-    xy: Floats
-    xk: Floats
-    xx: Floats
-    phi: float
-
-
-def first_state(model: Model, values: Floats, columns: Floats, starts: Mask) -> State:
-    """No links, a break wherever a series clearly steps, and the middle of each prior."""
-    n, count, times = columns.shape
-    room = count + 1 + min(MOST_BREAKS, times) + min(MOST_LINKS, n) + 1
-    terms, fixed = np.zeros((n, room), np.int64), np.zeros(n, np.int64)
-    breaks_on = np.zeros(times, np.int64)
-    for i in range(n):
-        dates = np.flatnonzero(starts[i])[:MOST_BREAKS]
-        own = np.concatenate([n + times + np.arange(count), [n], n + dates])
-        terms[i, : len(own)], fixed[i] = own, len(own)
-        breaks_on[dates] += 1
+def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors: Floats) -> State:
+    """With these links, breaks, parameters and factors, and with no effect and no wild cell."""
+    n, times = model.values.shape
+    own = own_terms_of(starts, model.columns)
+    own.jump_precision[:] = np.exp(-2 * hyper[JUMP])
+    own.precision[model.places["covariates"].stop :] = 1.0
+    flat_terms = 1 + model.covariates.any(axis=2).sum(axis=1)
+    freedom = np.maximum(times - model.memory - flat_terms, 1.0)
     return State(
-        terms=terms,
-        coefficients=np.zeros((n, room)),
-        fixed=fixed,
-        size=fixed.copy(),
-        weights=np.zeros((n, n)),
-        reach=np.eye(n),
-        breaks_on=breaks_on,
-        variances=np.ones(n),
-        hyper=model.prior[:, 0].copy(),
-        effects=np.zeros((KINDS, max(n, model.classes))),
-        values=values.copy(),
-        columns=columns.copy(),
+        weights=weights.copy(),
+        links=links_of(weights),
+        own=own,
+        taken=np.bincount(own.dates.ravel(), minlength=times),
+        noise=Noise(np.ones(n), np.zeros(n), np.zeros(n), freedom),
+        hyper=hyper.copy(),
+        effects=np.zeros((PLACE + AXES, max(n, model.classes))),
+        values=model.values.copy(),
+        factors=factors.copy(),
+        tails=np.ones((n if model.robust else 1, times)),
+        log_loudness=np.zeros(times),
+        visits=np.stack([model.visits, np.ones((n, n))]),
     )
+
+
+def tuned_visits(model: Model, chance: Floats) -> Floats:
+    """How often to try adding, and dropping, links that have been present with this chance.
+
+    Trying in proportion to the odds of success loses few successes, and spares most failures.
+    """
+    odds = (chance + 1e-3) / (1 - chance + 1e-3)
+    adding = np.minimum(odds + LEAST_VISITS * model.visits, 1.0) * model.allowed
+    return np.stack([adding, np.minimum(1 / odds + LEAST_VISITS, 1.0)])

@@ -55,10 +55,12 @@ def _chosen_estimator(flags: Given) -> Estimator:
     switches = {each.switch[0]: each for each in ESTIMATORS.values() if each.switch is not None}
     switch = next((name for name in switches if name in flags), None)
     chosen = LASSO if switch is None else switches[switch]
-    for other_switch, other in [("", LASSO), *switches.items()]:
-        foreign = [name for name in _own_flags(other) if name not in _own_flags(chosen)]
-        why = f"does not apply with {spelt(switch)}" if switch else f"needs {spelt(other_switch)}"
-        _refuse(foreign, flags, why)
+    for name in flags:
+        owners = [each for each in ESTIMATORS.values() if name in _own_flags(each)]
+        if owners and chosen not in owners:
+            needed = " or ".join(spelt(each.switch[0]) for each in owners if each.switch)
+            why = f"does not apply with {spelt(switch)}" if switch else f"needs {needed}"
+            _refuse([name], flags, why)
     for name, instead in chosen.options.replaces.items():
         _refuse([name], flags, f"does not apply with {spelt(switch or '')}: {spelt(instead)} does")
     for name, search in searches_in(chosen.options).items():

@@ -27,6 +27,7 @@ def warm() -> None:
             fit(panel, symmetric=True, candidates=BreakSearch(folds=5)),
             fit(panel, covariates=covariates, ar=0.2, common_shock=True),
             fit_bayes(panel, sweeps=8, progress=False),
+            fit_bayes(panel, lags=1, factors=1, robust=True, sweeps=8, progress=False),
             fit_dynamic(panel, covariates=covariates, progress=False),
         ):
             result.summary()

@@ -7,7 +7,7 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._dynamic.networks import price_growth
 from swlasso._dynamic.rounds import Rounds
-from swlasso._dynamic.scales import FREEDOM
+from swlasso._model.regressors import FREEDOM
 
 # What each term must add to twice the log likelihood. A link is picked from many, so its price
 # grows with their number.

@@ -16,6 +16,7 @@ from swlasso._dynamic.steps import most_breaks
 from swlasso._dynamic.terms import standardise
 from swlasso._dynamic.units import in_units
 from swlasso._model.estimate import Estimate
+from swlasso._panel.dynamic_options import check_room
 from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
 
@@ -28,17 +29,8 @@ def match(options: DynamicOptions, prepared: Prepared) -> DynamicOptions:
     """Refuse settings for which the panel is too small."""
     n, times = prepared.data.values.shape
     check_dynamic_size(n, times)
-    lags, factors, season = options.lags, options.factors, options.season
-    if not isinstance(lags, str):
-        longest = lags if isinstance(lags, int) else max(lags, default=0)
-        if longest > times / 3:
-            raise ValueError(
-                f"lags must reach back at most a third of the panel's {times} times; got {longest}."
-            )
-    if isinstance(factors, int) and factors > (most := min(n // 2, times // 5)):
-        raise ValueError(
-            f"factors must be at most {most} for {n} locations and {times} times; got {factors}."
-        )
+    check_room(options.lags, options.factors, n, times)
+    season = options.season
     if isinstance(season, int) and 2 * season > times:
         raise ValueError(
             f"season={season} needs two whole cycles, and the panel has {times} times."

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from swlasso._dynamic.options import DynamicOptions
 from swlasso._model.dynamics import Choice
+from swlasso._panel.dynamic_options import each_lag
 
 LAGS = ((), (1,), (1, 2), (1, 2, 3, 4))
 FACTORS = (0, 1, 2, 3, 4, 6, 8)
@@ -41,10 +42,11 @@ def ladders(options: DynamicOptions, n: int, times: int, period: int) -> dict[st
 
 def _given(options: DynamicOptions) -> dict[str, Any]:
     keywords = options.keywords() | {"period": options.season or 0}
-    given = {name: keywords[name] for name in Choice._fields if keywords[name] != "auto"}
+    given: dict[str, Any] = {
+        name: keywords[name] for name in Choice._fields if keywords[name] != "auto"
+    }
     if "lags" in given:
-        lags = given["lags"]
-        given["lags"] = tuple(range(1, lags + 1) if isinstance(lags, int) else lags)
+        given["lags"] = each_lag(given["lags"])
     return given
 
 

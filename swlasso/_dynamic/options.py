@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from swlasso._base.checking import check_count, check_flag, check_number
 from swlasso._base.options import Flag, number_or_auto, option
+from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags, count_or_auto
 from swlasso._panel.options import EstimatorOptions
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numba
@@ -24,33 +25,16 @@ _KINDS = {
 }
 
 
-def count_or_auto(text: str) -> int | str:
-    return text if text == "auto" else int(text)
-
-
 def period_or_none(text: str) -> int | str:
     return 0 if text.lower() == "none" else count_or_auto(text)
-
-
-def _one_or_several(words: list[Any]) -> Any:
-    return words[0] if len(words) == 1 else words
 
 
 @dataclass(frozen=True, kw_only=True)
 class DynamicOptions(EstimatorOptions):
     """`fit_dynamic` describes each of these."""
 
-    lags: int | Sequence[int] | Auto = option(
-        "auto",
-        Flag(
-            "how many own lags, or a list such as 1 12 13 (auto)",
-            "COUNT",
-            count_or_auto,
-            many=True,
-            gather=_one_or_several,
-        ),
-    )
-    factors: int | Auto = option("auto", Flag("common factors (auto)", "COUNT", count_or_auto))
+    lags: int | Sequence[int] | Auto = option("auto", LAGS)
+    factors: int | Auto = option("auto", FACTORS)
     season: int | Auto | None = option(
         "auto", Flag("the times in a cycle, or none (auto)", "PERIOD", period_or_none)
     )
@@ -73,7 +57,7 @@ class DynamicOptions(EstimatorOptions):
         super().__post_init__()
         self._check_choices()
         checks = {
-            "lags": _checked_lags,
+            "lags": checked_lags,
             "factors": lambda value: check_count("factors", value, 0),
             "season": _checked_season,
             "price": lambda value: check_number("price", value, 0),
@@ -91,14 +75,12 @@ class DynamicOptions(EstimatorOptions):
                 f"news=True needs lag 1, to tell what is new at a source; got lags={self.lags}."
             )
 
+    @property
+    def allows_heavy_tails(self) -> bool:
+        return True
+
     def settled(self, found: Estimate) -> Self:
         return replace(self, **found.process.dynamics.choice.keywords())
-
-
-def _checked_lags(value: Any) -> int | list[int]:
-    if isinstance(value, Iterable):
-        return sorted({check_count("lags", lag, 1) for lag in value})
-    return check_count("lags", value, 0)
 
 
 def _may_have_lag_one(lags: int | Sequence[int] | Auto) -> bool:

@@ -90,7 +90,7 @@ class Rounds:
             self.pool.learn(self.found.coefficients, self.found.covariances)
         if self.choice.factors:
             self.pool.mean[factors], self.pool.variance[factors] = 0.0, 100.0
-            self.coefficients("factors")[:] = scales.leading_loadings(
+            self.coefficients("factors")[:] = scales.first_loadings(
                 self.scales, self.found.residuals
             )
             self.expect()

@@ -7,13 +7,12 @@ precision falls as its residual grows, and that is its weight in the rows' regre
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
 
 from swlasso._base.arrays import Floats, Mask
 from swlasso._base.kernels import kernel
 from swlasso._dynamic.rows import eliminate, forward_substitute
+from swlasso._model.regressors import FREEDOM, leading_loadings
 
-FREEDOM = 5.0
 OWN_TIME = 60.0  # a time's neighbours count as this many cells towards its volatility
 LEAST_SD = 0.6  # as a share of the mean absolute residual
 MEMORY = 0.8  # by which a neighbour counts less with each time of distance
@@ -50,14 +49,10 @@ def first_scales(used: Mask, factors: int) -> Scales:
     )
 
 
-def leading_loadings(scales: Scales, residuals: Floats) -> Floats:
-    """A start for the loadings: the leading principal components of the weighted residuals."""
-    white, k = residuals * np.sqrt(scales.precision), len(scales.scores)
-    n, second = len(white), white @ white.T / scales.precision.any(axis=0).sum()
-    values, vectors = eigh(second, subset_by_index=[n - k, n - 1])
-    rest = (second.trace() - values.sum()) / (n - k)
-    sizes = np.sqrt(np.maximum(values - rest, 0.05)) * np.where(vectors.sum(axis=0) < 0, -1, 1)
-    return (vectors * sizes)[:, ::-1] * np.sqrt(scales.variance)[:, None]
+def first_loadings(scales: Scales, residuals: Floats) -> Floats:
+    """The leading principal components of the weighted residuals."""
+    white, times = residuals * np.sqrt(scales.precision), int(scales.precision.any(axis=0).sum())
+    return leading_loadings(white, times, len(scales.scores)) * np.sqrt(scales.variance)[:, None]
 
 
 @kernel

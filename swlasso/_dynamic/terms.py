@@ -10,6 +10,7 @@ from swlasso._breaks.segments import noise_sd
 from swlasso._breaks.stage1 import Search
 from swlasso._model.data import Data
 from swlasso._model.dynamics import Choice
+from swlasso._model.regressors import FIRST_TIMES, bridged, standardised_columns, write_pasts
 
 MOST_DUMMIES, HARMONICS = 12, 3
 
@@ -38,7 +39,7 @@ class Standard:
     @property
     def before(self) -> Floats:
         """What stands in for the times before the first."""
-        return self.values[:, :3].mean(axis=1)
+        return self.values[:, :FIRST_TIMES].mean(axis=1)
 
     def until(self, times: int) -> "Standard":
         """The first times only."""
@@ -51,26 +52,23 @@ _BY_TIME = ("values", "observed", "columns", "given_columns", "starts")
 
 def standardise(data: Data, allowed: Mask, bound: float, workers: Workers) -> Standard:
     """Each series' unit is the size of its changes, which a few breaks do not move."""
-    clock = np.arange(data.values.shape[1])
-    rows = [(y[seen], clock[seen]) for y, seen in zip(data.values, data.observed, strict=True)]
-    centre = np.array([y.mean() for y, _ in rows])
-    scale = np.array([max(noise_sd(y), 0.02 * y.std()) for y, _ in rows])
-    values = np.array([np.interp(clock, times, y) for y, times in rows])
-    column_centre, column_scale = data.columns.mean(axis=2), data.columns.std(axis=2)
-    varies = column_scale > 1e-12 * np.abs(data.columns).max(axis=2, initial=0)
-    column_scale = np.where(varies, column_scale, np.inf)
-    candidates = data.candidates(Search.default(len(clock)), workers)
+    times, values = data.values.shape[1], bridged(data.values, data.observed)
+    rows = [y[seen] for y, seen in zip(data.values, data.observed, strict=True)]
+    centre = np.array([y.mean() for y in rows])
+    scale = np.array([max(noise_sd(y), 0.02 * y.std()) for y in rows])
+    columns, column_centre, column_scale = standardised_columns(data.columns)
+    candidates = data.candidates(Search.default(times), workers)
     return Standard(
         values=(values - centre[:, None]) / scale[:, None],
         observed=data.observed,
         centre=centre,
         scale=scale,
-        columns=(data.columns - column_centre[..., None]) / column_scale[..., None],
+        columns=columns,
         given_columns=data.columns,
         column_centre=column_centre,
         column_scale=column_scale,
         starts=data.clear_steps(data.net(candidates), candidates)[0] != 0,
-        open_until=len(clock) - data.closed,
+        open_until=times - data.closed,
         allowed=allowed,
         bound=bound,
     )
@@ -138,8 +136,7 @@ class Bank:
 
     def write_series(self, values: Floats) -> None:
         """Renew the terms that come from the panel itself."""
-        for past, lag in zip(self.pasts, self.lags, strict=True):
-            past[:, :lag], past[:, lag:] = self.before[:, None], values[:, :-lag]
+        write_pasts(values, self.lags, self.before, self.pasts)
         self.parts["now"][:] = values - self.echo * self.parts["pasts"][: len(values)]
         if len(self.parts["mean lags"]):
             self.parts["mean lags"][:] = self.pasts.mean(axis=1)

@@ -7,6 +7,7 @@ from swlasso._dynamic.rounds import Rounds
 from swlasso._dynamic.terms import season_basis
 from swlasso._model.dynamics import Dynamics, Process
 from swlasso._model.estimate import Estimate, Terms
+from swlasso._model.regressors import principal_axes
 
 
 def in_units(fit: Rounds, evidence: Floats | None = None, converged: bool = True) -> Estimate:
@@ -25,7 +26,7 @@ def in_units(fit: Rounds, evidence: Floats | None = None, converged: bool = True
 def _dynamics(fit: Rounds, lagged: Floats, evidence: Floats, converged: bool) -> Dynamics:
     panel, own, n = fit.panel, fit.coefficients("own lags"), len(lagged)
     scale = panel.scale[:, None]
-    turn = _principal_axes(fit.coefficients("factors"))
+    turn = principal_axes(fit.coefficients("factors"))
     return Dynamics(
         choice=fit.choice,
         own=own.copy(),
@@ -45,12 +46,6 @@ def _dynamics(fit: Rounds, lagged: Floats, evidence: Floats, converged: bool) ->
     )
 
 
-def _principal_axes(loadings: Floats) -> Floats:
-    """Any rotation of the factors fits alike. This one puts the strongest first, and upright."""
-    turn = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
-    return turn * np.where((loadings @ turn).sum(axis=0) < 0, -1.0, 1.0)
-
-
 def _terms(fit: Rounds, process: Process) -> Terms:
     panel, dynamics, times = fit.panel, process.dynamics, fit.values.shape[1]
     scale, centre = panel.scale[:, None], panel.centre[:, None]
@@ -66,8 +61,7 @@ def _terms(fit: Rounds, process: Process) -> Terms:
 
     expected = np.einsum("ik,ikt->it", slopes, panel.given_columns) + dynamics.seasonal(times)
     values = centre + scale * fit.values
-    effects = expected + dynamics.loadings @ dynamics.factors
-    effects += process.carried_at(process.padded(values), 0, times)
+    effects = expected + process.effects(values)
     residuals = values - process.weights @ values - means - effects
     return Terms(
         means, effects, np.where(panel.observed, residuals, np.nan), slopes, steps, expected

@@ -112,6 +112,11 @@ class Process:
         starts = [self.memory + first - lag for lag in self.dynamics.choice.lags]
         return self.carried([padded[:, start : start + count] for start in starts])
 
+    def effects(self, values: Floats) -> Floats:
+        """What the factors and the past add to each cell of the fitted panel."""
+        common = self.dynamics.loadings @ self.dynamics.factors
+        return np.asarray(common + self.carried_at(self.padded(values), 0, values.shape[1]))
+
     def path(self, inputs: Floats) -> Floats:
         """Run the model forward on `inputs`: all that is added to a row, but for W and the past."""
         spread, padded = Multiplier(self.weights).matrix, self.padded(np.empty_like(inputs))

@@ -117,9 +117,9 @@ class Estimate:
     @property
     def link_scores(self) -> Floats:
         """What ranks the links from most to least sure."""
-        if self.dynamics is not None:
-            return self.dynamics.evidence
-        return self.weights if self.posterior is None else self.posterior.link_probability
+        if self.posterior is not None:
+            return self.posterior.link_probability
+        return self.weights if self.dynamics is None else self.dynamics.evidence
 
     @property
     def linked(self) -> Mask:

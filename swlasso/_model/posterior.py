@@ -3,41 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from swlasso._base.arrays import Floats, Ints
+from swlasso._base.arrays import Floats
+from swlasso._model.convergence import SINGLE_WEIGHTS, Diagnosis, diagnose_traces, diagnose_weights
+from swlasso._model.draws import Draws
 
 NEAR = 2  # a listed break is more likely than not to lie within this many times of its date
-WORST_RHAT, FEWEST_DRAWS = 1.1, 40
-SINGLE_WEIGHTS = "single weights"
-WATCHED = (SINGLE_WEIGHTS, "mean row sum", "breaks", "noise sd")  # these decide `converged`
-
-
-class Draws(NamedTuple):
-    """The cells that are not 0 in each draw of a table, sorted by draw."""
-
-    draw: Ints
-    row: Ints
-    column: Ints
-    value: Floats
-
-    def table(self, draw: int, shape: tuple[int, ...]) -> Floats:
-        """One draw, in full."""
-        own = slice(*np.searchsorted(self.draw, [draw, draw + 1]))
-        table = np.zeros(shape)
-        table[self.row[own], self.column[own]] = self.value[own]
-        return table
-
-
-class Diagnosis(NamedTuple):
-    """One quantity's posterior mean and sd, its R-hat, and its effective sample size."""
-
-    mean: float
-    sd: float
-    r_hat: float
-    ess: float
 
 
 @dataclass(frozen=True)
@@ -46,6 +19,8 @@ class Posterior:
 
     `weights` holds draws of W. `steps` holds draws of the local means' steps, the first level
     being a step at time 0. `traces` holds named totals and parameters, chains by draws.
+    `sweeps` counts those of each chain that were kept, and `link_error` is the Monte Carlo
+    standard error of `link_probability`.
     """
 
     link_probability: Floats
@@ -55,6 +30,8 @@ class Posterior:
     weights: Draws
     steps: Draws
     traces: dict[str, Floats]
+    sweeps: int
+    link_error: Floats
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -93,34 +70,12 @@ class Posterior:
     @cached_property
     def convergence(self) -> dict[str, Diagnosis]:
         """The diagnosis of the single weights, and then of each trace."""
-        traces = np.stack(list(self.traces.values()), axis=2)
-        table = np.column_stack([traces.mean((0, 1)), traces.std((0, 1)), _diagnose(traces)])
-        rows = {name: Diagnosis(*row) for name, row in zip(self.traces, table, strict=True)}
-        return {SINGLE_WEIGHTS: self._single_weights()} | rows
-
-    @property
-    def worst(self) -> tuple[float, float]:
-        """The largest R-hat and the smallest effective sample size among those watched."""
-        _, _, r_hat, ess = np.transpose([self.convergence[name] for name in WATCHED])
-        return float(r_hat.max()), float(ess.min())
+        single = diagnose_weights(self.weights, len(self.noise_sd), self.shape)
+        return {SINGLE_WEIGHTS: single} | diagnose_traces(self.traces)
 
     @property
     def converged(self) -> bool:
-        r_hat, ess = self.worst
-        return r_hat < WORST_RHAT and ess >= FEWEST_DRAWS
-
-    def _single_weights(self) -> Diagnosis:
-        """The worst decile among the 100 weights that vary most."""
-        n, count = len(self.noise_sd), self.shape[0] * self.shape[1]
-        draw, row, column, value = self.weights
-        cell = row * n + column
-        mean, square = (np.bincount(cell, value**k, n * n) / count for k in (1, 2))
-        watched = np.sort(np.argsort(mean**2 - square, kind="stable")[:100])
-        series, own = np.zeros((count, len(watched))), np.isin(cell, watched)
-        series[draw[own], np.searchsorted(watched, cell[own])] = value[own]
-        r_hat, ess = _diagnose(series.reshape(*self.shape, -1)).T
-        worst = np.quantile(r_hat, 0.9, method="higher"), np.quantile(ess, 0.1, method="lower")
-        return Diagnosis(np.nan, np.nan, *worst)
+        return all(each.passes for each in self.convergence.values())
 
 
 def likely_breaks(chance: Floats) -> Iterator[tuple[int, int, Floats]]:
@@ -138,17 +93,3 @@ def likely_breaks(chance: Floats) -> Iterator[tuple[int, int, Floats]]:
             if left[t] > 0 and left[near].sum() > 0.5:
                 yield i, int(t), left * near
                 left[near] = 0.0
-
-
-def _diagnose(series: Floats) -> Floats:
-    """Return R-hat and the bulk effective sample size of chains by draws by quantities."""
-    from arviz_stats.base import array_stats
-
-    table = np.tile([1.0, series.shape[0] * series.shape[1]], (series.shape[2], 1))
-    varies = np.ptp(series, axis=(0, 1)) > 0  # a quantity on which all draws agree has converged
-    if varies.any():
-        axes, moving = {"chain_axis": 0, "draw_axis": 1}, series[:, :, varies]
-        with np.errstate(divide="ignore", invalid="ignore"):  # chains that are each constant
-            table[varies, 0] = array_stats.rhat(moving, **axes)
-            table[varies, 1] = array_stats.ess(moving, **axes)
-    return table

@@ -93,6 +93,10 @@ class EstimatorOptions(Options):
             seed=check_count("seed", self.seed, 0),
         )
 
+    @property
+    def allows_heavy_tails(self) -> bool:
+        return False
+
     def settled(self, found: Estimate) -> Self:
         """The options for a refit of resampled data. By default, all is chosen again."""
         return self

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from swlasso._base.arrays import Floats, Mask
+from swlasso._model.draws import Draws
 from swlasso._model.estimate import Estimate, PenaltyPath
-from swlasso._model.posterior import Draws
 from swlasso._panel.options import EstimatorOptions
 from swlasso._panel.prepare import Prepared
 
-VERSION = 2
+VERSION = 3
 
 #: The tables that every result has, and those whose rows have no label.
 BY_TIME = ("panel", "transformed", "local_means", "overall_means", "residuals")
@@ -46,7 +46,10 @@ def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
     """An older manifest as today's version would state the same result.
 
     Version 1 took the rows as consecutive, and left the covariates out of the overall means.
+    Up to version 2, a sampler ran for just the sweeps that it was given.
     """
+    if manifest["version"] <= 2:
+        manifest = manifest | {"sweeps": manifest["estimator_options"].get("sweeps")}
     if manifest["version"] == 1:
         search = manifest["estimator_options"].get("penalty")
         return manifest | {

@@ -11,6 +11,7 @@ import pandas as pd
 
 from swlasso._base.arrays import Floats
 from swlasso._base.options import flag_of, searches_in
+from swlasso._model.convergence import error_of_draws
 from swlasso._model.estimate import Estimate, PenaltyPath, Terms
 from swlasso._model.posterior import Posterior
 from swlasso._panel.calendar import Calendar
@@ -151,12 +152,21 @@ def _path(files: _Folder) -> PenaltyPath:
 
 def _posterior(files: _Folder) -> Posterior:
     noise_sd, chains = files.read("noise_sd")[:, 0], files.manifest["estimator_options"]["chains"]
-    traces = zip(layout.TRACES, files.read("traces").T, strict=True)
+    columns = zip(layout.TRACES, files.read("traces").T, strict=True)
+    traces = {name: trace.reshape(chains, -1) for name, trace in columns}
+    weights, steps = layout.split_draws(files.read("draws"), len(noise_sd))
+    if files.has("monte_carlo_error"):
+        link_error = files.read("monte_carlo_error")
+    else:  # versions 1 and 2
+        link_error = error_of_draws(weights, len(noise_sd), (chains, len(traces["links"][0])))
     return Posterior(
-        files.read("link_probability"),
-        files.read("pair_probability"),
-        files.by_location("break_probability"),
-        noise_sd,
-        *layout.split_draws(files.read("draws"), len(noise_sd)),
-        {name: trace.reshape(chains, -1) for name, trace in traces},
+        link_probability=files.read("link_probability"),
+        pair_probability=files.read("pair_probability"),
+        break_probability=files.by_location("break_probability"),
+        noise_sd=noise_sd,
+        weights=weights,
+        steps=steps,
+        traces=traces,
+        sweeps=files.manifest["sweeps"],
+        link_error=link_error,
     )

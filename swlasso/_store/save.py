@@ -55,6 +55,7 @@ def save(saved: layout.Saved, for_people: Tables, folder: str | PathLike[str]) -
         "locations": encode_index(prepared.locations),
         "candidates": layout.cells_of(estimate.candidates),
         "breaks": [*layout.cells_of(steps != 0), steps[steps != 0].tolist()],
+        "sweeps": None if estimate.posterior is None else estimate.posterior.sweeps,
         "dynamics": None if estimate.dynamics is None else dynamic_entry(estimate.dynamics),
     }
     files = {f"{k}.csv": to_csv(table, k not in layout.UNLABELLED) for k, table in tables.items()}
@@ -103,6 +104,7 @@ def _terms(prepared: Prepared, estimate: Estimate) -> Tables:
 def _posterior_tables(prepared: Prepared, posterior: Posterior) -> Tables:
     return {
         "link_probability": prepared.by_link(posterior.link_probability),
+        "monte_carlo_error": prepared.by_link(posterior.link_error),
         "pair_probability": prepared.by_link(posterior.pair_probability),
         "break_probability": prepared.by_time(posterior.break_probability),
         "noise_sd": prepared.by_location(posterior.noise_sd, [0]),

@@ -1,4 +1,4 @@
-"""The sampler is right: against exact integration, and by simulation-based calibration."""
+"""The sampler's averages against exact integration, in models small enough for that."""
 
 from itertools import product
 
@@ -6,185 +6,174 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from swlasso._bayes import state as s
-from swlasso._bayes.chain import Chain, advance, empty_sums
+from swlasso._bayes import latent
+from swlasso._bayes import prior as p
+from swlasso._model.regressors import FREEDOM
+from tests.bayes.small_models import BOUND, first_chain, make_model, pinned, sums_over
 
-BOUND = 0.9
-
-
-def make_model(n, times, prior, observed=None, phi=0.0, shock=False, classes=None, open_until=None):
-    allowed, open_until = ~np.eye(n, dtype=bool), open_until or times
-    uneven = allowed * np.arange(1.0, n + 1)  # so that a wrong Hastings ratio shows
-    dates = np.tile(np.arange(times) * (np.arange(times) < open_until), (n, 1)) ** 0.5
-    link_guide, break_guide = (x.cumsum(axis=1) / x.cumsum(axis=1)[:, -1:] for x in (uneven, dates))
-    return s.Model(
-        observed=np.ones((n, times), bool) if observed is None else observed,
-        allowed=allowed,
-        distance_class=np.zeros((n, n), np.int64) if classes is None else classes,
-        classes=0 if classes is None else 2,
-        open_until=open_until,
-        shock=shock,
-        phi=phi,
-        bound=BOUND,
-        prior=prior,
-        link_guide=link_guide,
-        break_guide=break_guide,
-    )
+TIMES, SWEEPS = 12, 25_000
+JUMP, WEIGHT, DILUTION, WITHIN, BETWEEN, EQUALITY, LINKED, MUTUAL = (
+    2,
+    0.25,
+    0.6,
+    0.5,
+    0.4,
+    6,
+    1.3,
+    0.4,
+)
+LOG_WEIGHTS = np.linspace(np.log(0.008), np.log(BOUND), 161)
+WEIGHTS, WIDTH = np.exp((LOG_WEIGHTS[1:] + LOG_WEIGHTS[:-1]) / 2), np.diff(LOG_WEIGHTS)[0]
 
 
-def run(model, values, columns, seed, warmup, kept, thin):
-    start = s.first_state(model, values, columns, np.zeros(values.shape, bool))
-    chain = Chain(start, np.random.default_rng(seed), empty_sums(start))
-    chain = advance(model, chain, [np.full(warmup, 4)], keep=False)
-    return advance(model, chain, [np.full(thin, 4)] * kept, keep=True)
+def known_prior():
+    values = np.full(len(p.hyperprior(2, TIMES)), -12.0)  # effects of sd near 0
+    values[[p.WEIGHT, p.WITHIN, p.BETWEEN, p.JUMP]] = np.log([WEIGHT, WITHIN, BETWEEN, JUMP])
+    values[[p.DILUTION, p.RATE, p.SYNCHRONY]] = DILUTION, -1, np.log(2)
+    values[[p.VARIANCE, p.EQUALITY]] = 0, np.log(EQUALITY)
+    values[[p.MUTUAL, p.DENSITY]] = special.logit(MUTUAL), np.log(LINKED)
+    return pinned(values)
+
+
+def slab(logs):
+    """The mass of each cell of the grid, for a row with as many links as `logs` has columns."""
+    count = logs.shape[-1]
+    mean = np.full(count, np.log(WEIGHT * (count / 3) ** -DILUTION))
+    covariance = WITHIN**2 * np.eye(count) + BETWEEN**2
+    return stats.multivariate_normal(mean, covariance).pdf(logs) * WIDTH**count
+
+
+def row_likelihood(errors, shape):
+    """With a flat intercept, projected out, and an inverse gamma variance: Student's t."""
+    contrasts = np.diff(np.eye(errors.shape[-1]), axis=0)
+    spread = contrasts @ shape @ contrasts.T
+    return stats.multivariate_t(shape=spread, df=EQUALITY).pdf(errors @ contrasts.T)
 
 
 @pytest.mark.parametrize("phi", [0.0, 0.5])
-def test_a_tiny_model_against_exact_integration(phi):
+def test_a_pair_and_its_breaks(phi):
     """Two locations and two possible dates: 64 models, each integrated on a grid of weights."""
-    times, jump, mean, spread, variances = 12, 2.0, 0.3, 0.6, np.array([1.0, 1.0])
-    random = np.random.default_rng(4)
-    y = np.linalg.solve(
-        [[1, -0.2], [0, 1]], random.normal(size=(2, times)) + [[0], [2]] * (np.arange(times) >= 2)
-    )
-    fixed = np.full(len(s.hyperprior(2, times)), -12.0)  # effects of sd near 0
-    fixed[[s.WEIGHT, s.DILUTION, s.WITHIN, s.BETWEEN]] = np.log(mean), 0, 0, np.log(spread)
-    fixed[[s.JUMP, s.RATE, s.SYNCHRONY]] = np.log(jump), -1, np.log(2)
-    fixed[[s.VARIANCE, s.EQUALITY]] = 0, 14
-    fixed[[s.MUTUAL, s.DENSITY]] = -0.5, 0.3
-    prior = np.column_stack([fixed, fixed * 0 + 1, fixed - 1e-9, fixed + 1e-9])
+    shocks = np.random.default_rng(4).normal(size=(2, TIMES)) + [[0], [2]] * (np.arange(TIMES) >= 2)
+    y = np.linalg.solve([[1, -0.2], [0, 1]], shocks)
+    lags = np.abs(np.subtract.outer(np.arange(TIMES), np.arange(TIMES)))
+    weights, masses = np.r_[0, WEIGHTS], np.r_[1, slab(np.log(WEIGHTS)[:, None])]
+    present, one_way = (weights > 0) * 1, LINKED * (1 - MUTUAL) / 2
+    pair = np.array([[1, one_way], [one_way, LINKED * MUTUAL]])[np.ix_(present, present)]
+    base = np.outer(masses, masses) * pair * (1 - np.outer(weights, weights)) ** TIMES
+    stretches = p.JUMP_FREEDOM / stats.chi2.ppf((np.arange(40) + 0.5) / 40, p.JUMP_FREEDOM)
 
-    lags = np.abs(np.subtract.outer(np.arange(times), np.arange(times)))
-    grid = (np.arange(300) + 0.5) / 300 * BOUND
-    weights = np.r_[0, grid]
-    slab = np.r_[1, stats.norm.pdf(grid, mean, spread * mean) * BOUND / 300]
-    linked, mutual = np.exp(0.3), special.expit(-0.5)
-    pair = np.array([[1, linked * (1 - mutual) / 2], [linked * (1 - mutual) / 2, linked * mutual]])
-    present = (weights > 0) * 1
-    base = (
-        np.outer(slab, slab)
-        * pair[np.ix_(present, present)]
-        * (1 - np.outer(weights, weights)) ** times
-    )
-    total, moments = 0, np.zeros(8)
-    for broken in product([0, 1], repeat=4):
-        rows = []
-        for i, own in enumerate(np.reshape(broken, (2, 2))):
-            steps = np.tri(times)[:, 1:3] * own
-            covariance = variances[i] * phi**lags / (1 - phi**2) + jump**2 * steps @ steps.T + 1e6
-            rows.append(
-                stats.multivariate_normal(cov=covariance).pdf(y[i] - np.outer(weights, y[1 - i]))
-            )
-        a, b = 2 * special.expit([-1, 1])
-        count = np.reshape(broken, (2, 2)).sum(axis=0)
-        mass = base * np.outer(*rows) * special.beta(a + count, b + 2 - count).prod()
+    def row(i, own):
+        steps, errors = np.tri(TIMES)[:, 1:3] * own, y[i] - np.outer(weights, y[1 - i])
+        shapes = (phi**lags / (1 - phi**2) + s * JUMP**2 * steps @ steps.T for s in stretches)
+        return np.mean([row_likelihood(errors, shape) for shape in shapes], axis=0)
+
+    rows = [{own: row(i, own) for own in product([0, 1], repeat=2)} for i in (0, 1)]
+    total, moments, (a, b) = 0, np.zeros(8), 2 * special.expit([-1, 1])
+    for first, second in product(*rows):
+        count = np.add(first, second)
+        mass = base * np.outer(rows[0][first], rows[1][second])
+        mass *= special.beta(a + count, b + 2 - count).prod()
         total += mass.sum()
         links = [mass.sum(axis=1 - i) @ f for f in (present, weights) for i in (0, 1)]
-        moments += [*links, *np.multiply(broken, mass.sum())]
+        moments += [*links, *np.multiply(first + second, mass.sum())]
 
-    model = make_model(2, times, prior, phi=phi, open_until=3)
-    sums = run(model, y, np.empty((2, 0, times)), 0, 500, 1, 60_000).sums
-    links = [table[i, 1 - i] for table in (sums.present, sums.coefficients) for i in (0, 1)]
-    sampled = np.r_[links, sums.present[:, 3:5].ravel()] / 60_000
+    record = sums_over(make_model(y, known_prior(), open_until=3, phi=phi), SWEEPS)
+    links = [record.mean(name)[i, 1 - i] for name in ("linked", "weights") for i in (0, 1)]
+    sampled = np.r_[links, record.mean("broken")[:, 1:3].ravel()]
     assert (moments / total)[:2].min() > 0.1 and (moments / total)[:2].max() < 0.95
     assert np.abs(sampled - moments / total).max() < 0.012
 
 
-def draw_from_prior(model, random):
-    """An independent reading of the prior in `state`, by rejection."""
-    n, times = model.observed.shape
-    centre, sd, low, high = model.prior.T
-    while True:
-        hyper = stats.truncnorm.rvs(
-            (low - centre) / sd, (high - centre) / sd, centre, sd, random_state=random
-        )
-        effects = np.exp(hyper[s.SPREAD :, None]) * random.normal(size=(s.KINDS, n))
-        linked = np.zeros((n, n), bool)
-        for i, j in zip(*np.triu_indices(n, 1), strict=True):
-            logit = hyper[s.DENSITY] + effects[s.SOCIABILITY, [i, j]].sum()
-            logit += effects[s.DISTANCE, model.distance_class[i, j]]
-            if random.random() < special.expit(
-                logit + effects[s.PLACE :, i] @ effects[s.PLACE :, j]
-            ):
-                both = random.random() < special.expit(hyper[s.MUTUAL])
-                lead = effects[s.RECEPTIVENESS, i] - effects[s.RECEPTIVENESS, j]
-                inward = random.random() < special.expit(lead)
-                linked[i, j], linked[j, i] = both or inward, both or not inward
-        weights = np.zeros((n, n))
-        for i in np.flatnonzero(linked.any(axis=1)):
-            z = random.normal(size=linked[i].sum())
-            level = np.exp(hyper[s.WEIGHT]) * (len(z) / 3) ** -hyper[s.DILUTION]
-            off = np.exp(hyper[s.BETWEEN]) * random.normal() + np.exp(hyper[s.WITHIN]) * (
-                z - z.mean()
-            )
-            weights[i, linked[i]] = level * (1 + off)
-        if (weights[linked] > 0).all() and weights.sum(axis=1).max() <= BOUND:
-            break
-    rate = random.beta(
-        *np.exp(hyper[s.SYNCHRONY]) * special.expit([hyper[s.RATE], -hyper[s.RATE]]), times
+def test_two_rival_sources_of_one_location():
+    """Their links are added, dropped, exchanged, split and merged, under the bound on their sum."""
+    random = np.random.default_rng(1)
+    y = random.normal(size=(3, TIMES)) + 1.5 * random.normal(size=TIMES)
+    weights = np.stack(np.meshgrid(*[np.r_[0, WEIGHTS]] * 2, indexing="ij"), axis=-1)
+    mass = np.ones(weights.shape[:2])
+    mass[0, 1:] = mass[1:, 0] = LINKED * slab(np.log(WEIGHTS)[:, None])
+    mass[1:, 1:] = LINKED**2 * slab(np.log(weights[1:, 1:]))
+    mass *= (weights.sum(axis=2) <= BOUND) * row_likelihood(y[0] - weights @ y[1:], np.eye(TIMES))
+    exact = [np.tensordot(mass, each) / mass.sum() for each in (weights > 0, weights)]
+
+    allowed = np.array([[0, 1, 1], [0, 0, 0], [0, 0, 0]], bool)
+    record = sums_over(make_model(y, known_prior(), open_until=1, allowed=allowed), SWEEPS)
+    sampled = [record.mean(name)[0, 1:] for name in ("linked", "weights")]
+    assert exact[0].min() > 0.2 and exact[0].max() < 0.9
+    assert np.abs(np.subtract(sampled, exact)).max() < 0.012
+
+
+def state_for(model):
+    chain = first_chain(model, 0)
+    chain.state.own.coefficients[:] = np.random.default_rng(2).normal(0.3, 0.4, (1, 1)) + (
+        np.random.default_rng(3).normal(0, 0.3, chain.state.own.coefficients.shape)
     )
-    steps = (
-        (random.random((n, times)) < rate) * np.exp(hyper[s.JUMP]) * random.normal(size=(n, times))
-    )
-    steps[:, 0] = 0
-    shape = np.exp(hyper[s.EQUALITY]) / 2
-    variances = shape * np.exp(hyper[s.VARIANCE]) / random.gamma(shape, size=n)
-    loadings = hyper[s.LOADING] + np.exp(hyper[s.LOADING_SD]) * random.normal(size=n)
-    return hyper, weights, steps, variances, loadings
+    chain.state.noise.variances[:] = np.linspace(0.5, 2, len(model.values))
+    return chain
 
 
-def statistics(hyper, weights, steps, variances):
-    totals = [
-        weights.sum(),
-        np.count_nonzero(weights),
-        weights[0, 1] - weights[1, 0],
-        np.trace(weights @ weights),
-    ]
-    return [
-        *totals,
-        np.count_nonzero(steps),
-        steps[0].sum(),
-        variances[0],
-        *hyper[s.DILUTION : s.LOADING],
-        hyper[s.WEIGHT],
-        *hyper[s.MUTUAL :],
-    ]
+def assert_normal(draws, precision, linear):
+    covariance = np.linalg.inv(precision)
+    white = (draws - covariance @ linear) @ np.linalg.cholesky(precision)
+    assert np.abs(white.mean(axis=0)).max() < 0.06
+    assert np.abs(np.cov(white.T) - np.eye(len(linear))).max() < 0.08
 
 
-@pytest.mark.parametrize("troubled", [False, True], ids=["plain", "gaps, AR, shock, covariate"])
-def test_simulation_based_calibration(troubled):
-    """If the truth is drawn from the prior, its rank among posterior draws is uniform."""
-    n, times, kept, panels, phi = 4, 16, 19, 300, 0.5 * troubled
-    prior = s.hyperprior(n, times)
-    prior[s.VARIANCE, 1] = prior[s.JUMP, 1] = 0.5  # as on the scale that `set_up` gives the data
-    prior[s.EQUALITY, 2], prior[s.LOADING, :2], prior[s.DENSITY, 0] = np.log(6), (0.7, 0.3), 0
-    observed = np.ones((n, times), bool)
-    observed[[0, 0, 1, 2], [0, 7, 7, 15]] = not troubled
-    near = (np.abs(np.subtract.outer(np.arange(n), np.arange(n))) > 1).astype(np.int64)
-    model = make_model(n, times, prior, observed, phi, troubled, near)
-    random, ranks = np.random.default_rng(0), []
-    for seed in range(panels):
-        hyper, weights, steps, variances, loadings = draw_from_prior(model, random)
-        errors = np.sqrt(variances)[:, None] * random.normal(size=(n, times))
-        errors += troubled * np.outer(loadings, random.normal(size=times))
-        errors[:, 0] /= np.sqrt(1 - phi**2)
-        for t in range(1, times):
-            errors[:, t] += phi * errors[:, t - 1]
-        columns = random.normal(size=(n, 2 * troubled, times))
-        columns[:, 1:] = columns[0, 1:]
-        values = np.linalg.solve(
-            np.eye(n) - weights, steps.cumsum(axis=1) + errors + columns[:, :1].sum(axis=1)
+def test_the_factors_given_the_rest():
+    errors = np.random.default_rng(0).normal(size=(4, TIMES))
+    model = make_model(errors, known_prior(), factors=2, robust=True)
+    state, random = state_for(model)
+    state.tails[:, 5], state.log_loudness[5] = [0.2, 1, 3, 0.7], 0.8
+    loadings, draws = state.own.coefficients[:, :2], []
+    for _ in range(5000):
+        latent.update_factors(model, state, errors - loadings @ state.factors, random)
+        draws.append(state.factors[:, 5].copy())
+    weighted = loadings.T * state.tails[:, 5] / state.noise.variances / np.exp(0.8)
+    assert_normal(draws, weighted @ loadings + np.eye(2) / np.exp(0.8), weighted @ errors[:, 5])
+
+
+def test_the_gaps_given_the_rest():
+    """A gap enters its own time, and later ones through the own lags and those of the mean."""
+    values, observed = np.random.default_rng(0).normal(size=(3, TIMES)), np.ones((3, TIMES), bool)
+    observed[[0, 0, 1], [4, 5, 11]] = False
+    model = make_model(values, known_prior(), observed=observed, lags=(1, 3), factors=1)
+    state, random = state_for(model)
+    state.weights[:] = [[0, 0.4, 0], [0.2, 0, 0.3], [0.5, 0, 0]]
+    own, shared = state.own.coefficients[:, :2], state.own.coefficients[:, 2:4]
+
+    def noise(y):
+        errors = y - state.weights @ y
+        for k, lag in enumerate((1, 3)):
+            errors[:, lag:] -= own[:, [k]] * y[:, :-lag] + shared[:, [k]] * y[:, :-lag].mean(axis=0)
+        return errors
+
+    def white(filling):
+        y = values.copy()
+        y[~observed] = filling
+        return (noise(y)[:, 3:] / np.sqrt(state.noise.variances)[:, None]).ravel()
+
+    draws = []
+    for _ in range(12_000):
+        latent.update_gaps(model, state, noise(state.values), random)
+        draws.append(state.values[~observed])
+    design = np.array([white(each) - white(0) for each in np.eye(3)])
+    assert_normal(draws, design @ design.T, -design @ white(0))
+
+
+def test_the_loudness_of_two_times():
+    """They are h and -h. The tails and the roughness integrate out, each to a Student's t."""
+    noise = np.array([[3.0, 0.2], [-1.0, 0.5], [2.0, -0.1]])
+    model = make_model(noise, known_prior(), robust=True)
+    state, random = first_chain(model, 0)
+    h = np.linspace(-4, 4, 801)
+    sd = np.exp(np.stack([h, -h], axis=1) / 2)[:, None]
+    mass = stats.t.pdf(noise, FREEDOM, scale=sd).prod(axis=(1, 2))
+    mass *= stats.t.pdf(2 * h, latent.ROUGHNESS_FREEDOM, scale=np.sqrt(latent.FIRST_ROUGHNESS))
+    draws = []
+    for _ in range(20_000):
+        latent.update_scales(model, state, noise, random)
+        draws.append(state.log_loudness[0])
+    assert h @ mass / mass.sum() > 0.1
+    for power in (1, 2):
+        assert np.mean(np.power(draws, power)) == pytest.approx(
+            h**power @ mass / mass.sum(), abs=0.02
         )
-        chain, drawn = run(model, values * observed, columns, seed, 200, kept, 25), []
-        for draw, learnt in zip(chain.draws, chain.scalars, strict=True):
-            table = np.zeros((n, n + times + 2))
-            table[draw[:, 0].astype(int), draw[:, 1].astype(int)] = draw[:, 2]
-            drawn.append(
-                statistics(learnt[:-n], table[:, :n], table[:, n + 1 : n + times], learnt[-n:])
-            )
-        truth = statistics(hyper, weights, steps, variances)
-        below, ties = (np.less(drawn, truth).sum(axis=0), np.equal(drawn, truth).sum(axis=0))
-        ranks.append(below + random.integers(ties + 1))
-    for column in np.transpose(ranks):  # about 25 quantities, so 1% in all for each of two tests
-        assert stats.chisquare(np.bincount(column // 4, minlength=5)).pvalue > 4e-4
-        assert abs(column.mean() - kept / 2) < 3.55 * np.sqrt((20**2 - 1) / 12 / panels)

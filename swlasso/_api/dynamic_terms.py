@@ -1,0 +1,116 @@
+"""What a result can tell if its model has the dynamic terms, whichever estimator fitted them."""
+
+import numpy as np
+import pandas as pd
+
+from swlasso._api.result import Result
+from swlasso._base.checking import check_count, check_number
+from swlasso._base.limits import MAX_TIMES
+from swlasso._model.dynamics import Dynamics
+from swlasso._model.forecasting import forecast
+from swlasso._model.prediction import Predictor
+from swlasso._panel.continuation import continue_panel, later_columns
+from swlasso._panel.frames import Covariates, Table
+from swlasso._panel.matching import PanelLabels
+
+
+class NoDynamicsError(ValueError, AttributeError):
+    """Also an AttributeError, so that `hasattr` can tell whether a result has these terms."""
+
+
+class DynamicTerms(Result):
+    """A `Result` with lags, factors and volatility, and with the predictions that they allow."""
+
+    @property
+    def _dynamics(self) -> Dynamics:
+        if self._estimate.dynamics is None:
+            raise NoDynamicsError(
+                "This fit has no lags, factors or volatility, and so makes no predictions. "
+                "Give fit_bayes lags=1, or use fit_dynamic."
+            )
+        return self._estimate.dynamics
+
+    @property
+    def own_lags(self) -> pd.DataFrame:
+        """Each location's coefficients on its own past, with a column for each lag."""
+        table = self._prepared.by_location(self._dynamics.own, self._dynamics.choice.lags)
+        return table.rename_axis(columns="lag")
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """What one unit of each factor adds at each location. The strongest factor is first."""
+        numbers = range(1, self._dynamics.choice.factors + 1)
+        table = self._prepared.by_location(self._dynamics.loadings, numbers)
+        return table.rename_axis(columns="factor")
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """The factors' estimated values, by time. A factor's sd is its time's volatility."""
+        times = self._prepared.times.copy()
+        return pd.DataFrame(self._dynamics.factors.T, times, self.loadings.columns, copy=True)
+
+    @property
+    def volatility(self) -> pd.Series:
+        """How loud the noise and the factors are at each time; 1 at a usual one."""
+        times = self._prepared.times.copy()
+        return pd.Series(self._dynamics.volatility, times, name="volatility", copy=True)
+
+    def predict(self, panel: Table, *, covariates: Covariates | None = None) -> pd.DataFrame:
+        """Each cell's expected value, given the other locations at that time and all of the past.
+
+        Nothing is refitted. A cell's prediction depends neither on its own value nor on later
+        ones. It is a test of the model only at times that were not fitted.
+
+        Parameters
+        ----------
+        panel : DataFrame or 2-D array
+            The same locations, untransformed. It may run past the fitted times. Any fitted time
+            that it lacks is taken from the fit. An array's first row is time 0, so give an array
+            whole, not its later rows alone.
+        covariates : dict, optional
+            If the fit had any, their values at the times after the fitted ones.
+
+        Returns
+        -------
+        DataFrame
+            Labelled as the panel, gaps included, on the transformed scale. A difference costs
+            the first time.
+        """
+        tracking = self._dynamics.choice.tracking
+        continued = continue_panel(self._prepared, panel, covariates)
+        return continued.as_given(Predictor(self._estimate).predict(continued.data, tracking))
+
+    def forecast(
+        self, steps: int, *, level: float = 0.9, covariates: Covariates | None = None
+    ) -> pd.DataFrame:
+        """The next times, with intervals, on the transformed scale.
+
+        The intervals allow for new noise, factors and breaks, and for today's volatility. They
+        take the fitted terms as known, so they are too narrow for a short panel.
+
+        Parameters
+        ----------
+        steps : int
+            The number of times after the last fitted one.
+        level : float
+            The chance that an interval holds its value.
+        covariates : dict, optional
+            If the fit had any, their values at those times.
+
+        Returns
+        -------
+        DataFrame
+            ``["mean"]``, ``["low"]`` and ``["high"]`` are each a table of times by locations. If
+            the panel's times have no regular spacing, the rows are numbered from 1.
+        """
+        _ = self._dynamics  # refuses a fit that has none
+        prepared, level = self._prepared, check_number("level", level, 0, 1)
+        if check_count("steps", steps, 1) > MAX_TIMES:
+            raise ValueError(f"steps must be at most {MAX_TIMES:,}; got {steps:,}.")
+        times, locations = prepared.calendar.following(steps), prepared.locations
+        ahead = PanelLabels(times, times, np.ones((len(locations), steps), bool), locations)
+        columns = later_columns(prepared, ahead, covariates)
+        random = np.random.default_rng(self._fitted.options.seed)
+        found = forecast(self._estimate, prepared.data, columns, level, random)._asdict()
+        tables = {name: pd.DataFrame(part.T, times, locations) for name, part in found.items()}
+        return pd.concat(tables, axis=1)

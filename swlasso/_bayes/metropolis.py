@@ -1,0 +1,57 @@
+"""What all the Metropolis-Hastings moves share: random choices, steps, and the test."""
+
+import numpy as np
+
+from swlasso._base.arrays import Floats
+from swlasso._base.kernels import inline, lean
+
+Random = np.random.Generator
+
+LONGEST_STEP = 1.5
+LOG_STEP_RANGE = 3.5
+
+
+@lean
+def accepts(log_odds: float, random: Random) -> bool:
+    return log_odds > 0.0 or log_odds > -random.standard_exponential()
+
+
+@lean
+def normal(random: Random) -> float:
+    """A standard normal draw. Compiled here once, and not again in each move that needs one."""
+    return random.standard_normal()
+
+
+@lean
+def random_step(random: Random) -> float:
+    """A symmetric step whose size is itself drawn, so that no step size needs tuning."""
+    size = LONGEST_STEP * np.exp(-LOG_STEP_RANGE * random.random())
+    return size if random.random() < 0.5 else -size
+
+
+@inline
+def pick_below(count: int, random: Random) -> int:
+    return int(random.random() * count)
+
+
+@lean
+def pick(guides: Floats, i: int, random: Random) -> int:
+    """Draw a position from row i of a table of cumulative chances."""
+    chance, low, high = random.random(), 0, guides.shape[1] - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if guides[i, middle] <= chance else (low, middle)
+    return low
+
+
+@inline
+def pick_chance(guides: Floats, i: int, k: int) -> float:
+    """The chance that `pick` returns k."""
+    return guides[i, k] - (guides[i, k - 1] if k else 0.0)
+
+
+@lean
+def log_hyperprior(prior: Floats, k: int, value: float) -> float:
+    if prior[k, 2] < value < prior[k, 3]:
+        return -0.5 * ((value - prior[k, 0]) / prior[k, 1]) ** 2
+    return -np.inf

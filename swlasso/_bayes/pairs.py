@@ -1,0 +1,186 @@
+"""The prior of which pairs are linked, and which way; and the steps that learn it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swlasso._base.arrays import Floats, Ints, Mask
+from swlasso._base.kernels import inline, lean
+from swlasso._bayes.metropolis import Random, accepts, log_hyperprior, normal, random_step
+from swlasso._bayes.prior import AXES, DENSITY, DISTANCE, MUTUAL, PLACE, RECEPTIVENESS, SPREAD
+
+ALONE, BOTH_WAYS = 0, 1  # the two tables of odds that `tabulate` writes
+STEPS = 3  # in each parameter
+LARGEST_EFFECT_STEP = 1.2
+TINY = 1e-100  # a product of chances is kept above this, so that one logarithm serves many
+
+
+class Pairs(NamedTuple):
+    """The links as they stand, and all that their prior depends on.
+
+    `effects` has a row for each kind of effect, and for each further axis of the places.
+    `closeness` is the table that `renew_closeness` writes. `prior` is that of `hyperprior`.
+    """
+
+    weights: Floats
+    allowed: Mask
+    distance_class: Ints
+    classes: int
+    effects: Floats
+    closeness: Floats
+    hyper: Floats
+    prior: Floats
+
+
+@inline
+def _closeness(pairs: Pairs, i: int, j: int) -> float:
+    """The factor by which a pair's odds of being linked, and of being mutual, exceed the usual."""
+    total = pairs.effects[DISTANCE, pairs.distance_class[i, j]]
+    for axis in range(PLACE, PLACE + AXES):
+        total += pairs.effects[axis, i] * pairs.effects[axis, j]
+    return float(np.exp(total))
+
+
+@lean
+def renew_closeness(pairs: Pairs) -> None:
+    for i in range(len(pairs.weights)):
+        for j in range(i):
+            pairs.closeness[i, j] = _closeness(pairs, i, j)
+
+
+@lean
+def tabulate(pairs: Pairs, odds: Floats) -> None:
+    """Write the odds, against no link, of a link from j to i alone, and of links both ways."""
+    usual_linked, usual_mutual = np.exp(pairs.hyper[DENSITY]), np.exp(pairs.hyper[MUTUAL])
+    for i in range(len(pairs.weights)):
+        # The diagonal, which no pair needs, holds each location's receptiveness as odds.
+        receptive = odds[ALONE, i, i] = np.exp(pairs.effects[RECEPTIVENESS, i])
+        for j in range(i):
+            linked = usual_linked * pairs.closeness[i, j]
+            odds[ALONE, i, j] = odds[ALONE, j, i] = linked
+            if pairs.allowed[i, j] and pairs.allowed[j, i]:
+                mutual = usual_mutual * pairs.closeness[i, j]
+                one_way, inward = linked / (1.0 + mutual), receptive / odds[ALONE, j, j]
+                odds[BOTH_WAYS, i, j] = odds[BOTH_WAYS, j, i] = one_way * mutual
+                odds[ALONE, j, i] = one_way / (1.0 + inward)
+                odds[ALONE, i, j] = odds[ALONE, j, i] * inward
+
+
+@inline
+def pair_odds(odds: Floats, i: int, j: int, inward: bool, outward: bool) -> float:
+    """The odds of a pair's links, as i sees them, against no link."""
+    if inward:
+        return float(odds[BOTH_WAYS if outward else ALONE, i, j])
+    return float(odds[ALONE, j, i]) if outward else 1.0
+
+
+@lean
+def _log_partners(pairs: Pairs, low: int, high: int, anew: bool) -> float:
+    """The log prior of which pairs are linked and mutual, for the locations from low to high.
+
+    That is one location, or all. With `anew`, the table of closeness is not trusted.
+    """
+    weights, allowed, n = pairs.weights, pairs.allowed, len(pairs.weights)
+    usual_linked, usual_mutual = np.exp(pairs.hyper[DENSITY]), np.exp(pairs.hyper[MUTUAL])
+    total, chance = 0.0, 1.0
+    for i in range(low, high):
+        for j in range(i if high == n else n):
+            if allowed[i, j] or allowed[j, i]:
+                closeness = _closeness(pairs, i, j) if anew else pairs.closeness[i, j]
+                linked, mutual = usual_linked * closeness, usual_mutual * closeness
+                inward, outward = weights[i, j] > 0.0, weights[j, i] > 0.0
+                odds, whole = 1.0, 1.0 + linked
+                if inward or outward:
+                    odds = linked * mutual if inward and outward else linked
+                    if allowed[i, j] and allowed[j, i]:
+                        whole *= 1.0 + mutual
+                chance *= odds / whole
+                if chance < TINY:
+                    total, chance = total + np.log(chance), 1.0
+    return float(total + np.log(chance))
+
+
+@lean
+def _log_links(pairs: Pairs, kind: int, low: int, high: int) -> float:
+    """The part of the links' log prior that depends on one kind's effects, from low to high."""
+    weights, allowed, n = pairs.weights, pairs.allowed, len(pairs.weights)
+    if kind == DISTANCE:
+        low, high = 0, n
+    if kind != RECEPTIVENESS:
+        return _log_partners(pairs, low, high, True)
+    total = 0.0
+    for i in range(low, high):
+        for j in range(i if high == n else n):
+            inward, outward = weights[i, j] > 0.0, weights[j, i] > 0.0
+            if inward != outward and allowed[i, j] and allowed[j, i]:
+                lead = pairs.effects[kind, i] - pairs.effects[kind, j]
+                total -= np.log(1.0 + np.exp(-lead if inward else lead))
+    return total
+
+
+@lean
+def update_odds(pairs: Pairs, random: Random) -> None:
+    """Take a few steps in MUTUAL and in DENSITY. The table of closeness must be up to date."""
+    hyper, prior, n, linked = pairs.hyper, pairs.prior, len(pairs.weights), 0
+    for i in range(n):
+        for j in range(i):
+            linked += pairs.weights[i, j] + pairs.weights[j, i] > 0.0
+    current = _log_partners(pairs, 0, n, False)
+    for step in range(2 * STEPS):
+        k, step_sd = (MUTUAL, 6.0) if step % 2 else (DENSITY, 2.8)
+        old = hyper[k]
+        hyper[k] += step_sd * normal(random) / np.sqrt(linked + 2.0)
+        odds = log_hyperprior(prior, k, hyper[k]) - log_hyperprior(prior, k, old)
+        proposed = _log_partners(pairs, 0, n, False)
+        if accepts(odds + proposed - current, random):
+            current = proposed
+        else:
+            hyper[k] = old
+
+
+@inline
+def _rescale(pairs: Pairs, kind: int, axes: int, factor: float) -> None:
+    for axis in range(kind, kind + axes):
+        for m in range(pairs.effects.shape[1]):
+            pairs.effects[axis, m] *= factor
+
+
+@lean
+def update_effects(pairs: Pairs, kind: int, random: Random) -> None:
+    """Move one kind's effects one by one, then their sd, and then all of them with their sd."""
+    effects, hyper, prior, k = pairs.effects, pairs.hyper, pairs.prior, SPREAD + kind
+    count = pairs.classes if kind == DISTANCE else len(pairs.weights)
+    axes = AXES if kind == PLACE else 1
+    if count == 0:
+        return
+    sd, squares = np.exp(hyper[k]), 0.0
+    for m in range(count):
+        current = _log_links(pairs, kind, m, m + 1)
+        for axis in range(kind, kind + axes):
+            old = effects[axis, m]
+            effects[axis, m] += min(2.0 * sd, LARGEST_EFFECT_STEP) * normal(random)
+            proposed = _log_links(pairs, kind, m, m + 1)
+            if accepts(proposed - current + 0.5 * (old**2 - effects[axis, m] ** 2) / sd**2, random):
+                current = proposed
+            else:
+                effects[axis, m] = old
+            squares += effects[axis, m] ** 2
+
+    for _ in range(STEPS):
+        old = hyper[k]
+        new = old + 1.7 * normal(random) / np.sqrt(count * axes)
+        odds = 0.5 * squares * (np.exp(-2.0 * old) - np.exp(-2.0 * new)) - count * axes * (
+            new - old
+        )
+        if accepts(odds + log_hyperprior(prior, k, new) - log_hyperprior(prior, k, old), random):
+            hyper[k] = new
+
+    # Small effects and a small sd hold each other down, unless they are rescaled together.
+    step = random_step(random)
+    odds = log_hyperprior(prior, k, hyper[k] + step) - log_hyperprior(prior, k, hyper[k])
+    odds -= _log_links(pairs, kind, 0, count)
+    _rescale(pairs, kind, axes, np.exp(step))
+    if accepts(odds + _log_links(pairs, kind, 0, count), random):
+        hyper[k] += step
+    else:
+        _rescale(pairs, kind, axes, np.exp(-step))

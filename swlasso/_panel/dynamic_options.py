@@ -1,0 +1,49 @@
+"""The options that ask for the dynamic model's lags and factors, for every estimator with them."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from swlasso._base.checking import check_count
+from swlasso._base.options import Flag
+
+
+def count_or_auto(text: str) -> int | str:
+    return text if text == "auto" else int(text)
+
+
+def _one_or_several(words: list[Any]) -> Any:
+    return words[0] if len(words) == 1 else words
+
+
+LAGS = Flag(
+    "how many own lags, or a list such as 1 12 13 (0; with --dynamic, auto)",
+    "COUNT",
+    count_or_auto,
+    many=True,
+    gather=_one_or_several,
+)
+FACTORS = Flag("common factors (0; with --dynamic, auto)", "COUNT", count_or_auto)
+
+
+def checked_lags(value: Any) -> int | list[int]:
+    if isinstance(value, Iterable):
+        return sorted({check_count("lags", lag, 1) for lag in value})
+    return check_count("lags", value, 0)
+
+
+def each_lag(lags: int | Sequence[int]) -> tuple[int, ...]:
+    return tuple(range(1, lags + 1) if isinstance(lags, int) else lags)
+
+
+def check_room(lags: int | Sequence[int] | str, factors: int | str, n: int, times: int) -> None:
+    """Refuse lags and factors for which the panel is too small."""
+    if not isinstance(lags, str):
+        longest = lags if isinstance(lags, int) else max(lags, default=0)
+        if longest > times / 3:
+            raise ValueError(
+                f"lags must reach back at most a third of the panel's {times} times; got {longest}."
+            )
+    if isinstance(factors, int) and factors > (most := min(n // 2, times // 5)):
+        raise ValueError(
+            f"factors must be at most {most} for {n} locations and {times} times; got {factors}."
+        )

@@ -1,0 +1,56 @@
+"""Models small enough to integrate or to draw from, and a way to sample them."""
+
+import numpy as np
+
+from swlasso._bayes.chain import Chain, Plan, advance
+from swlasso._bayes.state import Model, state_at
+
+BOUND = 0.9
+
+
+def make_model(values, prior, open_until=None, **more):
+    """Every table that steers proposals is uneven, so that a wrong Hastings ratio shows."""
+    n, times = values.shape
+    allowed, open_until = more.pop("allowed", ~np.eye(n, dtype=bool)), open_until or times
+    clock = np.arange(times)
+    is_open = (clock > max(more.get("lags", [0]))) & (clock < open_until)
+    sources, dates = allowed * np.arange(1.0, n + 1), np.tile(is_open * clock**0.5, (n, 1))
+    sums = [shares.cumsum(axis=1) for shares in (sources, dates)]
+    link_guides, date_guides = (each / np.maximum(each[:, -1:], 1e-300) for each in sums)
+    defaults = {
+        "observed": np.ones((n, times), bool),
+        "covariates": np.empty((n, 0, times)),
+        "distance_class": np.zeros((n, n), np.int64),
+        "classes": 0,
+    }
+    return Model(
+        values=np.ascontiguousarray(values),
+        allowed=allowed,
+        bound=BOUND,
+        prior=prior,
+        open_until=open_until,
+        visits=sources / (n + 1),
+        link_guides=link_guides,
+        date_guides=date_guides,
+        **defaults | more,
+    )
+
+
+def first_chain(model, seed):
+    (n, times), random = model.values.shape, np.random.default_rng(seed)
+    factors = random.normal(size=(model.factors, times)) * (model.time_weights > 0)
+    state = state_at(
+        model, np.zeros((n, n)), np.zeros((n, times), bool), model.prior[:, 0], factors
+    )
+    state.visits[1] = np.linspace(0.5, 1, n)
+    return Chain(state, random)
+
+
+def sums_over(model, sweeps):
+    chain = advance(model, first_chain(model, 0), [Plan()] * 200)[0]
+    return advance(model, chain, [Plan()] * sweeps)[1]
+
+
+def pinned(values):
+    """A prior under which each parameter stays at its value."""
+    return np.column_stack([values, np.ones(len(values)), values - 1e-9, values + 1e-9])

@@ -1,0 +1,131 @@
+"""Simulation-based calibration: if the truth is drawn from the prior, its rank among the
+posterior's draws is uniform."""
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from swlasso._bayes import latent
+from swlasso._bayes import prior as p
+from swlasso._bayes.own_terms import steps_of
+from swlasso._bayes.sweep import Sweeper
+from swlasso._model.regressors import FREEDOM
+from tests.bayes.small_models import BOUND, first_chain, make_model
+
+N, TIMES, KEPT, PANELS = 4, 16, 9, 200
+NEAR = (np.abs(np.subtract.outer(np.arange(N), np.arange(N))) > 1).astype(np.int64)
+CASES = {
+    "plain": {},
+    "gaps, AR, shock, covariate": {"phi": 0.5, "factors": 1},
+    "gaps, lags, factors, robust, covariate": {"lags": (1,), "factors": 2, "robust": True},
+}
+
+
+def draw_network(prior, random):
+    """An independent reading of the prior that `prior.py` describes, by rejection."""
+    centre, sd, low, high = prior.T
+    while True:
+        hyper = stats.truncnorm.rvs(
+            (low - centre) / sd, (high - centre) / sd, centre, sd, random_state=random
+        )
+        receptive, distant, place_sd = np.exp(hyper[p.SPREAD :])
+        receptive, distant = receptive * random.normal(size=N), distant * random.normal(size=2)
+        places, linked = place_sd * random.normal(size=(N, p.AXES)), np.zeros((N, N), bool)
+        for i, j in zip(*np.triu_indices(N, 1), strict=True):
+            closeness = distant[NEAR[i, j]] + places[i] @ places[j]
+            odds = hyper[p.DENSITY] + closeness, hyper[p.MUTUAL] + closeness
+            either, both, inward = random.logistic(size=3) < [*odds, receptive[i] - receptive[j]]
+            linked[i, j], linked[j, i] = (
+                either and (both or inward),
+                either and (both or not inward),
+            )
+        counts = np.maximum(linked.sum(axis=1, keepdims=True), 1)
+        logs = hyper[p.WEIGHT] - hyper[p.DILUTION] * np.log(counts / 3)
+        logs = logs + np.exp(hyper[p.BETWEEN]) * random.normal(size=(N, 1))
+        weights = linked * np.exp(logs + np.exp(hyper[p.WITHIN]) * random.normal(size=(N, N)))
+        if weights.sum(axis=1).max() <= BOUND:
+            return hyper, weights
+
+
+def draw_rows(hyper, memory, columns, random):
+    """Each row's steps, variance, and coefficients on lags and factors."""
+    freedom = np.exp(hyper[p.EQUALITY])
+    variances = freedom * np.exp(hyper[p.VARIANCE]) / random.chisquare(freedom, N)
+    sd = np.sqrt(variances)[:, None]
+    shapes = np.exp(hyper[p.SYNCHRONY]) * special.expit([hyper[p.RATE], -hyper[p.RATE]])
+    broken = (random.random((N, TIMES)) < random.beta(*shapes, TIMES)) & (np.arange(TIMES) > memory)
+    stretch = np.sqrt(p.JUMP_FREEDOM / random.chisquare(p.JUMP_FREEDOM, (N, 1)))
+    steps = broken * np.exp(hyper[p.JUMP]) * stretch * sd * random.normal(size=(N, TIMES))
+    freedom = latent.SPREAD_FREEDOM
+    spreads = latent.SPREAD * np.sqrt(freedom / random.chisquare(freedom, columns))
+    means = latent.MEAN_SD * random.normal(size=columns)
+    return steps, variances, means + spreads * sd * random.normal(size=(N, columns))
+
+
+def draw_loudness(memory, random):
+    freedom = latent.ROUGHNESS_FREEDOM
+    roughness = freedom * latent.FIRST_ROUGHNESS / random.chisquare(freedom)
+    path = np.sqrt(roughness) * random.normal(size=TIMES - memory).cumsum()
+    return np.r_[np.zeros(memory), path - path.mean()]
+
+
+def draw_panel(prior, random, phi=0.0, lags=(), factors=0, robust=False):
+    """The values, their covariate, and the truth behind them."""
+    memory = len(lags)
+    hyper, weights = draw_network(prior, random)
+    steps, variances, pooled = draw_rows(hyper, memory, 2 * memory + factors, random)
+    loudness = draw_loudness(memory, random) if robust else np.zeros(TIMES)
+    errors = random.standard_t(FREEDOM, (N, TIMES)) if robust else random.normal(size=(N, TIMES))
+    errors *= np.sqrt(variances)[:, None]
+    errors += pooled[:, 2 * memory :] @ random.normal(size=(factors, TIMES))
+    errors *= np.exp(loudness / 2)
+    errors[:, 0] /= np.sqrt(1 - phi**2)
+    covariates = random.normal(size=(N, min(factors, 1), TIMES))
+    inputs, values = steps.cumsum(axis=1) + covariates.sum(axis=1), random.normal(size=(N, TIMES))
+    for t in range(memory, TIMES):
+        if t:
+            errors[:, t] += phi * errors[:, t - 1]
+        past = (
+            pooled[:, 0] * values[:, t - 1] + pooled[:, 1] * values[:, t - 1].mean() if lags else 0
+        )
+        values[:, t] = np.linalg.solve(np.eye(N) - weights, inputs[:, t] + past + errors[:, t])
+    return values, covariates, (hyper, weights, steps, variances, pooled, loudness, values)
+
+
+def statistics(hyper, weights, steps, variances, pooled, loudness, values):
+    links = [weights.sum(), np.count_nonzero(weights), weights[0, 1] - weights[1, 0]]
+    breaks = [np.count_nonzero(steps[:, 1:]), steps[0, 1:].sum()]
+    unseen = [*pooled[0, :2] ** 2, (pooled**2).sum(), loudness[5], loudness.std(), values[0, 7]]
+    return [*links, np.trace(weights @ weights), *breaks, variances[0], *unseen, *hyper]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_truth_has_a_uniform_rank(case, monkeypatch):
+    monkeypatch.setattr(latent, "MEAN_SD", 0.25)  # or most drawn panels would explode
+    monkeypatch.setattr(latent, "SPREAD_FREEDOM", 20.0)
+    terms, prior = CASES[case], p.hyperprior(N, TIMES)
+    prior[p.VARIANCE, 1] = prior[p.JUMP, 1] = 0.5  # as on the scale that `set_up` gives the data
+    prior[p.EQUALITY, 2], prior[p.DENSITY, 0], prior[p.MUTUAL, 0] = np.log(6), 0, -0.5
+    observed = np.ones((N, TIMES), bool)
+    observed[[0, 0, 1, 2], [2, 7, 7, 15]] = not terms
+    random, ranks = np.random.default_rng(0), []
+    for seed in range(PANELS):
+        values, covariates, truth = draw_panel(prior, random, **terms)
+        seen = {"observed": observed, "covariates": covariates}
+        model = make_model(
+            values * observed, prior, distance_class=NEAR, classes=2, **seen, **terms
+        )
+        state, stream = first_chain(model, seed)
+        sweeper, drawn, own = Sweeper(model, state, stream), [], state.own
+        pooled = own.coefficients[:, covariates.shape[1] : model.columns]
+        for sweeps in [60] + [15] * (KEPT - 1):
+            for _ in range(sweeps):
+                sweeper.sweep()
+            found = steps_of(own), state.noise.variances, pooled, state.log_loudness, state.values
+            drawn.append(statistics(state.hyper, state.weights, *found))
+        true = statistics(*truth)
+        below, ties = np.less(drawn, true).sum(axis=0), np.equal(drawn, true).sum(axis=0)
+        ranks.append(below + random.integers(ties + 1))
+    for k, column in enumerate(np.transpose(ranks)):  # about 25 quantities, so 1% for each test
+        assert stats.chisquare(np.bincount(column // 2, minlength=5)).pvalue > 4e-4, k
+        assert abs(column.mean() - KEPT / 2) < 3.55 * np.sqrt((10**2 - 1) / 12 / PANELS), k
