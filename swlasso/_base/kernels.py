@@ -5,6 +5,7 @@ the other kernels that it uses compiled into it, and those may stand in any file
 file imports. The cache is filed by name, so the name carries a checksum of all those files.
 """
 
+import gc
 import re
 import zlib
 from collections.abc import Callable
@@ -32,8 +33,7 @@ _IMPORT = re.compile(r"^ *(?:from|import) (swlasso[\w.]*)(?: import (\([^)]*\)|.
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, cache on disk, and release the GIL while running."""
-    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
-    return _compiled(function, cache=True)
+    return _cached(function)
 
 
 def inline(function: _Function) -> _Function:
@@ -49,15 +49,45 @@ def lean(function: _Function) -> _Function:
     return _compiled(function, **_SHORT)
 
 
+def merged(function: _Function) -> _Function:
+    """Paste into the caller before compiling: for a long step that is called from one place.
+
+    numba compiles a function, and then compiles it again within each caller, at every level.
+    """
+    return _compiled(function, inline="always")
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that is `lean` itself, and so are the steps that are merged into it."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: _Function, **options: Any) -> _Function:
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
+    return _compiled(function, cache=True, **options)
+
+
 def _compiled(function: _Function, **options: Any) -> _Function:
-    """numba would compile a function once more for each constant that a kernel passes to it."""
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    template_for = dispatcher.get_call_template
+    if numba.config.DISABLE_JIT:
+        return function
+    template_for, compile_for = dispatcher.get_call_template, dispatcher.compile
 
     def without_constants(arguments: Any, keywords: Any) -> Any:
+        """Or numba compiles a function once more for each constant that a kernel passes to it."""
         return template_for(tuple(map(numba.types.unliteral, arguments)), keywords)
 
-    dispatcher.get_call_template = without_constants
+    def without_collecting(signature: Any) -> Any:
+        """Compiling makes millions of objects, and searching them for garbage is slow."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return compile_for(signature)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+    dispatcher.get_call_template, dispatcher.compile = without_constants, without_collecting
     return cast(_Function, dispatcher)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats
-from swlasso._base.kernels import inline, kernel, lean
+from swlasso._base.kernels import inline, lean, lean_kernel, merged
 from swlasso._bayes.links import (
     Links,
     Projected,
@@ -123,7 +123,7 @@ def _change(network: Network, i: int, j: int, inward: bool, outward: bool) -> fl
     return pair_odds(odds, i, j, inward, outward) / now
 
 
-@inline
+@merged
 def _toggle_link(
     network: Network, slab: Slab, i: int, j: int, hastings: float, random: Random
 ) -> None:
@@ -134,7 +134,7 @@ def _toggle_link(
     _decide(network, i, NOBODY, np.log(odds * hastings), random)
 
 
-@inline
+@merged
 def _step_weights(network: Network, slab: Slab, i: int, random: Random) -> None:
     draft = len(network.weights) + i
     copy_row(network.links, i, draft)
@@ -148,7 +148,7 @@ def _chance_of_two(guides: Floats, i: int, j: int, k: int, from_j: float, from_k
     return chance + (pick_chance(guides, i, j) if from_k > 0.0 else 0.0)
 
 
-@inline
+@merged
 def _reshare_row(network: Network, slab: Slab, guides: Floats, i: int, random: Random) -> None:
     """Share weight anew between one of the row's sources and any other."""
     links, weights, draft = network.links, network.weights, len(network.weights) + i
@@ -166,7 +166,7 @@ def _reshare_row(network: Network, slab: Slab, guides: Floats, i: int, random: R
     _decide(network, i, NOBODY, odds + np.log(prior * back / forth), random)
 
 
-@inline
+@merged
 def _toggle_pair(
     network: Network, slab: Slab, i: int, j: int, hastings: float, random: Random
 ) -> None:
@@ -180,7 +180,7 @@ def _toggle_pair(
     _decide(network, i, j, np.log(odds * hastings), random)
 
 
-@inline
+@merged
 def _reshare_pair(network: Network, slab: Slab, i: int, j: int, random: Random) -> None:
     """Share weight anew between the two directions, whose sum the data know far better."""
     links, weights, n = network.links, network.weights, len(network.weights)
@@ -193,7 +193,7 @@ def _reshare_pair(network: Network, slab: Slab, i: int, j: int, random: Random) 
     _decide(network, i, j, odds, random)
 
 
-@lean
+@merged
 def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) -> None:
     """Take a step in one of the slab's parameters, and carry all the weights along."""
     links, projected, hyper, n = network.links, network.projected, pairs.hyper, len(spare)
@@ -224,7 +224,7 @@ def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) ->
             network.reach[i, j] = spare[i, j]
 
 
-@inline
+@merged
 def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: Random) -> None:
     """Try the links of row i, alone and with their reverses, and then its weights."""
     weights, visits = network.weights, steering.visits
@@ -247,7 +247,7 @@ def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: 
     update_inverse(network.links, network.reach, i, i)
 
 
-@kernel
+@lean_kernel
 def scan_links(
     network: Network, pairs: Pairs, steering: Steering, spare: Floats, random: Random
 ) -> None:

@@ -26,8 +26,9 @@ def ridge_without_own_point(
     """
     times, count = len(y), len(kappas)
     level, precision = np.empty((times, count)), np.empty((times, count))
-    inverse_kappas = 1.0 / kappas
-    weight, total = np.zeros(count), np.zeros(count)
+    inverse_kappas, weight, total = np.empty(count), np.zeros(count), np.zeros(count)
+    for k in range(count):
+        inverse_kappas[k] = 1.0 / kappas[k]
     for t in range(times):
         variance = step_variances[t]
         own, value = (1.0, y[t]) if train[t] else (0.0, 0.0)
@@ -35,7 +36,7 @@ def ridge_without_own_point(
             discount = 1.0 / (1.0 + weight[k] * variance * inverse_kappas[k])
             precision[t, k], level[t, k] = discount * weight[k], discount * total[k]
             weight[k], total[k] = discount * weight[k] + own, discount * total[k] + value
-    weight[:], total[:] = 0.0, 0.0
+    weight, total = np.zeros(count), np.zeros(count)
     for t in range(times - 1, -1, -1):
         variance = step_variances[t]
         own, value = (1.0, y[t]) if train[t] else (0.0, 0.0)
@@ -47,31 +48,31 @@ def ridge_without_own_point(
     return level, precision
 
 
-@kernel
 def ridge_pilot(y: Floats, step_variances: Floats, kappas: Floats, folds: int) -> Floats:
     """Return the ridge levels at the kappa with the least cross-validated error.
 
     Fold f holds every `folds`-th point from f. A fit on a share of the points takes that
     share of the penalty.
     """
-    times = len(y)
-    error = np.zeros(len(kappas))
+    times, error = len(y), np.zeros(len(kappas))
     stride = 1 if folds >= times else folds
+    everywhere = np.ones(times, bool)
     for fold in range(stride):
-        train = np.ones(times, np.bool_)
-        share = 1.0 - 1.0 / times
+        train, share = everywhere, 1.0 - 1.0 / times
         if stride > 1:
-            train[fold::stride] = False
-            share = train.sum() / times
+            train = np.arange(times) % stride != fold
+            share = np.count_nonzero(train) / times
         level, _ = ridge_without_own_point(y, train, step_variances, kappas * share)
-        for t in range(fold, times, stride):
-            for k in range(len(kappas)):
-                error[k] += (y[t] - level[t, k]) ** 2
-    best = np.argmin(error)
+        _add_squared_errors(y, level, fold, stride, error)
+    best = error.argmin()
     level, precision = ridge_without_own_point(
-        y, np.ones(times, np.bool_), step_variances, kappas[best : best + 1].copy()
+        y, everywhere, step_variances, kappas[best : best + 1]
     )
-    fitted = np.empty(times)
-    for t in range(times):
-        fitted[t] = level[t, 0] + (y[t] - level[t, 0]) / (precision[t, 0] + 1.0)
-    return fitted
+    return np.asarray(level[:, 0] + (y - level[:, 0]) / (precision[:, 0] + 1.0))
+
+
+@kernel
+def _add_squared_errors(y: Floats, level: Floats, fold: int, stride: int, error: Floats) -> None:
+    for t in range(fold, len(y), stride):
+        for k in range(len(error)):
+            error[k] += (y[t] - level[t, k]) ** 2

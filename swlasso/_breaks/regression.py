@@ -7,25 +7,29 @@ from swlasso._base.kernels import kernel
 from swlasso._breaks.segments import noise_sd
 
 
-@kernel
 def segment_edges(values: Floats, use: Floats, starts: Mask) -> Ints:
     """Cut each row at its candidates; a segment with no time in use joins a neighbour.
 
     It joins the one before it, unless that is ten noise sd further off than the one after:
     a very large break, taken for an error at those times, would drown every correlation.
     """
+    edges = np.full((len(values), starts.sum(axis=1).max() + 2), values.shape[1])
+    margins = np.array([10.0 * noise_sd(y) for y in values])
+    _write_edges(values, use, starts, margins, edges)
+    return edges
+
+
+@kernel
+def _write_edges(values: Floats, use: Floats, starts: Mask, margins: Floats, edges: Ints) -> None:
     locations, times = values.shape
-    most = 0
-    for i in range(locations):
-        most = max(most, starts[i].sum())
-    edges = np.full((locations, most + 2), times)
     for i in range(locations):
         edges[i, 0], size, low = 0, 1, 0
-        previous, margin = -1, 10.0 * noise_sd(values[i])
+        previous, margin, in_use = -1, margins[i], False
         for high in range(1, times + 1):
+            in_use |= use[i, high - 1] > 0
             if high < times and not starts[i, high]:
                 continue
-            if use[i, low:high].sum() > 0:
+            if in_use:
                 if previous >= 0:
                     cut, gain, best = low, 0.0, margin
                     for t in range(low - 1, previous, -1):
@@ -36,8 +40,7 @@ def segment_edges(values: Floats, use: Floats, starts: Mask) -> Ints:
                     edges[i, size] = cut
                     size += 1
                 previous = high - 1
-            low = high
-    return edges
+            low, in_use = high, False
 
 
 @kernel

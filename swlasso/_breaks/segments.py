@@ -22,7 +22,9 @@ def segment_means(y: Floats, use: Mask, starts: Mask) -> Floats:
             count, total = count + 1, total + y[t]
         if t == times - 1 or starts[t + 1]:
             if count > 0 or low > 0:
-                means[low : t + 1] = total / count if count > 0 else means[low - 1]
+                mean = total / count if count > 0 else means[low - 1]
+                for member in range(low, t + 1):
+                    means[member] = mean
                 low = t + 1
             count, total = 0, 0.0
     return means
@@ -42,14 +44,13 @@ def noise_sd(y: Floats) -> float:
     cut = np.inf
     for _ in range(4):  # each round drops the differences beyond about 4 sd
         count, total = 0, 0.0
-        for size in sizes:
-            if size <= cut:
-                count, total = count + 1, total + size
+        for t in range(len(sizes)):
+            if sizes[t] <= cut:
+                count, total = count + 1, total + sizes[t]
         cut = 5.0 * total / count
     return cut / 5.0 * np.sqrt(np.pi) / 2.0
 
 
-@kernel
 def add_hidden_breaks(y: Floats, starts: Mask, open_until: int) -> None:
     """The safety net: add to `starts` the breaks that a larger one hid from the lasso.
 
@@ -58,42 +59,46 @@ def add_hidden_breaks(y: Floats, starts: Mask, open_until: int) -> None:
     takes every interval that touches an end of its segment, and inner ones whose lengths
     grow geometrically. No start is added from `open_until` on.
     """
-    times = len(y)
-    everywhere = np.ones(times, np.bool_)
-    sums = np.zeros(times + 1)
-    rough = noise_sd(y) ** 2
+    times, everywhere, rough = len(y), np.ones(len(y), bool), noise_sd(y) ** 2
     while True:
-        means = segment_means(y, everywhere, starts)
-        squares = 0.0
-        for t in range(times):
-            sums[t + 1] = sums[t] + y[t] - means[t]
-            squares += (y[t] - means[t]) ** 2
-        gain, begin, end, low = 0.0, 0, 0, 0
-        for high in range(1, times + 1):
-            if high < times and not starts[high]:
-                continue
-            size = high - low
-            for t in range(low + 1, min(high, open_until)):
-                drop = (sums[t] - sums[low]) ** 2 * size / ((t - low) * (high - t))
-                if drop > gain:
-                    gain, begin, end = drop, t, t
-            length = 1
-            while length < size - 1:
-                factor = size / (length * (size - length))
-                for t in range(low + 1, min(high, open_until) - length):
-                    drop = (sums[t + length] - sums[t]) ** 2 * factor
-                    if drop > gain:
-                        gain, begin, end = drop, t, t + length
-                length += (length + 1) // 2
-            low = high
+        residuals = y - segment_means(y, everywhere, starts)
+        gain, begin, end = _best_interval(residuals, starts, open_until)
         # Many hidden breaks swell the residuals, so twice the differences' variance caps it.
-        variance = min((squares - gain) / max(times - starts.sum() - 3, 1), 2.0 * rough)
+        freedom = max(times - np.count_nonzero(starts) - 3, 1)
+        variance = min((residuals @ residuals - gain) / freedom, 2.0 * rough)
         if gain <= HIDDEN_Z**2 * max(variance, 1e-20):
             return
         starts[begin] = starts[end] = True
 
 
 @kernel
+def _best_interval(residuals: Floats, starts: Mask, open_until: int) -> tuple[float, int, int]:
+    """Return the most by which one interval's own mean lowers the squares, and that one's ends."""
+    times = len(residuals)
+    sums = np.zeros(times + 1)
+    for t in range(times):
+        sums[t + 1] = sums[t] + residuals[t]
+    gain, begin, end, low = 0.0, 0, 0, 0
+    for high in range(1, times + 1):
+        if high < times and not starts[high]:
+            continue
+        size, stop = high - low, min(high, open_until)
+        for t in range(low + 1, stop):
+            drop = (sums[t] - sums[low]) ** 2 * size / ((t - low) * (high - t))
+            if drop > gain:
+                gain, begin, end = drop, t, t
+        length = 1
+        while length < size - 1:
+            factor = size / (length * (size - length))
+            for t in range(low + 1, stop - length):
+                drop = (sums[t + length] - sums[t]) ** 2 * factor
+                if drop > gain:
+                    gain, begin, end = drop, t, t + length
+            length += (length + 1) // 2
+        low = high
+    return gain, begin, end
+
+
 def merge_weak_steps(
     y: Floats, use: Mask, starts: Mask, inflation: float, tolerance: Floats
 ) -> tuple[Floats, float]:
@@ -103,10 +108,16 @@ def merge_weak_steps(
     4 * inflation * sigma^2 * log T. `inflation` allows for serial correlation. A step that is
     left must still stand out once `tolerance` sigma, at its time, are taken off its size.
     """
+    return _merge(y, use, starts, segment_means(y, use, starts), inflation, tolerance)
+
+
+@kernel
+def _merge(
+    y: Floats, use: Mask, starts: Mask, means: Floats, inflation: float, tolerance: Floats
+) -> tuple[Floats, float]:
     times = len(y)
-    means = segment_means(y, use, starts)
-    where, counts, levels = np.zeros(times, np.int64), np.zeros(times), np.zeros(times)
-    size, squares, spread, opened = 0, 0.0, 0.0, 0
+    where, counts, levels = np.empty(times, np.int64), np.zeros(times), np.empty(times)
+    size, used, squares, spread, opened = 0, 0, 0.0, 0.0, 0
     for t in range(times):
         if starts[t]:
             opened = t
@@ -115,9 +126,10 @@ def merge_weak_steps(
                 where[size], levels[size] = opened, means[t]
                 size += 1
             counts[size - 1] += 1
+            used += 1
             squares += (y[t] - means[t]) ** 2
             spread = max(spread, abs(y[t]))
-    variance = max(squares / max(use.sum() - size, 1), (1e-10 * spread) ** 2)
+    variance = max(squares / max(used - size, 1), (1e-10 * spread) ** 2)
     threshold = 4.0 * inflation * variance * np.log(times)
     while size > 1:
         weakest, least = 0, np.inf

@@ -5,6 +5,7 @@ the paper's lambda_a, because their objective halves the sum of squares.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,41 +38,52 @@ class Search(NamedTuple):
 Selector = Callable[[Floats, int, Search], Mask]
 
 
-@kernel
+@lru_cache(maxsize=8)
+def _step_spreads(times: int, open_until: int) -> tuple[Floats, Floats]:
+    """The sd of each open step's column; and 1 over its square, at every time."""
+    dates, variances = np.arange(1, open_until), np.zeros(times)
+    spreads = np.sqrt(dates * (times - dates)) / times
+    variances[1:open_until] = 1.0 / spreads**2
+    return spreads, variances
+
+
 def adaptive_prices(y: Floats, open_until: int, search: Search) -> tuple[Floats, Floats, Floats]:
     """Return the pilot's levels, the price s_t / |beta_t|^gamma of each step, and the grid.
 
     s_t is the sd of step column t. Steps from `open_until` on have an infinite price.
     """
-    times = len(y)
-    spread, step_variance, gradient = np.zeros(times), np.zeros(times), np.zeros(times)
-    total, steepest = 0.0, 0.0
-    for t in range(1, open_until):
-        total += y[t - 1]
-        spread[t] = np.sqrt(t * (times - t)) / times
-        step_variance[t], gradient[t] = 1.0 / spread[t] ** 2, abs(total)
-        steepest = max(steepest, gradient[t] / spread[t])
-    pilot = ridge_pilot(y, step_variance, 1000.0 * max(steepest, DUST) * GRID, search.folds)
-    prices, largest = np.full(times, np.inf), 1e-300
-    for t in range(1, open_until):
-        prices[t] = spread[t] / abs(pilot[t] - pilot[t - 1]) ** search.gamma
-        largest = max(largest, gradient[t] / prices[t])
+    spreads, variances = _step_spreads(len(y), open_until)
+    gradient = np.abs(y[: open_until - 1].cumsum())
+    steepest = (gradient / spreads).max(initial=DUST)
+    pilot = ridge_pilot(y, variances, 1000.0 * steepest * GRID, search.folds)
+    prices, largest = _prices(pilot, spreads, gradient, search.gamma)
     return pilot, prices, largest * GRID
+
+
+@kernel
+def _prices(pilot: Floats, spreads: Floats, gradient: Floats, gamma: float) -> tuple[Floats, float]:
+    """Return the prices, and the least penalty at which no step pays its own."""
+    prices, largest = np.empty(len(pilot)), 1e-300
+    for t in range(len(pilot)):
+        prices[t] = np.inf
+        if 0 < t <= len(spreads):
+            prices[t] = spreads[t - 1] / abs(pilot[t] - pilot[t - 1]) ** gamma
+            largest = max(largest, gradient[t - 1] / prices[t])
+    return prices, largest
 
 
 @kernel
 def step_limits(y: Floats, prices: Floats, penalty: float) -> Floats:
     """Return penalty times price, capped where it is so high that no step could pay it."""
     cap = 1.0
-    for value in y:
-        cap += 2.0 * abs(value)
+    for t in range(len(y)):
+        cap += 2.0 * abs(y[t])
     limits = np.empty(len(y))
     for t in range(len(y)):
         limits[t] = cap if prices[t] == np.inf else min(penalty * prices[t], cap)
     return limits
 
 
-@kernel
 def cross_validate(
     y: Floats, prices: Floats, grid: Floats, search: Search, whole_curve: bool
 ) -> tuple[int, Floats, Floats]:
@@ -81,34 +93,57 @@ def cross_validate(
     infinity. The residuals grow with the penalty and bound the leave-one-out error from
     below, so the search can stop where they alone exceed the best error so far.
     """
-    times, folds = len(y), min(search.folds, len(y))
     mean, standard_error = np.full(len(grid), np.inf), np.zeros(len(grid))
-    errors = np.empty(times)
+    # numba leaves out a branch that needs an argument which is None, so a plain fit compiles less.
+    folds = search.folds if search.folds < len(y) else None
+    error_folds = min(search.folds, len(y)) if search.one_se or whole_curve else None
+    curve = mean, standard_error
+    return _search(y, prices, grid, curve, folds, error_folds, search.one_se, whole_curve), *curve
+
+
+@kernel
+def _search(
+    y: Floats,
+    prices: Floats,
+    grid: Floats,
+    curve: tuple[Floats, Floats],
+    folds: int | None,
+    error_folds: int | None,
+    one_se: bool,
+    whole_curve: bool,
+) -> int:
+    """With no `folds`, each point is one. With no `error_folds`, no standard error is needed."""
+    (mean, standard_error), times, errors = curve, len(y), np.empty(len(y))
     best, budget, slack = len(grid) - 1, np.inf, 0.0
     for k in range(len(grid) - 1, -1, -1):
-        if folds < times:
+        if folds is not None:
             mean[k] = leave_folds_out(y, step_limits(y, prices, grid[k]), folds, errors) / times
         else:
             limits = step_limits(y, prices, grid[k] * (1.0 - 1.0 / times))
             levels, pieces, ends, overwritten = sweep(y, limits)
-            if ((y - levels) ** 2).sum() > budget:
+            squares = 0.0
+            for t in range(times):
+                squares += (y[t] - levels[t]) ** 2
+            if squares > budget:
                 break
             total = leave_one_out(y, limits, levels, pieces, ends, overwritten, budget, errors)
             mean[k] = total / times
-        if mean[k] < np.inf and (search.one_se or whole_curve):
-            standard_error[k] = _standard_error(errors, folds, mean[k])
+        if error_folds is not None:
+            standard_error[k] = _standard_error(errors, error_folds, mean[k])
         if mean[k] <= mean[best] * (1.0 + 1e-12):  # of equals, the sparser wins
-            best, slack = k, standard_error[k] * search.one_se
+            best, slack = k, standard_error[k] if one_se else 0.0
             budget = np.inf if whole_curve else (mean[k] + slack) * times * (1.0 + 1e-9)
     chosen = 0
     while chosen < best and mean[chosen] > mean[best] + slack:
         chosen += 1
-    return chosen, mean, standard_error
+    return chosen
 
 
 @kernel
 def _standard_error(errors: Floats, folds: int, mean: float) -> float:
     """The standard error of the mean error, from the spread between the folds."""
+    if mean == np.inf:
+        return 0.0
     spread = 0.0
     for fold in range(folds):
         own = errors[fold::folds]
@@ -116,15 +151,13 @@ def _standard_error(errors: Floats, folds: int, mean: float) -> float:
     return float(np.sqrt(spread / len(errors) / (folds - 1)))
 
 
-@kernel
 def select(y: Floats, open_until: int, search: Search) -> Mask:
     """Return the times at which the cross-validated adaptive lasso changes its level."""
     _, prices, grid = adaptive_prices(y, open_until, search)
-    chosen = cross_validate(y, prices, grid, search, np.bool_(False))[0]  # type: ignore[arg-type]
+    chosen = cross_validate(y, prices, grid, search, whole_curve=False)[0]
     levels = sweep(y, step_limits(y, prices, grid[chosen]))[0]
-    starts = np.zeros(len(y), np.bool_)
-    for t in range(1, len(y)):
-        starts[t] = abs(levels[t] - levels[t - 1]) > DUST
+    starts = np.zeros(len(y), bool)
+    starts[1:] = np.abs(levels[1:] - levels[:-1]) > DUST
     return starts
 
 

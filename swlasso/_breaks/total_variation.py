@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._base.kernels import inline, kernel
+from swlasso._base.kernels import inline, kernel, merged
 
 START, SLOPE, INTERCEPT = 0, 1, 2
 
@@ -96,7 +96,7 @@ def _locate(pieces: Floats, first: int, last: int, guess: int, theta: float) -> 
     return piece
 
 
-@kernel
+@merged
 def leave_one_out(
     y: Floats,
     limits: Floats,
@@ -116,12 +116,11 @@ def leave_one_out(
     return infinity.
     """
     times = len(y)
-    bound = 0.0
+    bound, everything, passed = 0.0, 0.0, 0.0
     for t in range(times):
-        bound += (y[t] - levels[t]) ** 2
+        bound, everything = bound + (y[t] - levels[t]) ** 2, everything + y[t]
     before = np.zeros((2 * times + 3, 3))
     first = last = i = j = times + 1
-    passed, everything = 0.0, y.sum()
     for t in range(times):
         if bound > budget:
             return np.inf

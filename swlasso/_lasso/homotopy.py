@@ -67,9 +67,9 @@ def row_path(
     columns, factor = np.empty((room + 1, n)), np.empty((room + 1, room + 1))
     active, w = np.empty(room + 1, np.int64), np.zeros(room + 1)
     ones, direction = np.empty(room + 1), np.empty(room + 1)
-    waiting = allowed.copy()
-    mu = 0.0
+    waiting, mu = np.empty(n, np.bool_), 0.0
     for j in range(n):
+        waiting[j] = allowed[j]
         if allowed[j]:
             mu = max(mu, slope[j])
     first_mu, size, point, written, total = mu, 0, 0, 0, 0.0
@@ -78,7 +78,8 @@ def row_path(
         # `sum_rate`, and the slopes fall by `slope_rate` = G direction.
         for a in range(size):
             direction[a] = ones[a]
-        slope_rate[:] = 0.0
+        for m in range(n):
+            slope_rate[m] = 0.0
         sum_rate = 0.0
         for a in range(size - 1, -1, -1):
             rate = direction[a] / factor[a, a]
@@ -134,7 +135,8 @@ def row_path(
             for a in range(size):
                 waiting[active[a]] = False
 
-    counts[point:] = 0
+    for unsolved in range(point, len(grid)):
+        counts[unsolved] = 0
     gap = 0.0 if point == len(grid) else np.inf
     for j in range(n):
         if allowed[j]:

@@ -201,8 +201,10 @@ def _covariance(series: Floats, seen: Mask) -> Floats:
 def _centre(series: Floats) -> None:
     for k in range(series.shape[0]):
         for i in range(series.shape[1]):
-            row = series[k, i]
-            mean = row.sum() / len(row)
+            row, total = series[k, i], 0.0
+            for t in range(len(row)):
+                total += row[t]
+            mean = total / len(row)
             for t in range(len(row)):
                 row[t] -= mean
 

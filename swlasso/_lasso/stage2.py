@@ -15,7 +15,7 @@ from swlasso._base.kernels import kernel
 from swlasso._base.threads import Workers
 from swlasso._breaks.regression import project_out
 from swlasso._lasso.design import Design, make_design
-from swlasso._lasso.homotopy import gram_column, row_path
+from swlasso._lasso.homotopy import row_path
 from swlasso._lasso.problem import Problem
 
 
@@ -70,7 +70,11 @@ def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Worker
 def slopes_at_zero(problem: Problem) -> Floats:
     """Row i holds the products of y_i with each source, after partialling out."""
     design = make_design(problem, problem.all_times)
-    return _slopes_at_zero(design, *shared_sums(design))
+    slopes, running = shared_sums(design)
+    for i, row in enumerate(slopes):
+        own = own_columns(design, running, i)
+        row -= own[:, i] @ own
+    return np.asarray(slopes * design.boost[:, None])
 
 
 def shared_sums(design: Design) -> tuple[Floats, Floats]:
@@ -90,13 +94,17 @@ def own_columns(design: Design, running: Floats, i: int) -> Floats:
     """
     values, use, edges, basis = design.values, design.use[i], design.edges[i], design.basis[i]
     n = len(values)
-    own = np.empty((design.train.sum() - int(use.sum()) + len(edges) + len(basis), n))
+    gaps = 0
+    for t in range(len(use)):
+        gaps += design.train[t] and use[t] == 0.0
+    own = np.empty((gaps + len(edges) + len(basis), n))
     sums, size = np.empty(n), 0
     for s in range(len(edges) - 1):
-        count = use[edges[s] : edges[s + 1]].sum()
+        count = 0.0
         for j in range(n):
             sums[j] = running[edges[s + 1], j] - running[edges[s], j]
         for t in range(edges[s], edges[s + 1]):
+            count += use[t]
             if design.train[t] and use[t] == 0.0:
                 for j in range(n):
                     own[size, j], sums[j] = values[j, t], sums[j] - values[j, t]
@@ -115,17 +123,6 @@ def own_columns(design: Design, running: Floats, i: int) -> Floats:
     return own[:size]
 
 
-@kernel
-def _slopes_at_zero(design: Design, gram: Floats, running: Floats) -> Floats:
-    slopes = np.empty(gram.shape)
-    for i in range(len(gram)):
-        gram_column(gram, own_columns(design, running, i), i, slopes[i])
-        for j in range(len(gram)):
-            slopes[i, j] *= design.boost[i]
-    return slopes
-
-
-@kernel
 def _solve_rows(
     design: Design,
     gram: Floats,
@@ -138,19 +135,19 @@ def _solve_rows(
 ) -> tuple[Ints, Ints, Floats, Floats, float]:
     """Solve rows low..high-1. Return link counts, sources, weights, row sums and the gap."""
     points = len(penalties)
-    room = points * min(len(gram), design.train.sum())
-    counts, sums = np.empty((high - low, points), np.int64), np.empty((high - low, points))
+    room = points * min(len(gram), np.count_nonzero(design.train))
+    counts, grids = (
+        np.empty((high - low, points), np.int64),
+        penalties / 2.0 / design.boost[low:high, None],
+    )
     sources, weights = np.empty((high - low) * room, np.int64), np.empty((high - low) * room)
     size, gap = 0, 0.0
-    for i in range(low, high):
-        own, grid = own_columns(design, running, i), penalties / (2.0 * design.boost[i])
-        free = slice(size, size + room)
-        out = counts[i - low], sources[free], weights[free]
-        error = row_path(gram, own, i, allowed[i], bound, grid, out)
-        gap = max(gap, error)
-        for k in range(points):
-            sums[i - low, k] = weights[size : size + counts[i - low, k]].sum()
-            size += counts[i - low, k]
+    for i, count, grid in zip(range(low, high), counts, grids, strict=True):
+        out = count, sources[size : size + room], weights[size : size + room]
+        error = row_path(gram, own_columns(design, running, i), i, allowed[i], bound, grid, out)
+        size, gap = size + int(count.sum()), max(gap, error)
+    solution = np.repeat(np.arange(counts.size), counts.ravel())
+    sums = np.bincount(solution, weights[:size], counts.size).reshape(counts.shape)
     return counts.ravel(), sources[:size].copy(), weights[:size].copy(), sums, gap
 
 

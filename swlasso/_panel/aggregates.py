@@ -150,11 +150,13 @@ def _confirm(i: int, others: Ints, changes: _Changes, values: Floats) -> Aggrega
         passed_on = min(passed_on, shares @ shares)
     involved, squares = np.append(others[shares > 0], i), np.append(shares[shares > 0] ** 2, 1.0)
     unseen = 2.5 * np.average(1 - changes.seen[others].mean(axis=1), weights=shares**2)
+    luck = np.exp(3 * np.sqrt(2 / freedom))  # by which a short series may be fitted too well
+    unrounded = min(EXACT + unseen, GAPPY)
+    if residual * luck > max(ROUNDED, unrounded) * passed_on:
+        return None  # whatever the rounding, which is slow to find
     resolution = np.array([_resolution(values[j]) for j in involved]) / changes.scale[involved]
     rounding = squares @ resolution**2 / 6 * (changes.weight @ changes.weight)
-    limit = ROUNDED if residual <= 1.5 * rounding else min(EXACT + unseen, GAPPY)
-    luck = np.exp(3 * np.sqrt(2 / freedom))  # by which a short series may be fitted too well
-    if residual * luck > limit * passed_on:
+    if residual * luck > (ROUNDED if residual <= 1.5 * rounding else unrounded) * passed_on:
         return None
     weights = shares * changes.scale[i] / scale
     named = (shares > 3 * np.sqrt(residual / len(y)) + 1e-6) | (shares == shares.max())
