@@ -2,10 +2,11 @@
 
 The estimates are shrunk, so a refit errs by bias as well as by noise. An interval is the estimate
 plus and minus the size of error, bias included, that the refits stay within as often as asked.
+For impacts and connectedness, that is done in logs.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +20,9 @@ from swlasso._model.dynamics import Process
 from swlasso._model.estimate import Estimate
 
 SOME_SOURCES = 25
+STUDENT_INFORMATION, NORMAL_INFORMATION = 1.25, 2.0  # of one value, on the log of its scale
+
+Quantity = Callable[[Process], Floats]
 
 
 class Refitted(NamedTuple):
@@ -33,6 +37,25 @@ class Refitted(NamedTuple):
 def keep(_: Estimate, refit: Estimate) -> Refitted:
     rows, dates = np.nonzero(refit.terms.steps)
     return Refitted(refit.process, rows, dates, refit.terms.steps[rows, dates])
+
+
+def _to_logs(values: Floats) -> Floats:
+    """log(1 + x), mirrored for x below 0."""
+    return np.sign(values) * np.log1p(np.abs(values))
+
+
+def _from_logs(logs: Floats) -> Floats:
+    return np.sign(logs) * np.expm1(np.abs(logs))
+
+
+def _with_sampled_scales(process: Process, random: np.random.Generator) -> Process:
+    """Add the sampling error of each variance. Drawn panels lack it: they keep the sizes seen."""
+    dynamics, times = process.dynamics, len(process.dynamics.volatility)
+    n, factors = dynamics.loadings.shape
+    noise = random.lognormal(0, 1 / np.sqrt(STUDENT_INFORMATION * times), n)
+    common = random.lognormal(0, 1 / np.sqrt(NORMAL_INFORMATION * times), factors)
+    sd, loadings = dynamics.noise_sd * noise, dynamics.loadings * common
+    return replace(process, dynamics=replace(dynamics, noise_sd=sd, loadings=loadings))
 
 
 class BreakMargins(NamedTuple):
@@ -61,19 +84,48 @@ class Errors:
     def _unstable(self) -> Mask:
         return np.array([each.process.persistence() >= 1 for each in self.refits])
 
-    def margins(self, quantity: Callable[[Process], Floats], long_run: bool = False) -> Floats:
-        """Cell by cell. A refit with no long run errs without end."""
+    def _errors(self, quantity: Quantity, refits: list[Process]) -> Floats:
         with serial_blas():
-            errors = np.array([quantity(each.process) for each in self.refits])
-            errors -= quantity(self.world.process)
-            if long_run:
-                errors[self._unstable] = np.inf
-        return self._within(errors)
+            return np.array([quantity(each) for each in refits]) - quantity(self.world.process)
 
-    def interval(self, quantity: Callable[[Process], Floats], long_run: bool = False) -> Floats:
-        """The estimate, the low end and the high end."""
-        value, margin = quantity(self.estimate.process), self.margins(quantity, long_run)
-        return np.array([value, value - margin, value + margin])
+    @property
+    def _processes(self) -> list[Process]:
+        return [each.process for each in self.refits]
+
+    def _in_proportion(self, quantity: Quantity, refits: list[Process], lost: Mask) -> Floats:
+        """The estimate, the low end and the high end, for a table with a row for each location.
+
+        A multiplier errs in proportion to its size. On its own scale, a fit that is too low would
+        get too short a margin as well, so the errors are taken in logs. A link that the fit has
+        missed is in no drawn panel, so no location's margin is less than the mean one.
+        The refits that are `lost` err without end.
+        """
+        errors = self._errors(lambda each: _to_logs(quantity(each)), refits)
+        errors[lost] = np.inf
+        margins, value = self._within(errors), quantity(self.estimate.process)
+        margins = np.maximum(margins, margins.mean(axis=0))
+        low, high = (_from_logs(_to_logs(value) + side * margins) for side in (-1, 1))
+        return np.array([value, np.minimum(low, value), np.maximum(high, value)])
+
+    def long_run(self, quantity: Quantity) -> Floats:
+        """The estimate and both ends of a table of impacts. Some refits may have no long run."""
+        return self._in_proportion(quantity, self._processes, self._unstable)
+
+    def connectedness(self, horizon: int, generalised: bool) -> Floats:
+        """The same three, each as locations by to, from and net."""
+
+        def both_ways(process: Process) -> Floats:
+            shares = spillovers.variance_shares(process, horizon, generalised)
+            return spillovers.connectedness(shares)[:, :2]
+
+        random = np.random.default_rng(0)
+        refits = [_with_sampled_scales(each, random) for each in self._processes]
+        found = self._in_proportion(both_ways, refits, np.zeros(len(refits), bool))
+        value, low, high = found = found.clip(0, [np.inf, 100])
+        # Net is too low if to is too low or from is too high, and the other way round.
+        net, below, above = value[:, 0] - value[:, 1], value - low, high - value
+        down, up = np.hypot(below[:, 0], above[:, 1]), np.hypot(above[:, 0], below[:, 1])
+        return np.dstack([found, np.array([net, net - down, net + up])])
 
     def responses(self, source: int, size: float, steps: int) -> Floats:
         """The same three, each as steps by locations, for one shock.
@@ -88,7 +140,7 @@ class Errors:
             shocks = np.diag(sd)[:, sources]
             return np.array(list(spillovers.responses(process, shocks, steps))) / sd[:, None]
 
-        margins = self.margins(paths)
+        margins = self._within(self._errors(paths, self._processes))
         margin = np.maximum(margins[..., 0], margins.mean(axis=(1, 2))[:, None])
         value, unit = paths(self.estimate.process)[..., 0] * size, sd / sd[source]
         return unit * np.array([value, value - margin * abs(size), value + margin * abs(size)])

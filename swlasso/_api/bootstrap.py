@@ -18,8 +18,6 @@ from swlasso._base.checking import check_choice, check_count, check_number
 from swlasso._base.labels import position
 from swlasso._base.limits import check_draws, check_steps
 from swlasso._base.threads import serial_blas
-from swlasso._model import spillovers
-from swlasso._model.dynamics import Process
 from swlasso._model.estimate import Estimate
 from swlasso._model.multiplier import IMPACTS
 
@@ -92,19 +90,20 @@ class Bootstrap:
         refits have no long run, the intervals have no end.
         """
         self._check_long_run()
-        found = self._errors.interval(lambda each: each.long_run().impacts(), long_run=True)
+        found = self._errors.long_run(lambda each: each.long_run().impacts())
         return _with_sides(found, self._fitted.prepared.locations, pd.Index(IMPACTS))
 
     def average_impacts(self) -> pd.DataFrame:
         """The long-run ``direct``, ``indirect`` and ``total`` impacts, as means over locations.
 
-        If too many refits have no long run, an interval has no end.
+        An impact errs in proportion to its size, so an interval reaches further from 0 than
+        towards it. If too many refits have no long run, it has no end.
         """
         self._check_long_run()
-        found = self._errors.interval(
-            lambda each: each.long_run().impacts()[:, :3].mean(axis=0), long_run=True
+        found = self._errors.long_run(
+            lambda each: each.long_run().impacts()[:, :3].mean(axis=0, keepdims=True)
         )
-        return pd.DataFrame(found.T, IMPACTS[:3], SIDES)
+        return pd.DataFrame(found[:, 0].T, IMPACTS[:3], SIDES)
 
     def _check_long_run(self) -> None:
         if (root := self._fitted.estimate.process.persistence()) >= 1:
@@ -123,6 +122,9 @@ class Bootstrap:
         ``to`` is the sum of its shares in theirs, and ``net`` is ``to`` less ``from``. The mean
         of ``from`` is the total connectedness.
 
+        These intervals are too narrow: on simulated panels, 90% ones hold about three true values
+        in four. The fit misses weak links, so the shares of ``"own"`` shocks come out too low.
+
         Parameters
         ----------
         horizon : int
@@ -135,13 +137,7 @@ class Bootstrap:
         check_choice("shocks", shocks, ["generalised", "own"])
         horizon, generalised = check_count("horizon", horizon, 1), shocks == "generalised"
         check_steps("horizon", horizon, len(self._fitted.prepared.locations) ** 2)
-
-        def table(process: Process) -> Floats:
-            shares = spillovers.variance_shares(process, horizon, generalised)
-            return spillovers.connectedness(shares)
-
-        found = self._errors.interval(table)
-        found[:, :, :2] = found[:, :, :2].clip(0, [np.inf, 100])
+        found = self._errors.connectedness(horizon, generalised)
         return _with_sides(found, self._fitted.prepared.locations, pd.Index(["to", "from", "net"]))
 
     def breaks(self) -> pd.DataFrame:

@@ -27,6 +27,8 @@ class Lifelike(NamedTuple):
     overall_means: Floats
     own_lags: Floats
     lagged_weights: Floats
+    loadings: Floats
+    noise_sd: Floats
 
 
 def draw_breaks(times: int, n: int, random: np.random.Generator) -> Floats:
@@ -71,4 +73,4 @@ def draw_lifelike(
     carry = (spread @ (np.diag(own) + lagged)).T
     for t in range(1, length):
         paths[t] += paths[t - 1] @ carry
-    return Lifelike(paths[BURN_IN:, 0], paths[BURN_IN:, 1], own, lagged)
+    return Lifelike(paths[BURN_IN:, 0], paths[BURN_IN:, 1], own, lagged, loadings, sd)

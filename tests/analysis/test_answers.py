@@ -1,5 +1,7 @@
 """`bootstrap` and `network_change` find what was planted, and say it in the user's terms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,8 @@ from pandas.testing import assert_frame_equal
 
 import swlasso
 from swlasso._analysis.events import find_events
+from swlasso._analysis.intervals import Errors, keep
+from swlasso._api.result import unlabelled
 from tools import ROOT
 
 MONTHS = pd.period_range("2001-01", periods=160, freq="M")
@@ -95,6 +99,35 @@ def test_a_lower_level_gives_narrower_intervals(logged, refits):
     narrow = swlasso.bootstrap(logged, draws=19, level=0.5).average_impacts()
     assert (wide["low"] < narrow["low"]).all() and (narrow["high"] < wide["high"]).all()
     assert repr(refits) == "19 refits, for 90% intervals"
+
+
+def test_an_impact_that_is_too_low_does_not_get_a_short_interval_too(logged):
+    """Refits that give half of 1 + their truth say that the estimate may be half of it too."""
+    estimate = unlabelled(logged).estimate
+
+    def with_link(weight):
+        weights = np.zeros((8, 8))
+        weights[7, 6] = weight
+        return replace(estimate, weights=weights)
+
+    refits = [keep(estimate, with_link(0.09))] * 9
+    errors = Errors(with_link(0.04), with_link(0.19), refits, 0.9)
+    found = errors.long_run(lambda each: 100 * each.weights[7:, 6:7])
+    assert_allclose(found.ravel(), [4, 1.5, 9])
+
+
+def test_a_location_with_no_link_in_any_refit_still_has_a_margin(refits):
+    high = refits.impacts()["high", "indirect"] - refits.impacts()["estimate", "indirect"]
+    assert high.min() > 0.5 * high.median() > 0
+
+
+@pytest.mark.parametrize("shocks", ["generalised", "own"])
+def test_the_interval_of_net_connectedness_spans_those_of_its_parts(refits, shocks):
+    table = refits.connectedness(shocks=shocks)
+    above, below = table["high"] - table["estimate"], table["estimate"] - table["low"]
+    assert (above["net"] >= np.maximum(above["to"], below["from"]) - 1e-9).all()
+    assert (below["net"] >= np.maximum(below["to"], above["from"]) - 1e-9).all()
+    assert (table["low"][["to", "from"]] >= 0).all(axis=None)
 
 
 def test_a_fit_with_no_long_run_says_so():

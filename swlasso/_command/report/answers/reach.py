@@ -128,7 +128,7 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
             process.persistence() < 1 and low <= process.long_run().impacts()[:, 1].mean() <= high
         )
 
-    wide = abs(middle) > WIDE * (high - middle)
+    wide = abs(middle) > WIDE * (high - low) / 2
     each = flat(study.refits.impacts(), "location").iloc[:, :7]
     caption = (
         "Long-run impacts of a lasting rise of 1: direct at the location itself, and indirect "
