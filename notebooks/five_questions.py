@@ -86,8 +86,9 @@ print(result.summary())
 # 3. So the false share of that list is about $m_0 p_{(k)} / k$. Take the largest $k$ at which this is
 #    within the rate.
 # 4. Benjamini and Hochberg put $m$ for $m_0$, which is safe.
-#    [Storey (2002)](../book/bibliography.md#storey2002) estimates it. Half the unlinked pairs have
-#    $p > 1/2$, and hardly any linked ones do. So $m_0$ is about twice their number.
+#    [Storey (2002)](../book/bibliography.md#storey2002) estimates it, as twice the number of pairs
+#    with $p > 1/2$. We keep $m$: among dense links, unlinked pairs score a little too high, and his
+#    estimate would be far too low.
 #
 # We try it on made-up scores, of which the first tenth are real.
 
@@ -96,8 +97,8 @@ random, m, false_shares = np.random.default_rng(seed), 1000, []
 real = np.arange(m) < m / 10
 for _ in range(200):
     p = norm.sf(random.normal(3.0 * real))
-    order, m0 = p.argsort(), 2 * (1 + (p > 0.5).sum())
-    k = 1 + np.flatnonzero(m0 * p[order] / np.arange(1, m + 1) <= fdr).max()
+    order = p.argsort()
+    k = 1 + np.flatnonzero(m * p[order] / np.arange(1, m + 1) <= fdr).max()
     false_shares.append(1 - real[order[:k]].mean())
 print(f"asked for {fdr:.3f}, and got {np.mean(false_shares):.3f}")
 

@@ -49,12 +49,13 @@ def null_scores(allowed: Mask, truth: Estimate, refit: Estimate) -> NullScores:
 def q_values(scores: Floats, null: Floats) -> Floats:
     """For each score, the least share of false discoveries at which it is listed.
 
-    That is Benjamini and Hochberg's rule, with Storey's estimate of the share of true nulls.
+    That is Benjamini and Hochberg's rule, which counts every pair as one that may be unlinked.
+    Storey's estimate of their number would be far too low in a dense network: what is shrunk off
+    the true links lifts the scores of all other pairs, by more than it does in the drawn panels.
     """
     p = (1 + len(null) - np.searchsorted(np.sort(null), scores)) / (1 + len(null))
-    nulls = min(len(p), 2 * (1 + (p > 0.5).sum()))
     order = np.argsort(-scores, kind="stable")
-    rates = nulls * p[order] / np.arange(1, len(p) + 1)
+    rates = len(p) * p[order] / np.arange(1, len(p) + 1)
     q = np.empty(len(p))
     q[order] = np.minimum.accumulate(rates[::-1])[::-1].clip(max=1)
     return q

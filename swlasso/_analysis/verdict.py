@@ -6,11 +6,13 @@ from swlasso._panel.findings import Finding
 HARMLESS_TO_LINKS = {"repeated covariates"}
 
 
+def failed_for_links(findings: dict[str, Finding]) -> list[str]:
+    return [name for name, each in findings.items() if each.fired and name not in HARMLESS_TO_LINKS]
+
+
 def verdict(findings: dict[str, Finding], estimate: Estimate) -> str:
     """The findings come in the order in which their troubles are best cured."""
-    failed = [
-        name for name, each in findings.items() if each.fired and name not in HARMLESS_TO_LINKS
-    ]
+    failed = failed_for_links(findings)
     curable = [name for name in failed if findings[name].step]
     answer = "these links" if estimate.linked.any() else "this finding of no links"
     if curable:

@@ -54,6 +54,7 @@ class Bootstrap:
             The false discovery rate, from 0 to 1.
         """
         fdr, found = check_number("fdr", fdr, 0, 1), self._found
+        pairs.warn_of_failed_checks(self._fitted)
         table, (i, j) = pairs.pair_table(self._fitted, found, fdr), pairs.listed_pairs(found, fdr)
         least = found.strength[i, j].min(initial=np.inf)
         single, both = self._errors.weight_margins(self._fitted.prepared.allowed, least)

@@ -119,7 +119,8 @@ class DynamicResult(Result):
 
         The evidence is calibrated on panels drawn from the fit without its weak links, and fitted
         again. That is done once, and serves every `fdr`. The rate holds only if the model suits
-        the panel, so first mend any failed check that `summary` names.
+        the panel, so it warns if a check of the fit has failed. Among dense links, a pair that
+        shares neighbours can pass for a linked one, and the rate can reach about 1.5 times `fdr`.
 
         Parameters
         ----------
@@ -145,6 +146,7 @@ class DynamicResult(Result):
         """
         fdr, draws = check_number("fdr", fdr, 0, 1), check_count("draws", draws, 2)
         found = discoveries_of(self, draws, check_count("seed", seed, 0), workers, progress)
+        pairs.warn_of_failed_checks(self._fitted)
         return pairs.pair_table(self._fitted, found, fdr)
 
     @cached_property

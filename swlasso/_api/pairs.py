@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 
 from swlasso._analysis import discoveries, worlds
+from swlasso._analysis.checks import run_checks
 from swlasso._analysis.discoveries import Discoveries
+from swlasso._analysis.verdict import failed_for_links
 from swlasso._api.fitted import Fitted
 from swlasso._base.arrays import Ints
+from swlasso._base.warning import warn
 
 NULL_DRAWS = 40
+RATE_IN_DOUBT = "More of these pairs may be false than fdr says"
 
 
 def discover(
@@ -25,6 +29,12 @@ def discover(
     )
     nulls = redrawing.run("false discoveries", draws, workers, progress)
     return discoveries.calibrated(estimate, allowed, nulls)
+
+
+def warn_of_failed_checks(fitted: Fitted) -> None:
+    """The drawn panels suit the model, so they cannot show the false pairs that a misfit brings."""
+    if failed := failed_for_links(run_checks(fitted.prepared, fitted.estimate)):
+        warn(f"{RATE_IN_DOUBT}, as the check for {failed[0]} failed. See summary().")
 
 
 def listed_pairs(found: Discoveries, fdr: float) -> tuple[Ints, Ints]:

@@ -21,13 +21,12 @@ def listed(table):
 
 @pytest.mark.parametrize("real", [0, 30, 150])
 @pytest.mark.parametrize("decimals", [1, 12], ids=["ties", "no ties"])
-def test_q_values_are_benjamini_and_hochbergs_times_storeys_share(real, decimals):
+def test_q_values_are_benjamini_and_hochbergs(real, decimals):
     random = np.random.default_rng(0)
     scores = (random.normal(size=200) + 3 * (np.arange(200) < real)).round(decimals)
     null = random.normal(size=999).round(decimals)
     p = np.array([(1 + (null >= score).sum()) / 1000 for score in scores])
-    share = min(1, (1 + (p > 0.5).sum()) / (0.5 * 200))
-    assert_allclose(q_values(scores, null), share * false_discovery_control(p))
+    assert_allclose(q_values(scores, null), false_discovery_control(p))
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +72,24 @@ def test_a_row_reads_from_source_to_target(fitted):
 def test_a_rate_lies_between_0_and_1(fitted, fdr):
     with pytest.raises(ValueError, match="fdr must be a finite number above 0 and below 1"):
         fitted.pairs_at(fdr)
+
+
+def test_a_dense_network_does_not_flood_the_list():
+    shares = []
+    for seed in range(8):
+        truth = swlasso.simulate("queen", shape=(3, 4), rho=0.7, breaks="none", seed=seed)
+        result = swlasso.fit_dynamic(truth.panel, lags=0, factors=0, price=1.8, start="none")
+        table, weights = result.pairs_at(0.1, draws=12, workers=1), truth.weights.to_numpy()
+        shares.append((weights[table["target"], table["source"]] == 0).mean())
+    assert np.mean(shares) < 0.15
+
+
+def test_a_list_from_a_fit_that_failed_a_check_comes_with_a_warning():
+    panel = swlasso.simulate(shape=(2, 3), ar=0.7, breaks="none").panel
+    result = swlasso.fit_dynamic(panel, lags=0, factors=0, start="none")
+    for source in (result, swlasso.bootstrap(result, draws=9, workers=1)):
+        with pytest.warns(UserWarning, match="may be false.*check for serial correlation failed"):
+            source.pairs_at(0.1)
 
 
 def test_a_faint_pair_is_never_listed_however_low_the_drawn_scores():

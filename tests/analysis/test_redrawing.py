@@ -68,6 +68,7 @@ def assert_same(found, expected):
         assert_frame_equal(found[name], table, check_exact=True, obj=name)
 
 
+@pytest.mark.filterwarnings(f"ignore:{pairs.RATE_IN_DOUBT}")
 @pytest.mark.parametrize("case", CASES)
 def test_every_answer_is_finite_and_labelled(case):
     panel, options = CASES[case]

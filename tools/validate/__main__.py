@@ -8,7 +8,7 @@ from tools.validate.breaks import breaks
 from tools.validate.chance import chance
 from tools.validate.checks import checks
 from tools.validate.dynamic_paper import dynamic_paper
-from tools.validate.inference import change, intervals, no_pairs, rivals
+from tools.validate.inference import change, dense_pairs, intervals, no_pairs, rivals
 from tools.validate.lifelike import lifelike
 from tools.validate.peers import peers
 from tools.validate.real import real
@@ -18,7 +18,7 @@ from tools.validate.stored import bayes, table1
 
 PARTS = (solvers, table1, breaks, checks, remedies, chance, bayes)
 DYNAMIC_PARTS = (lifelike, peers, dynamic_paper, real)
-INFERENCE_PARTS = (intervals, no_pairs, change, rivals)
+INFERENCE_PARTS = (intervals, no_pairs, dense_pairs, change, rivals)
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (*PARTS, *DYNAMIC_PARTS, *INFERENCE_PARTS)}

@@ -1,16 +1,21 @@
 """The targets for inference from a dynamic fit, on lifelike panels: Queen and random in turn."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from swlasso import Bootstrap, Simulation, bootstrap, compare, network_change, simulate
+from swlasso._api.result import unlabelled
+from swlasso._model import spillovers
+from swlasso._model.dynamics import Dynamics, Process
 from swlasso._model.multiplier import Multiplier
 from tools.targets import Figure
 from tools.validate.seeds import TIMES, default_fit, lifelike_panel, repeat
 
 NEAR = 5  # a reported break answers for a true one within NEAR times of it
+HORIZON = 10
 BAND = "0.85 to 0.95"
 
 
@@ -48,9 +53,35 @@ def _of_spillovers(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
     try:
         averages = refits.average_impacts()
     except ValueError:  # a fit with no long run gives no interval, which counts as a miss
-        return found | {"impacts": 0.0}
-    true = Multiplier(weights + lags).impacts()[:, :3].mean(axis=0)
-    return found | {"impacts": _holds(averages, true).iloc[:2].mean()}
+        return found | dict.fromkeys(["impacts", "direct", "indirect", "each"], 0.0)
+    true = Multiplier(weights + lags).impacts()
+    held = _holds(averages, true[:, :3].mean(axis=0))
+    each = _holds(refits.impacts(), true)[["direct", "indirect"]].mean(axis=None)
+    return found | {"impacts": held.iloc[:2].mean(), "each": each} | held.iloc[:2].to_dict()
+
+
+def _true_process(truth: Simulation, like: Dynamics) -> Process:
+    """The truth in the fit's terms. Whatever has no bearing on connectedness stays as `like`."""
+    drawn = truth._lifelike  # noqa: SLF001
+    dynamics = replace(
+        like,
+        choice=like.choice._replace(lags=(1,)),
+        own=drawn.own_lags[:, None],
+        lagged=drawn.lagged_weights,
+        mean_lags=np.zeros((len(drawn.own_lags), 1)),
+        loadings=drawn.loadings,
+        noise_sd=drawn.noise_sd / np.sqrt(spillovers.STUDENT_VARIANCE),
+    )
+    return Process(truth.weights.to_numpy(), dynamics)
+
+
+def _of_connectedness(process: Process, refits: Bootstrap) -> dict[str, float]:
+    found = {}
+    for shocks in ("generalised", "own"):
+        shares = spillovers.variance_shares(process, HORIZON, shocks == "generalised")
+        table = refits.connectedness(HORIZON, shocks)
+        found[shocks] = _holds(table, spillovers.connectedness(shares)).mean(axis=None)
+    return found
 
 
 def _of_breaks(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
@@ -67,8 +98,11 @@ def _of_breaks(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
 
 def _intervals(seed: int) -> dict[str, float]:
     truth = lifelike_panel(seed)
-    refits = bootstrap(default_fit(truth.panel), seed=seed, workers=1)
-    return _of_pairs(truth, refits) | _of_spillovers(truth, refits) | _of_breaks(truth, refits)
+    result = default_fit(truth.panel)
+    refits = bootstrap(result, seed=seed, workers=1)
+    process = _true_process(truth, unlabelled(result).estimate.process.dynamics)
+    found = _of_pairs(truth, refits) | _of_spillovers(truth, refits) | _of_breaks(truth, refits)
+    return found | _of_connectedness(process, refits)
 
 
 def intervals() -> Iterator[Figure]:
@@ -79,6 +113,11 @@ def intervals() -> Iterator[Figure]:
     yield Figure("90% intervals cover: the weights of listed pairs", mean["weights"], BAND)
     yield Figure("90% intervals cover: their totals", mean["totals"], BAND)
     yield Figure("90% intervals cover: average impacts, direct and indirect", mean["impacts"], BAND)
+    yield Figure("the same: direct alone", mean["direct"])
+    yield Figure("the same: indirect alone", mean["indirect"])
+    yield Figure("90% intervals cover: each location's impacts", mean["each"])
+    yield Figure("90% intervals cover: connectedness, generalised", mean["generalised"])
+    yield Figure("90% intervals cover: connectedness, by own shocks", mean["own"])
     yield Figure("90% intervals cover: responses, up to 4 times later", mean["responses"])
     yield Figure("90% intervals cover: the sizes of real breaks", mean["sizes"], BAND)
     yield Figure("the same, with false breaks as true sizes of 0", mean["all sizes"])
@@ -92,6 +131,23 @@ def _any_pair(seed: int) -> bool:
 def no_pairs() -> Iterator[Figure]:
     share = repeat(_any_pair, 60)[0].mean()
     yield Figure("pairs_at(0.1) at W = 0: panels with any pair listed", share, "<= 0.15")
+
+
+def _dense_pairs(seed: int) -> dict[str, float]:
+    """The paper's design: strong links on a small lattice, and its usual ones on a larger."""
+    found = {}
+    for shape, rho in (((3, 4), 0.7), ((5, 5), 0.5)):
+        truth = simulate("queen", shape=shape, rho=rho, seed=seed)
+        listed = default_fit(truth.panel).pairs_at(0.1, seed=seed, workers=1)
+        forward, back = _cells(truth.weights, listed)
+        name = f"{shape[0]} by {shape[1]}, rho = {rho}"
+        found[name] = (forward + back == 0).sum() / max(len(listed), 1)
+    return found
+
+
+def dense_pairs() -> Iterator[Figure]:
+    for name, share in repeat(_dense_pairs, 30).mean().items():
+        yield Figure(f"pairs_at(0.1) on Queen, {name}: share of false pairs", share)
 
 
 def _tested(panel: pd.DataFrame, seed: int) -> dict[str, float]:

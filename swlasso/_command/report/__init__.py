@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from swlasso._api.pairs import RATE_IN_DOUBT
 from swlasso._base.extras import require
 from swlasso._base.threads import serial_blas
 from swlasso._command.report import export, page, record
@@ -65,5 +66,6 @@ def _recorded_warnings() -> Iterator[list[str]]:
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("always", RuntimeWarning)
+        warnings.filterwarnings("ignore", RATE_IN_DOUBT)  # the page opens with the failed checks
         warnings.showwarning = keep  # type: ignore[assignment]
         yield warned
