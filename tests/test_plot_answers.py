@@ -54,6 +54,14 @@ def test_connectedness_keeps_both_ends(refits, areas):
     assert "leaves out the intervals" in notes(plot.connectedness(table, areas))
 
 
+def test_one_long_interval_does_not_squeeze_the_dots_together(refits):
+    table = refits.connectedness(shocks="own")
+    table.loc["NA", ("high", "net")] = 1e6
+    ax = plot.connectedness(table)
+    assert ax.get_xlim()[1] <= 5 * table["estimate", "net"].abs().max()
+    assert "past the edge" in notes(ax)
+
+
 def test_the_largest_breaks_are_drawn_and_named(refits):
     table = refits.breaks()
     largest = table.sort_values("effect", key=abs, ascending=False).head(3)

@@ -1,7 +1,7 @@
 """Compare models by their errors on held-out times, with the uncertainty of each difference."""
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import stdtr, stdtrit
 
 from swlasso._base.arrays import Floats, Mask
 
@@ -28,6 +28,11 @@ def standard_error(series: Floats) -> tuple[float, int]:
     count = min(max(round(0.6 * times ** (2 / 3)), 2), times - 1)
     waves = np.cos(np.pi * np.outer(np.arange(1, count + 1), np.arange(times) + 0.5) / times)
     return float(np.sqrt(2 * np.mean((waves @ series) ** 2)) / times), count
+
+
+def margin_90(errors: Floats, freedom: float) -> Floats:
+    """The half-width of a 90% interval: Student's, as the standard errors rest on few waves."""
+    return errors * stdtrit(freedom, 0.95)
 
 
 def p_value(differences: Floats) -> float:

@@ -121,7 +121,8 @@ class Errors:
         random = np.random.default_rng(0)
         refits = [_with_sampled_scales(each, random) for each in self._processes]
         found = self._in_proportion(both_ways, refits, np.zeros(len(refits), bool))
-        value, low, high = found = found.clip(0, [np.inf, 100])
+        others = found.shape[1] - 1
+        value, low, high = found = found.clip(0, [100 * others, 100])
         # Net is too low if to is too low or from is too high, and the other way round.
         net, below, above = value[:, 0] - value[:, 1], value - low, high - value
         down, up = np.hypot(below[:, 0], above[:, 1]), np.hypot(above[:, 0], below[:, 1])

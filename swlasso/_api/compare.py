@@ -104,7 +104,8 @@ def compare(
         over locations of the mean absolute error, each over that with no links, and
         ``standard_error`` is that of its gap from 1. ``p_value`` tests whether a row predicts
         as well as the estimated W. ``rho`` and ``lagged_rho`` are the mean sums of the rows
-        that have links. ``attrs`` holds the ``settings`` and the first ``held_out`` time.
+        that have links. ``attrs`` holds the ``settings``, the first ``held_out`` time, and the
+        ``degrees_of_freedom`` of the standard errors.
 
     Examples
     --------
@@ -204,7 +205,11 @@ def _table(fits: dict[str, Estimate], early: Prepared, whole: Prepared) -> pd.Da
         for name, fit in fits.items()
     }
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="weights"))
-    table.attrs = {"settings": choice.keywords(), "held_out": whole.times[first]}
+    table.attrs = {
+        "settings": choice.keywords(),
+        "held_out": whole.times[first],
+        "degrees_of_freedom": scoring.standard_error(scores[NONE])[1],
+    }
     return table
 
 

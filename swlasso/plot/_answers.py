@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from swlasso._analysis.held_out import margin_90
 from swlasso._api.network_change import NetworkChange
 from swlasso._base import lettering
 from swlasso._base.checking import check_count
@@ -14,7 +15,6 @@ from swlasso._base.colours import COLOURS
 from swlasso.plot._parts import check_table, dots_with_intervals, new_axes, time_axis
 
 _ACROSS = 3  # small plots in a row
-_NORMAL_90 = 1.645  # standard errors on either side of a 90% interval
 
 
 def responses(table: pd.DataFrame, *, most: int = 6, ax: Axes | None = None) -> list[Axes]:
@@ -145,7 +145,8 @@ def comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """
     check_table(table, ["error", "standard_error"], "compare")
     ax = new_axes(ax, (6.4, 1.4 + 0.3 * len(table)))
-    error, margin = table["error"].to_numpy(), _NORMAL_90 * table["standard_error"].to_numpy()
+    error, freedom = table["error"].to_numpy(), table.attrs.get("degrees_of_freedom", np.inf)
+    margin = margin_90(table["standard_error"].to_numpy(), freedom)
     ax.axvline(1, color=COLOURS["data"], linewidth=0.8)
     dots_with_intervals(ax, error, error - margin, error + margin)
     notes = lettering.set_ticks(ax.yaxis, table.index, {k: k for k in range(len(table))})

@@ -18,6 +18,7 @@ from swlasso._base.colours import COLOURS
 from swlasso._base.labels import position, positions
 from swlasso.plot._parts import check_table, colour_of, dots_with_intervals, new_axes, shades_of
 
+_FURTHEST = 5  # times the largest estimate: a longer axis would squeeze all dots together
 _NET = "net connectedness, per cent"
 
 
@@ -216,6 +217,11 @@ def connectedness(
     ax = new_axes(ax, (6.4, 1.2 + 0.19 * len(order)))
     ax.axvline(0, color=COLOURS["data"], linewidth=0.8)
     dots_with_intervals(ax, net[order], low[order], high[order])
+    reach = _FURTHEST * np.abs(net).max()
+    if 0 < reach < max(-low[order].min(), high[order].max()):
+        left, right = low[order].min() - reach / 50, high[order].max() + reach / 50
+        ax.set_xlim(max(left, -reach), min(right, reach))
+        notes.append("Some intervals run past the edge.")
     notes += lettering.set_ticks(ax.yaxis, table.index, dict(enumerate(order)), fontsize="small")
     ax.set_xlabel(_NET)
     lettering.note_below(ax, notes)

@@ -112,6 +112,20 @@ def test_labels_are_escaped_for_latex_and_for_spreadsheets():
     assert latex.startswith("% two lines\n") and r"\toprule" in latex
 
 
+def test_a_long_table_can_break_across_pages():
+    short, long = (export.as_latex(Table("t", "", pd.DataFrame({"k": range(n)}))) for n in (40, 41))
+    assert r"\begin{tabular}" in short and "longtable" not in short
+    assert r"\endhead" in long and long.endswith("\\end{longtable}\n")
+
+
+def test_the_interval_of_a_gain_is_as_wide_as_its_test():
+    """With 5 degrees of freedom, a gap of 2.015 standard errors has p = 0.1."""
+    rows = {"error": [1, 0.7985], "standard_error": [0, 0.1], "p_value": [0.1, 1]}
+    table = pd.DataFrame(rows, ["no links", "estimated"])
+    table.attrs["degrees_of_freedom"] = 5
+    assert "0.0 to 40.3; p = 0.1)" in rivals._against_none(table)
+
+
 def test_the_papers_estimator_says_what_needs_another(file, panel):
     flags = ["--out", "page.html", "--penalty", "5", "--placebo", "5", "--drop", "NA"]
     Path("page.html").write_text('<meta name="generator" content="swlasso report">')

@@ -13,6 +13,7 @@ from swlasso._command.report.document import Document, Figure, Table, words
 from swlasso._store.labels import as_cells
 
 LISTING = "swlasso-export.json"  # each file's checksum, by which an export knows its own
+ROWS_ON_A_PAGE = 40
 _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -88,7 +89,7 @@ def as_csv(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """A tabular for the booktabs package, to be put in a float of the user's own."""
+    """A tabular for the booktabs package, or a longtable if it would run off the page."""
     aligned, columns = "", []
     for name, values in table.rows.items():
         cells = [_escaped(words(value)) for value in values]
@@ -99,8 +100,11 @@ def as_latex(table: Table) -> str:
             aligned += "l" if max(map(len, cells)) <= 50 else r"p{0.5\linewidth}"
         columns.append([_escaped(name), *cells])
     header, *rows = (" & ".join(row) + r" \\" for row in zip(*columns, strict=True))
-    lines = [f"% {_escaped(table.caption)}", rf"\begin{{tabular}}{{{aligned}}}", r"\toprule"]
-    return "\n".join([*lines, header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", ""])
+    is_long = len(rows) > ROWS_ON_A_PAGE
+    kind, repeated = ("longtable", [r"\endhead"]) if is_long else ("tabular", [])
+    lines = [f"% {_escaped(table.caption)}", rf"\begin{{{kind}}}{{{aligned}}}", r"\toprule"]
+    lines += [header, r"\midrule", *repeated, *rows, r"\bottomrule", rf"\end{{{kind}}}"]
+    return "\n".join(lines) + "\n"
 
 
 def _escaped(text: str) -> str:

@@ -133,7 +133,8 @@ class Study:
     ) -> Claim:
         """Firm needs no fired check, a wide margin, and the same answer in each reduced panel."""
         if self.fired(question) or not wide:
-            return self.tentative(question, text, "" if wide else "Its margin is narrow.")
+            reason = "" if wide else "The evidence is too weak to call it firm."
+            return self.tentative(question, text, reason)
         if not survives():
             return self.tentative(question, text, "It does not hold in every reduced panel.")
         return Claim(text, "firm")

@@ -54,8 +54,8 @@ def claim(study: Study, table: pd.DataFrame) -> Claim:
         text = f"None of the {possible} stands out from chance, at a false discovery rate of 10%."
         return study.tentative("links", text, "Weak links may have been missed.")
     rest = (
-        f"In all, {len(table):,} of {possible} are listed, of which up to a tenth are expected to "
-        f"be false; {table['holds'].sum():,} hold in every reduced panel. The direction is at "
+        f"In all, {len(table):,} of {possible} are listed, of which about a tenth may be "
+        f"false; {table['holds'].sum():,} hold in every reduced panel. The direction is at "
         f"least {SURE:.0%} sure for {(table['direction'] >= SURE).sum():,}."
     )
     held = table[table["holds"]]
@@ -63,8 +63,7 @@ def claim(study: Study, table: pd.DataFrame) -> Claim:
         return study.tentative("links", f"No pair can be named. {rest}", "None of them is stable.")
     wide = held[held["q_value"] <= WIDE]
     named = (wide if len(wide) else held).head(NAMED)
-    rate = max(named["q_value"].max(), 0.001)
-    text = f"{surest(named)}, at a false discovery rate of at most {rate:.1%}. {rest}"
+    text = f"{surest(named)}. {rest}"
     return study.judge("links", text, wide=len(wide) > 0)
 
 

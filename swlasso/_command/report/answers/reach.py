@@ -26,6 +26,11 @@ SHARES = (
     f"Connectedness, in per cent of the variance of a forecast's error {HORIZON} times ahead. From "
     "is what a location receives, to what it sends, and net their difference."
 )
+ROUGH = (
+    "Read the intervals of connectedness as rough: on simulated panels, they hold about three true "
+    "values in four. Light links between all locations look like a common factor, so how much "
+    "travels over links depends on the number of factors."
+)
 
 
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
@@ -42,6 +47,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
         f"Other locations' own shocks make up {ranked['from'].mean():.0f}% of a typical location's "
         "forecast error variance. Diebold and Yilmaz's total connectedness, which also counts the "
         f"shocks that all share, is {general['from'].mean():.0f}%.",
+        ROUGH,
         figure("connectedness", caption, height, plot.connectedness, own),
     ]
     if study.geography is not None:

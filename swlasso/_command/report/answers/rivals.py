@@ -5,13 +5,13 @@ from functools import cache
 import pandas as pd
 
 from swlasso import plot
+from swlasso._analysis.held_out import margin_90
 from swlasso._api.compare import ESTIMATED, NONE, compare
 from swlasso._api.result import Result
 from swlasso._command.report.document import Block, Claim, Table, figure, joined, words
 from swlasso._command.report.study import Study
 
 CLEAR, WIDE = 0.05, 0.001  # p-values
-NORMAL_90 = 1.645
 MOST_EMPTY = 0.45  # a little under the half that a fit refuses
 
 
@@ -78,13 +78,14 @@ def _p(value: float) -> str:
 
 def _against_none(table: pd.DataFrame) -> str:
     gain = 100 * (1 - table.loc[ESTIMATED, "error"])
-    margin = 100 * NORMAL_90 * table.loc[ESTIMATED, "standard_error"]
+    freedom = table.attrs["degrees_of_freedom"]
+    margin = 100 * margin_90(table.loc[ESTIMATED, "standard_error"], freedom)
     (side,) = _sides(table, [NONE], CLEAR)
     verb = {1: "better", 0: "neither clearly better nor worse", -1: "worse"}[side]
     return (
         f"On held-out times, the estimated network predicts {verb} than no links: its errors are "
         f"{abs(gain):.1f}% {'smaller' if gain >= 0 else 'larger'} ({abs(gain) - margin:.1f} to "
-        f"{abs(gain) + margin:.1f})."
+        f"{abs(gain) + margin:.1f}; {_p(table.loc[NONE, 'p_value'])})."
     )
 
 

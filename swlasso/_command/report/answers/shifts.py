@@ -116,7 +116,7 @@ def _breaks(study: Study, breaks: pd.DataFrame) -> Claim:
 
 def _dates(earliest: object, latest: object) -> str:
     return (
-        "the date has no margin"
+        "nine in ten of the refits that find it give that date"
         if earliest == latest
         else f"dated {words(earliest)} to {words(latest)}"
     )
