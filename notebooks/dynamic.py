@@ -577,7 +577,8 @@ for y in np.array([[1.0, 0.0], [1.0, 7.0]]):
 
 # %% [markdown] tags=["solution"]
 # A low price lets in many false links, but they are light, and it misses few true ones. That suits
-# the matrix as a whole. A list needs a high price.
+# the matrix as a whole. A high price gives a cleaner list, but does not say how clean. To list links,
+# use `pairs_at`, which holds the share of false pairs to a rate that you choose.
 
 # %% tags=["solution"]
 for price in (2.6, 1.8, 1.2, 0.7):

@@ -31,7 +31,7 @@ use_style()
 
 # %% tags=["parameters"]
 draws = 5  # placebo panels: enough to count chance links, and too few for a p-value
-high_price = 2.6  # of a link, for a list that can be defended
+fdr = 0.1  # the share of false pairs that we put up with
 seed = 0
 
 # %% [markdown]
@@ -155,34 +155,33 @@ together. It does not show which one moves the other.
 # ### How many links are chance?
 #
 # The fit has several times as many links as the river has reaches. `placebo` draws panels with the
-# same factors and no links, and fits them with the same settings. We try the chosen price, and a
-# high one.
+# same factors and no links, and fits them with the same settings.
 
 # %%
-options = floods.settings | {"price": high_price}
-strict = swlasso.fit_dynamic(danube.floods, transform="log", **options)
-rows = {}
-for name, each in (("chosen", floods), ("high", strict)):
-    test = swlasso.placebo(each, draws=draws, seed=seed)
-    linked = each.weights + each.weights.T > 0
-    rows[name] = {
-        "price": each.settings["price"],
-        "links": test.links,
-        "by chance": round(test.chance_links),
-        "reaches linked": (linked & danube.river).sum().sum(),
-    }
-chance = pd.DataFrame.from_dict(rows, orient="index")
-chance
+chance = swlasso.placebo(floods, draws=draws, seed=seed)
 
 # %%
 say(f"""
-At the chosen price, panels with no links at all get {chance.loc["chosen", "by chance"]}, against the
-real panel's {chance.loc["chosen", "links"]}. That price was chosen to predict, and a light false
-link costs a prediction very little. So **a weight above 0 is no finding.**
+Panels that have no links at all are given {chance.chance_links:.0f}, against the real panel's
+{chance.links}. The price of a link was chosen to predict, and a light false link costs a prediction
+very little. So **a weight above 0 is no finding.**
+""")
 
-At the high price, chance gives {chance.loc["high", "by chance"]} against {chance.loc["high", "links"]},
-and {chance.loc["high", "reaches linked"]} reaches are still linked. Report a list of that kind. Even
-so it is longer than the river, as gauges can share their rain without sharing their water.
+# %% [markdown]
+# A higher price would shorten the list, but would not say how much of it is false. `pairs_at` does:
+# it lists the pairs of which only a share that you choose is expected to be chance.
+
+# %%
+listed = floods.pairs_at(fdr, seed=seed)
+either_way = danube.river | danube.river.T
+listed["reach"] = [either_way.loc[pair] for pair in zip(listed.source, listed.target, strict=True)]
+listed[["source", "target", "q_value", "reach"]].head()
+
+# %%
+say(f"""
+At a false discovery rate of {fdr:.0%}, it lists {len(listed)} pairs, with {listed.reach.sum()} of the
+{len(reaches)} reaches among them. Report a list of that kind. Even so it is longer than the river, as
+gauges can share their rain without sharing their water.
 """)
 
 # %% [markdown]
@@ -328,7 +327,7 @@ A paper that set the last bar against the first would claim all of it for its ne
 # - The dynamic model takes series with a memory, a season and common shocks as they are. On
 #   independent draws, simpler methods can do as well or better.
 # - At the chosen price, many weak links are chance. Count them with `placebo`. To list links,
-#   use `pairs_at`, as [the next chapter](five_questions.ipynb) does.
+#   use `pairs_at`, which [the next chapter](five_questions.ipynb) explains.
 # - An estimated $W$ needs a long panel to beat a good map, and both add little to the other terms.
 #
 # ## Exercises

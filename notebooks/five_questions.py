@@ -182,7 +182,8 @@ first, indirect = 100 * paths.loc[0].xs(moved, level=1), impacts.loc["indirect"]
 # %%
 say(f"""
 The impacts are large because unemployment fades so slowly: a small push in every month adds up. For
-the same reason, a small error in the lags is a large one in the long run. The interval of the indirect
+the same reason, a small error in the lags is a large one in the long run. Such an error is in proportion
+to the impact, so these intervals are made in logs, and reach further up than down. That of the indirect
 impact {"includes" if indirect.low <= 0 <= indirect.high else "excludes"} 0.
 
 What arrives *within the month* has a weakness that no interval shows. A light link between all pairs
@@ -255,7 +256,8 @@ The long-run indirect impact lies between {indirect.low:.0f} and {indirect.high:
 
 **You may not write:** "{leader} drives the nation's unemployment." It heads the left-hand list, as a
 state will if it is a good gauge of the national cycle. By their own noise, {senders} of the
-{len(own)} states have a `net` whose interval lies above 0.
+{len(own)} states have a `net` whose interval lies above 0. And the intervals of connectedness are
+too narrow, as [the validation page](validation.ipynb) shows.
 """)
 
 # %% [markdown]

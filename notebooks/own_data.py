@@ -114,8 +114,8 @@ if dynamic:
     say("""
     The placebo panels keep this fit's lags, factors and volatility. Its price of a link is chosen
     to predict well, and a low price lets in many light links by chance. So the p-value goes by the
-    strength of the evidence, and not by the count. For a list of links that you can defend, fit
-    again with a high price, such as `--price 2.6`.
+    strength of the evidence, and not by the count. For a list of links that you can defend, use
+    `result.pairs_at(0.1)`, or `swlasso report`.
     """)
 
 # %% [markdown]
