@@ -249,7 +249,12 @@ overall
 figures.loc["intervals"]
 
 # %% [markdown]
-# The intervals for average impacts are too narrow, and miss their target. Read them as rough.
+# The intervals for average impacts fall a little short of their target. A panel has only one
+# average, so with 40 panels that figure has a standard error of about 0.05. Those for each location's
+# impacts fall short by as much.
+#
+# The intervals for connectedness are too narrow. Read them as rough. The fit misses weak links, so
+# the shares of other locations' own shocks come out too low.
 #
 # An interval for a break takes it that there is one, so false breaks lower the coverage. The
 # responses' intervals fail in panels where the fit has put much of a location's links into a factor.
@@ -258,6 +263,14 @@ figures.loc["intervals"]
 
 # %%
 figures.loc["no_pairs"]
+
+# %% [markdown]
+# **Dense links.** These are 30 panels each of the paper's design, which has no factors. What the
+# price shrinks off the true links lifts the scores of unlinked pairs, so the list has more false
+# pairs than the tenth that was asked for. No check of the fit shows that.
+
+# %%
+figures.loc["dense_pairs"]
 
 # %% [markdown]
 # **A changed network.** The test runs with 19 draws, on 200 panels with one network, and on 50
