@@ -12,7 +12,7 @@ import pytest
 import swlasso
 from swlasso._command.main import main, parser
 from swlasso._command.report import export
-from swlasso._command.report.answers import rivals
+from swlasso._command.report.answers import rivals, shifts
 from swlasso._command.report.choices import choose, command_line
 from swlasso._command.report.document import Table
 from swlasso._command.report.geography import read_map
@@ -203,6 +203,15 @@ def test_a_late_location_is_left_out_of_the_comparison_alone(file, panel):
     request = chosen(file, QUICK).request
     claims, blocks = rivals.answer(Study(request, request.run(), 19, {}, None))
     assert claims[0].mark != "no answer" and "before then: island" in blocks[1]
+
+
+def test_a_step_is_named_with_the_one_that_soon_undoes_it(file):
+    request = chosen(file, "--penalty 5").request
+    study = Study(request, request.run(), 19, {}, None)
+    times, sizes = study.result.transformed.index[[10, 13, 60]], [2.0, -1.5, 3.0]
+    breaks = pd.DataFrame({"location": "NA", "time": times, "size": sizes, "effect": sizes})
+    first, _, last = (shifts._opposite_nearby(study, breaks, x) for x in breaks.itertuples())
+    assert "the other way, by -1.5 at" in first and not last
 
 
 def test_a_map_of_shapes_gives_borders_and_may_lack_a_location(panel, areas, tmp_path):

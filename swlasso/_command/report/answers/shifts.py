@@ -21,6 +21,7 @@ from swlasso._command.report.study import NAMED, Study
 
 NEAR = 2  # times between two dates that count as one
 RETURNS = 0.9  # the share of refits that must find a break, for a wide margin
+SOON = 0.05  # of the times, between a step and one that undoes it
 LOUD = 2  # times the usual volatility
 
 
@@ -109,9 +110,19 @@ def _breaks(study: Study, breaks: pd.DataFrame) -> Claim:
     each = [
         f"{words(x.location)} shifted by {interval(x.effect, x.effect_low, x.effect_high)} "
         f"{x.unit} from {words(x.time)} on ({_dates(x.earliest, x.latest)})."
+        + _opposite_nearby(study, breaks, x)
         for x in (wide if len(wide) else held).head(2).itertuples()
     ]
     return study.judge("shifts", " ".join([*each, count]), wide=len(wide) > 0)
+
+
+def _opposite_nearby(study: Study, breaks: pd.DataFrame, one: Any) -> str:
+    """A step that another soon undoes is a spell, and would be misread as a lasting shift."""
+    opposite = breaks[(breaks["location"] == one.location) & (breaks["size"] * one.size < 0)]
+    soon = len(study.result.transformed) * SOON
+    near = [x for x in opposite.itertuples() if study.apart(x.time, one.time) <= soon]
+    steps = [f"{x.effect:+.3g} at {words(x.time)}" for x in near]
+    return f" It also stepped the other way, by {joined(steps)}." if steps else ""
 
 
 def _dates(earliest: object, latest: object) -> str:
