@@ -183,8 +183,9 @@ first, indirect = 100 * paths.loc[0].xs(moved, level=1), impacts.loc["indirect"]
 say(f"""
 The impacts are large because unemployment fades so slowly: a small push in every month adds up. For
 the same reason, a small error in the lags is a large one in the long run. Such an error is in proportion
-to the impact, so these intervals are made in logs, and reach further up than down. That of the indirect
-impact {"includes" if indirect.low <= 0 <= indirect.high else "excludes"} 0.
+to the impact, so these intervals reach further up than down. That of the indirect
+impact {"includes" if indirect.low <= 0 <= indirect.high else "excludes"} 0. With a memory this long, the direct
+impact is likely to be too low, and so is its interval.
 
 What arrives *within the month* has a weakness that no interval shows. A light link between all pairs
 looks just like a stronger first factor. The fit gives that common movement to the factor, so these

@@ -108,8 +108,15 @@ class Errors:
         return np.array([value, np.minimum(low, value), np.maximum(high, value)])
 
     def long_run(self, quantity: Quantity) -> Floats:
-        """The estimate and both ends of a table of impacts. Some refits may have no long run."""
-        return self._in_proportion(quantity, self._processes, self._unstable)
+        """The estimate and both ends of a table of impacts. Some refits may have no long run.
+
+        In logs alone, an impact that is all chance would often seem to lie clear of 0. So each
+        end is at least as far out as the errors on the impact's own scale put it.
+        """
+        value, low, high = self._in_proportion(quantity, self._processes, self._unstable)
+        margins = self._within(self._errors(quantity, self._processes))
+        low, high = np.minimum(low, value - margins), np.maximum(high, value + margins)
+        return np.array([value, low, high])
 
     def connectedness(self, horizon: int, generalised: bool) -> Floats:
         """The same three, each as locations by to, from and net."""

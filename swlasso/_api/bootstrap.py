@@ -97,8 +97,9 @@ class Bootstrap:
     def average_impacts(self) -> pd.DataFrame:
         """The long-run ``direct``, ``indirect`` and ``total`` impacts, as means over locations.
 
-        An impact errs in proportion to its size, so an interval reaches further from 0 than
-        towards it. If too many refits have no long run, it has no end.
+        An impact errs in proportion to its size, so an interval may reach further from 0 than
+        towards it. If too many refits have no long run, it has no end. Among very persistent
+        series, the direct impact comes out too low, and often its whole interval does.
         """
         self._check_long_run()
         found = self._errors.long_run(

@@ -101,19 +101,18 @@ def test_a_lower_level_gives_narrower_intervals(logged, refits):
     assert repr(refits) == "19 refits, for 90% intervals"
 
 
-def test_an_impact_that_is_too_low_does_not_get_a_short_interval_too(logged):
-    """Refits that give half of 1 + their truth say that the estimate may be half of it too."""
+def test_each_end_of_an_impact_is_the_further_of_two_scales(logged):
+    """The refits give 9 for a truth of 19: they err by 10, and by a factor of 2 in 1 + impact."""
     estimate = unlabelled(logged).estimate
 
     def with_link(weight):
-        weights = np.zeros((8, 8))
-        weights[7, 6] = weight
-        return replace(estimate, weights=weights)
+        return replace(estimate, weights=np.full((8, 8), weight / 1000))
 
-    refits = [keep(estimate, with_link(0.09))] * 9
-    errors = Errors(with_link(0.04), with_link(0.19), refits, 0.9)
-    found = errors.long_run(lambda each: 100 * each.weights[7:, 6:7])
-    assert_allclose(found.ravel(), [4, 1.5, 9])
+    refits = [keep(estimate, with_link(9))] * 9
+    for value, ends in ((4, [-6, 14]), (15, [5, 31]), (39, [19, 79])):
+        errors = Errors(with_link(value), with_link(19), refits, 0.9)
+        found = errors.long_run(lambda each: 1000 * each.weights[:1, :1])
+        assert_allclose(found.ravel(), [value, *ends])
 
 
 def test_a_location_with_no_link_in_any_refit_still_has_a_margin(refits):

@@ -22,6 +22,7 @@ from swlasso._command.report.study import HORIZON, NAMED, Study, net_sent
 from swlasso._command.wording import as_flags
 
 WIDE = 1.5  # an estimate over the half-width of its interval
+LONG_MEMORY = 0.92  # the slowest root; the lags of such series are underestimated
 SHARES = (
     f"Connectedness, in per cent of the variance of a forecast's error {HORIZON} times ahead. From "
     "is what a location receives, to what it sends, and net their difference."
@@ -127,6 +128,8 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
     )
     if low <= 0 <= high:
         text += " So a lasting spillover is not established."
+    if unlabelled(study.result).estimate.process.persistence() > LONG_MEMORY:
+        text += " With a memory this long, the first figure and its interval may well be too low."
 
     def within(fit: Result) -> bool:
         process = unlabelled(fit).estimate.process
