@@ -251,7 +251,8 @@ figures.loc["intervals"]
 # %% [markdown]
 # The intervals for average impacts fall a little short of their target. A panel has only one
 # average, so with 40 panels that figure has a standard error of about 0.05. Those for each location's
-# impacts fall short by as much.
+# impacts fall a little short too. Series with a longer memory than these fare far worse: the fit
+# underestimates their lags, and the interval of the direct impact mostly lies below the truth.
 #
 # The intervals for connectedness are too narrow. Read them as rough. The fit misses weak links, so
 # the shares of other locations' own shocks come out too low.
