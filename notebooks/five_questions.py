@@ -86,8 +86,9 @@ print(result.summary())
 # 3. So the false share of that list is about $m_0 p_{(k)} / k$. Take the largest $k$ at which this is
 #    within the rate.
 # 4. Benjamini and Hochberg put $m$ for $m_0$, which is safe.
-#    [Storey (2002)](../book/bibliography.md#storey2002) estimates it. Half the unlinked pairs have
-#    $p > 1/2$, and hardly any linked ones do. So $m_0$ is about twice their number.
+#    [Storey (2002)](../book/bibliography.md#storey2002) estimates it, as twice the number of pairs
+#    with $p > 1/2$. We keep $m$: among dense links, unlinked pairs score a little too high, and his
+#    estimate would be far too low.
 #
 # We try it on made-up scores, of which the first tenth are real.
 
@@ -96,8 +97,8 @@ random, m, false_shares = np.random.default_rng(seed), 1000, []
 real = np.arange(m) < m / 10
 for _ in range(200):
     p = norm.sf(random.normal(3.0 * real))
-    order, m0 = p.argsort(), 2 * (1 + (p > 0.5).sum())
-    k = 1 + np.flatnonzero(m0 * p[order] / np.arange(1, m + 1) <= fdr).max()
+    order = p.argsort()
+    k = 1 + np.flatnonzero(m * p[order] / np.arange(1, m + 1) <= fdr).max()
     false_shares.append(1 - real[order[:k]].mean())
 print(f"asked for {fdr:.3f}, and got {np.mean(false_shares):.3f}")
 
@@ -181,8 +182,10 @@ first, indirect = 100 * paths.loc[0].xs(moved, level=1), impacts.loc["indirect"]
 # %%
 say(f"""
 The impacts are large because unemployment fades so slowly: a small push in every month adds up. For
-the same reason, a small error in the lags is a large one in the long run. The interval of the indirect
-impact {"includes" if indirect.low <= 0 <= indirect.high else "excludes"} 0.
+the same reason, a small error in the lags is a large one in the long run. Such an error is in proportion
+to the impact, so these intervals reach further up than down. That of the indirect
+impact {"includes" if indirect.low <= 0 <= indirect.high else "excludes"} 0. With a memory this long, the direct
+impact is likely to be too low, and so is its interval.
 
 What arrives *within the month* has a weakness that no interval shows. A light link between all pairs
 looks just like a stronger first factor. The fit gives that common movement to the factor, so these
@@ -254,7 +257,8 @@ The long-run indirect impact lies between {indirect.low:.0f} and {indirect.high:
 
 **You may not write:** "{leader} drives the nation's unemployment." It heads the left-hand list, as a
 state will if it is a good gauge of the national cycle. By their own noise, {senders} of the
-{len(own)} states have a `net` whose interval lies above 0.
+{len(own)} states have a `net` whose interval lies above 0. And the intervals of connectedness are
+too narrow, as [the validation page](validation.ipynb) shows.
 """)
 
 # %% [markdown]

@@ -1,5 +1,7 @@
 """`bootstrap` and `network_change` find what was planted, and say it in the user's terms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,8 @@ from pandas.testing import assert_frame_equal
 
 import swlasso
 from swlasso._analysis.events import find_events
+from swlasso._analysis.intervals import Errors, keep
+from swlasso._api.result import unlabelled
 from tools import ROOT
 
 MONTHS = pd.period_range("2001-01", periods=160, freq="M")
@@ -95,6 +99,34 @@ def test_a_lower_level_gives_narrower_intervals(logged, refits):
     narrow = swlasso.bootstrap(logged, draws=19, level=0.5).average_impacts()
     assert (wide["low"] < narrow["low"]).all() and (narrow["high"] < wide["high"]).all()
     assert repr(refits) == "19 refits, for 90% intervals"
+
+
+def test_each_end_of_an_impact_is_the_further_of_two_scales(logged):
+    """The refits give 9 for a truth of 19: they err by 10, and by a factor of 2 in 1 + impact."""
+    estimate = unlabelled(logged).estimate
+
+    def with_link(weight):
+        return replace(estimate, weights=np.full((8, 8), weight / 1000))
+
+    refits = [keep(estimate, with_link(9))] * 9
+    for value, ends in ((4, [-6, 14]), (15, [5, 31]), (39, [19, 79])):
+        errors = Errors(with_link(value), with_link(19), refits, 0.9)
+        found = errors.long_run(lambda each: 1000 * each.weights[:1, :1])
+        assert_allclose(found.ravel(), [value, *ends])
+
+
+def test_a_location_with_no_link_in_any_refit_still_has_a_margin(refits):
+    high = refits.impacts()["high", "indirect"] - refits.impacts()["estimate", "indirect"]
+    assert high.min() > 0.5 * high.median() > 0
+
+
+@pytest.mark.parametrize("shocks", ["generalised", "own"])
+def test_the_interval_of_net_connectedness_spans_those_of_its_parts(refits, shocks):
+    table = refits.connectedness(shocks=shocks)
+    above, below = table["high"] - table["estimate"], table["estimate"] - table["low"]
+    assert (above["net"] >= np.maximum(above["to"], below["from"]) - 1e-9).all()
+    assert (below["net"] >= np.maximum(below["to"], above["from"]) - 1e-9).all()
+    assert (table["low"][["to", "from"]] >= 0).all(axis=None)
 
 
 def test_a_fit_with_no_long_run_says_so():

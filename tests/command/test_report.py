@@ -12,7 +12,7 @@ import pytest
 import swlasso
 from swlasso._command.main import main, parser
 from swlasso._command.report import export
-from swlasso._command.report.answers import rivals
+from swlasso._command.report.answers import rivals, shifts
 from swlasso._command.report.choices import choose, command_line
 from swlasso._command.report.document import Table
 from swlasso._command.report.geography import read_map
@@ -112,6 +112,20 @@ def test_labels_are_escaped_for_latex_and_for_spreadsheets():
     assert latex.startswith("% two lines\n") and r"\toprule" in latex
 
 
+def test_a_long_table_can_break_across_pages():
+    short, long = (export.as_latex(Table("t", "", pd.DataFrame({"k": range(n)}))) for n in (40, 41))
+    assert r"\begin{tabular}" in short and "longtable" not in short
+    assert r"\endhead" in long and long.endswith("\\end{longtable}\n")
+
+
+def test_the_interval_of_a_gain_is_as_wide_as_its_test():
+    """With 5 degrees of freedom, a gap of 2.015 standard errors has p = 0.1."""
+    rows = {"error": [1, 0.7985], "standard_error": [0, 0.1], "p_value": [0.1, 1]}
+    table = pd.DataFrame(rows, ["no links", "estimated"])
+    table.attrs["degrees_of_freedom"] = 5
+    assert "0.0 to 40.3; p = 0.1)" in rivals._against_none(table)
+
+
 def test_the_papers_estimator_says_what_needs_another(file, panel):
     flags = ["--out", "page.html", "--penalty", "5", "--placebo", "5", "--drop", "NA"]
     Path("page.html").write_text('<meta name="generator" content="swlasso report">')
@@ -189,6 +203,15 @@ def test_a_late_location_is_left_out_of_the_comparison_alone(file, panel):
     request = chosen(file, QUICK).request
     claims, blocks = rivals.answer(Study(request, request.run(), 19, {}, None))
     assert claims[0].mark != "no answer" and "before then: island" in blocks[1]
+
+
+def test_a_step_is_named_with_the_one_that_soon_undoes_it(file):
+    request = chosen(file, "--penalty 5").request
+    study = Study(request, request.run(), 19, {}, None)
+    times, sizes = study.result.transformed.index[[10, 13, 60]], [2.0, -1.5, 3.0]
+    breaks = pd.DataFrame({"location": "NA", "time": times, "size": sizes, "effect": sizes})
+    first, _, last = (shifts._opposite_nearby(study, breaks, x) for x in breaks.itertuples())
+    assert "the other way, by -1.5 at" in first and not last
 
 
 def test_a_map_of_shapes_gives_borders_and_may_lack_a_location(panel, areas, tmp_path):

@@ -22,9 +22,15 @@ from swlasso._command.report.study import HORIZON, NAMED, Study, net_sent
 from swlasso._command.wording import as_flags
 
 WIDE = 1.5  # an estimate over the half-width of its interval
+LONG_MEMORY = 0.92  # the slowest root; the lags of such series are underestimated
 SHARES = (
     f"Connectedness, in per cent of the variance of a forecast's error {HORIZON} times ahead. From "
     "is what a location receives, to what it sends, and net their difference."
+)
+ROUGH = (
+    "Read the intervals of connectedness as rough: on simulated panels, they hold about three true "
+    "values in four. Light links between all locations look like a common factor, so how much "
+    "travels over links depends on the number of factors."
 )
 
 
@@ -42,6 +48,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
         f"Other locations' own shocks make up {ranked['from'].mean():.0f}% of a typical location's "
         "forecast error variance. Diebold and Yilmaz's total connectedness, which also counts the "
         f"shocks that all share, is {general['from'].mean():.0f}%.",
+        ROUGH,
         figure("connectedness", caption, height, plot.connectedness, own),
     ]
     if study.geography is not None:
@@ -121,6 +128,8 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
     )
     if low <= 0 <= high:
         text += " So a lasting spillover is not established."
+    if unlabelled(study.result).estimate.process.persistence() > LONG_MEMORY:
+        text += " With a memory this long, the first figure and its interval may well be too low."
 
     def within(fit: Result) -> bool:
         process = unlabelled(fit).estimate.process
@@ -128,7 +137,7 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
             process.persistence() < 1 and low <= process.long_run().impacts()[:, 1].mean() <= high
         )
 
-    wide = abs(middle) > WIDE * (high - middle)
+    wide = abs(middle) > WIDE * (high - low) / 2
     each = flat(study.refits.impacts(), "location").iloc[:, :7]
     caption = (
         "Long-run impacts of a lasting rise of 1: direct at the location itself, and indirect "
