@@ -83,12 +83,18 @@ def scores(name: str, truth: Simulation, result: Result) -> Row:
     return {f"{name}: {measure}": value for measure, value in row.items()}
 
 
+def kept_sweeps(result: Result) -> int:
+    posterior = unlabelled(result).estimate.posterior
+    assert posterior is not None
+    return posterior.sweeps
+
+
 def _both_estimators(truth: Simulation, coordinates: bool) -> Row:
     with warnings.catch_warnings():  # the row records it instead
         warnings.filterwarnings("ignore", "The chains have not converged")
         points = truth.coordinates if coordinates else None
         result = fit_bayes(truth.panel, coordinates=points, workers=1, progress=False)
-    row: Row = {"converged": int(result.converged)}
+    row: Row = {"converged": int(result.converged), "sweeps": kept_sweeps(result)}
     row |= scores("bayes", truth, result) | scores("fit", truth, fit(truth.panel, **QUIET))
     true, off = truth.weights.to_numpy(), ~np.eye(len(truth.weights), dtype=bool)
     stated, real = result.link_probability.to_numpy()[off], true[off] > 0

@@ -8,7 +8,6 @@ from swlasso._base.kernels import inline, lean
 Random = np.random.Generator
 
 LONGEST_STEP = 1.5
-LOG_STEP_RANGE = 3.5
 
 
 @lean
@@ -22,11 +21,11 @@ def normal(random: Random) -> float:
     return random.standard_normal()
 
 
-@lean
+@inline
 def random_step(random: Random) -> float:
-    """A symmetric step whose size is itself drawn, so that no step size needs tuning."""
-    size = LONGEST_STEP * np.exp(-LOG_STEP_RANGE * random.random())
-    return size if random.random() < 0.5 else -size
+    """A symmetric step that is often very short, so that no step size needs tuning."""
+    uniform = 2.0 * random.random() - 1.0
+    return LONGEST_STEP * uniform * abs(uniform)
 
 
 @inline

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats
+from swlasso._base.kernels import kernel
 
 
 class Products(NamedTuple):
@@ -34,27 +35,26 @@ def whiten(series: Floats, phi: float) -> Floats:
 def inner_products(series: Floats, columns: Floats, precision: Floats, phi: float) -> Products:
     """Of whitened series and columns. `precision` has one row for all locations, or one each."""
     n, count, times = columns.shape
-    weighted = precision[:, :, None] * np.ascontiguousarray(series.T)
-    weighted_columns = precision[:, None] * columns
-    later = _sums_from(precision, 1) - precision
+    ky = precision[:, :, None] * np.ascontiguousarray(series.T)
+    xk = (precision[:, None] * columns).reshape(n * count, times)
+    yy, xy = series @ ky, (xk @ series.T).reshape(n, count, n)
+    xx = xk.reshape(columns.shape) @ columns.transpose(0, 2, 1)
+    _sum_with_steps(ky, phi)
+    _sum_with_steps(xk.reshape(n * count, times, 1), phi)
+    later = precision[:, ::-1].cumsum(axis=1)[:, ::-1] - precision
     rest = 1 - phi  # a whitened step is 1 at its start, and this much afterwards
-    return Products(
-        yy=series @ weighted,
-        ky=_with_steps(weighted, phi, 1),
-        kk=np.stack([precision, rest * precision], axis=1) + rest**2 * later[:, None],
-        xy=(weighted_columns.reshape(n * count, times) @ series.T).reshape(n, count, n),
-        xk=_with_steps(weighted_columns, phi, 2),
-        xx=weighted_columns @ columns.transpose(0, 2, 1),
-    )
+    kk = np.stack([precision, rest * precision], axis=1) + rest**2 * later[:, None]
+    return Products(yy, ky, kk, xy, xk.reshape(columns.shape), xx)
 
 
-def _sums_from(table: Floats, axis: int) -> Floats:
-    """At each time, the sum from that time on."""
-    sums = np.empty(table.shape)
-    np.cumsum(np.flip(table, axis), axis, out=np.flip(sums, axis))
-    return sums
-
-
-def _with_steps(weighted: Floats, phi: float, axis: int) -> Floats:
-    sums = _sums_from(weighted, axis)
-    return (1 - phi) * sums + phi * weighted if phi else sums
+@kernel
+def _sum_with_steps(weighted: Floats, phi: float) -> None:
+    """Overwrite whitened series, whose times are the middle axis, by their products with steps."""
+    tables, times, width = weighted.shape
+    for m in range(tables):
+        later = np.zeros(width)
+        for t in range(times - 1, -1, -1):
+            for j in range(width):
+                own = weighted[m, t, j]
+                weighted[m, t, j] = own + (1.0 - phi) * later[j]
+                later[j] += own

@@ -19,7 +19,7 @@ from swlasso._model.draws import numbered
 KEPT = 200  # the most draws of each chain that are stored, if the sweeps are given
 KEPT_A_QUARTER = 75
 FIRST_HEED = 0.2
-BUDGET_SECONDS = 100.0  # for each chain, by `seconds_a_sweep`
+BUDGET_SECONDS = 80.0  # for each chain, by `seconds_a_sweep`
 
 Batches = list[Record]  # what is kept of one chain
 

@@ -109,7 +109,7 @@ def set_up(
         visits=np.ascontiguousarray(visits),
         link_guides=_cumulative(allowed / (ranks + 4.0)),
         date_guides=_cumulative(dates),
-        phi=phi,
+        phi=float(phi),
         lags=habits.lags,
         factors=factors,
         robust=habits.robust,

@@ -20,7 +20,8 @@ from swlasso._model.multiplier import Multiplier
 from swlasso._model.regressors import write_pasts
 
 BREAK_MOVES = 8  # for each row
-MOST_SCANS, ROWS_A_SWEEP = 4, 100  # a small panel's links are scanned several times
+BREAK_MOVES_WITH_LAGS = 24  # lags and steps stand in for each other, so the steps are less sure
+MOST_SCANS, ROWS_A_SWEEP = 3, 100  # a small panel's links are scanned several times
 
 
 class Sweeper:
@@ -67,7 +68,8 @@ class Sweeper:
     def sweep(self, moves_breaks: bool = True, heed: float = 1.0) -> None:
         """While a chain warms up, its links may give the likelihood only some `heed`, its power."""
         self._update_links(heed)
-        self._update_own_terms(BREAK_MOVES if moves_breaks else 0)
+        moves = BREAK_MOVES_WITH_LAGS if self.model.lags else BREAK_MOVES
+        self._update_own_terms(moves if moves_breaks else 0)
         if self.model.lags or self.model.factors:
             latent.update_pools(self.model, self.state, self.random)
         if self.model.has_latent:
