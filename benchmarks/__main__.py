@@ -18,6 +18,7 @@ import swlasso
 from benchmarks.dynamic import dynamic
 from benchmarks.measure import allocated, alone, hardware, reference, seconds
 from benchmarks.reading import reading
+from benchmarks.release import first_call, sampler
 from swlasso._api.result import unlabelled
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._breaks.segments import each_segment_means
@@ -158,5 +159,8 @@ def bayes() -> Iterator[Figure]:
 
 if __name__ == "__main__":
     (studies.RESULTS / "hardware.txt").write_text(hardware() + "\n")
-    parts = (small, screens, path, large, long, study, command, bayes, dynamic, reading)
+    parts = (
+        *(small, screens, path, large, long, study, command),
+        *(bayes, sampler, first_call, dynamic, reading),
+    )
     report({p.__name__: p for p in parts}, sys.argv[1:], studies.RESULTS / "benchmarks.csv")

@@ -33,7 +33,7 @@ def discover(
 
 def warn_of_failed_checks(fitted: Fitted) -> None:
     """The drawn panels suit the model, so they cannot show the false pairs that a misfit brings."""
-    if failed := failed_for_links(run_checks(fitted.prepared, fitted.estimate)):
+    if failed := failed_for_links(run_checks(fitted.prepared, fitted.estimate, fitted.options)):
         warn(f"{RATE_IN_DOUBT}, as the check for {failed[0]} failed. See summary().")
 
 

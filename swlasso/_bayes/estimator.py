@@ -65,7 +65,7 @@ def describe(found: Estimate, options: BayesOptions) -> dict[str, str]:
         "listed are those more likely than not",
         "false links": f"about {false_links:.0f} of those listed",
         "convergence": f"{'yes' if posterior.converged else 'NO'}; {_worst(posterior)}",
-        "Monte Carlo error": _link_error(posterior),
+        "Monte Carlo": _link_error(posterior),
     }
     if options.is_dynamic:
         lines["own lags"] = listing(each_lag(options.lags), 8) or "none"
@@ -113,4 +113,4 @@ def _link_error(posterior: Posterior) -> str:
     chance, error = posterior.link_probability, posterior.link_error
     in_doubt = error[np.abs(chance - 0.5) < 0.4]
     usual = f"about {np.median(in_doubt):.3f} for a link in doubt, and " if len(in_doubt) else ""
-    return f"of a probability, {usual}at most {error.max():.3f}"
+    return f"a probability's error is {usual}at most {error.max():.3f}"

@@ -135,7 +135,7 @@ def _solve_rows(
 ) -> tuple[Ints, Ints, Floats, Floats, float]:
     """Solve rows low..high-1. Return link counts, sources, weights, row sums and the gap."""
     points = len(penalties)
-    room = points * min(len(gram), np.count_nonzero(design.train))
+    room = points * min(len(gram), int(design.train.sum()))
     counts, grids = (
         np.empty((high - low, points), np.int64),
         penalties / 2.0 / design.boost[low:high, None],
@@ -147,7 +147,7 @@ def _solve_rows(
         error = row_path(gram, own_columns(design, running, i), i, allowed[i], bound, grid, out)
         size, gap = size + int(count.sum()), max(gap, error)
     solution = np.repeat(np.arange(counts.size), counts.ravel())
-    sums = np.bincount(solution, weights[:size], counts.size).reshape(counts.shape)
+    sums = np.bincount(solution, weights[:size], counts.size).reshape(counts.shape).astype(float)
     return counts.ravel(), sources[:size].copy(), weights[:size].copy(), sums, gap
 
 

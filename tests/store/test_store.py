@@ -154,6 +154,30 @@ def test_format_2_still_opens_whole(tmp_path):
         assert_frame_equal(pd.read_csv(tmp_path / path.name), pd.read_csv(path), obj=path.name)
 
 
+def test_format_3_still_opens_whole(tmp_path):
+    """It is a sampler's default run, with lags, a factor and heavy tails. Never regenerate it."""
+    stored = STORED.with_name("format_3") / "fit_bayes"
+    result = load(stored)
+    assert result.options["sweeps"] is None and result.predict(result.panel).notna().all(axis=None)
+    result.save(tmp_path)
+    for path in stored.glob("*.csv"):
+        assert_frame_equal(pd.read_csv(tmp_path / path.name), pd.read_csv(path), obj=path.name)
+
+
+def test_an_older_posterior_gets_its_monte_carlo_error_from_its_draws(tmp_path):
+    result = load(STORED / "fit_bayes")
+    posterior = unlabelled(result).estimate.posterior
+    linked = np.array([weights > 0 for weights, _ in posterior.each_draw()])
+    count = 3 * result.options["chains"]
+    batch = np.arange(len(linked)) * count // len(linked)
+    means = np.array([linked[batch == k].mean(axis=0) for k in range(count)])
+    assert np.allclose(result.monte_carlo_error, means.std(axis=0, ddof=1) / np.sqrt(count))
+    assert result.monte_carlo_error.max(axis=None) > 0
+    result.save(tmp_path)
+    assert load(tmp_path).summary() == result.summary()
+    assert f"chains of {result.options['sweeps']} sweeps" in " ".join(result.summary().split())
+
+
 @pytest.mark.parametrize("estimator", ["fit", "fit_bayes"])
 def test_format_1_still_opens_whole(estimator, tmp_path):
     """The folders were saved by release 0.1.0. Never regenerate them."""

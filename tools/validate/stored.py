@@ -26,16 +26,12 @@ def bayes() -> Iterator[Figure]:
     rows = pd.read_csv(RESULTS / "bayes.csv")
     mean, paper = rows.groupby(KEYS).mean(), published(RESULTS / "published.csv")
     ratio = mean["bayes: relative_error"] / mean["fit: relative_error"]
-    yield Figure("mae_a / published", (mean["bayes: mae_a"] / paper["mae_a"]).mean(), "<= 0.60")
-    yield Figure("relative error of W / that of fit", ratio.mean(), "<= 0.80")
+    yield Figure("mae_a / published", (mean["bayes: mae_a"] / paper["mae_a"]).mean(), "<= 0.44")
+    yield Figure("relative error of W / that of fit", ratio.mean(), "<= 0.73")
     yield Figure("the same, worst setting", ratio.max(), "<= 1.10")
-    yield Figure("AUC", mean["bayes: auc"].mean(), ">= 0.84")
-    for k in range(5):
-        count, stated, real = (
-            rows[f"bin {k}: {part}"].sum() for part in ("count", "stated", "real")
-        )
-        name = f"stated probability against share of real links, {k / 5:.1f} to {(k + 1) / 5:.1f}"
-        yield Figure(name, abs(stated - real) / count, "<= 0.08")
+    yield Figure("AUC", mean["bayes: auc"].mean(), ">= 0.86")
+    yield Figure("default runs that converge", rows["converged"].mean(), ">= 0.9")
+    yield Figure("sweeps kept of each chain, median", rows["sweeps"].median())
     by = pd.read_csv(RESULTS / "bayes_designs.csv").groupby("design").mean()
     auc, staggered = by["bayes: auc"], by.loc["staggered breaks"]
     for name in ("queen 0.5, coordinates", "queen 0.75, coordinates"):
@@ -48,3 +44,16 @@ def bayes() -> Iterator[Figure]:
     gain = staggered["bayes: mae_a"] / staggered["fit: mae_a"]
     yield Figure("staggered breaks: mae_a / that of fit", gain, "<= 0.5")
     yield Figure("W = 0: links above 0.5 in a panel", by.loc["W = 0", "bayes: links"], "<= 1")
+
+
+def calibration() -> Iterator[Figure]:
+    """The distance from the mean stated probability to the share of real links, in five bins."""
+    rows = pd.read_csv(RESULTS / "bayes.csv")
+    groups = [("all", rows, "<= 0.08"), *((k, own, "<= 0.12") for k, own in rows.groupby("scheme"))]
+    for name, own, target in groups:
+        for k in range(5):
+            count, stated, real = (
+                own[f"bin {k}: {part}"].sum() for part in ("count", "stated", "real")
+            )
+            measure = f"{name}, {k / 5:.1f} to {(k + 1) / 5:.1f}"
+            yield Figure(measure, abs(stated - real) / count, target)

@@ -32,7 +32,8 @@ def choose(file: str, given: Given) -> Choices:
     for other in ("bayes", "dynamic", *_flags_of(DYNAMIC)):
         if "paper" in given and other in given:
             raise ValueError(f"{spelt(other)} does not apply with --paper.")
-    static = ["paper", "bayes", *DYNAMIC.options.replaces, *_flags_of(LASSO), *_flags_of(BAYES)]
+    only_bayes = [name for name in _flags_of(BAYES) if name not in _flags_of(DYNAMIC)]
+    static = ["paper", "bayes", *DYNAMIC.options.replaces, *_flags_of(LASSO), *only_bayes]
     asked = next((name for name in ["dynamic", *static, *_flags_of(DYNAMIC)] if name in given), "")
     request = from_flags(file, flags if asked in static else flags | {"dynamic": True})
 

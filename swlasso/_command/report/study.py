@@ -97,9 +97,13 @@ class Study:
         return [x for x in dict.fromkeys([both[sender].idxmax(), *heaviest]) if x != sender]
 
     def _refit(self, name: str, panel: pd.DataFrame) -> Reduced:
+        request, estimate = self.request._replace(panel=panel), unlabelled(self.result).estimate
+        if estimate.posterior is not None and not estimate.posterior.converged:
+            # Nothing will be firm, so spending the whole budget again would be in vain.
+            request = request._replace(options=request.options.settled(estimate))
         with warnings.catch_warnings(record=True) as caught:
             try:
-                result = self.request._replace(panel=panel).run()
+                result = request.run()
             except ValueError as error:
                 return Reduced(name, None, [as_flags(str(error))])
         return Reduced(name, result, [as_flags(str(each.message)) for each in caught])

@@ -1,0 +1,48 @@
+"""A script that times whichever swlasso Python finds: `either.py TASK ARGUMENTS`, in JSON."""
+
+import json
+import sys
+import time
+import warnings
+from typing import Any
+
+import numpy as np
+
+import swlasso
+
+SEEDS = 3
+
+
+def first_call(estimator: str, options: dict[str, Any]) -> float:
+    """The CPU time of this whole process, up to the end of its first fit."""
+    getattr(swlasso, estimator)(swlasso.simulate().panel, **options)
+    return time.process_time()
+
+
+def warm_call(estimator: str, side: int, options: dict[str, Any], repeats: int) -> float:
+    panel, taken = swlasso.simulate(shape=(side, side)).panel, []
+    for _ in range(repeats + 1):
+        began = time.process_time()
+        getattr(swlasso, estimator)(panel, **options)
+        taken.append(time.process_time() - began)
+    return float(np.median(taken[1:]))
+
+
+def repeated_runs(cases: list[Any]) -> list[tuple[float, float]]:
+    """For each panel, the mean variance of a link's probability, and the CPU time of one run."""
+    swlasso.fit_bayes(swlasso.simulate().panel, sweeps=8)
+    rows = []
+    for rho, times, scheme, seed in cases:
+        panel = swlasso.simulate(scheme, rho=rho, times=times, seed=seed).panel
+        began = time.process_time()
+        runs = [swlasso.fit_bayes(panel, seed=k, workers=1) for k in range(SEEDS)]
+        taken = (time.process_time() - began) / SEEDS
+        variances = np.var([run.link_probability for run in runs], axis=0, ddof=1)
+        rows.append((float(variances[~np.eye(len(variances), dtype=bool)].mean()), taken))
+    return rows
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    tasks: dict[str, Any] = {task.__name__: task for task in (first_call, warm_call, repeated_runs)}
+    print(json.dumps(tasks[sys.argv[1]](*json.loads(sys.argv[2]))))

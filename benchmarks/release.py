@@ -1,0 +1,89 @@
+"""Today's package against the first release, which git unpacks beside it.
+
+Each runs `either.py` in processes of its own. The two run at the same time, so that both meet the
+same load, and CPU time is compared.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tools import ROOT
+from tools.designs import SETTINGS
+from tools.targets import Figure
+
+RELEASE = "4f1b732"
+FIRST_SEED = 80_000  # tune nothing on these seeds
+
+
+@contextmanager
+def _both() -> Iterator[list[Path]]:
+    """The folders of today's package and of the release; none if git does not have that."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "release.zip")
+        command = ["git", "archive", "-o", str(archive), RELEASE, "swlasso"]
+        if not shutil.which("git") or subprocess.run(command, cwd=ROOT, check=False).returncode:
+            print(f"  skipped: it needs a clone that has the commit {RELEASE}")
+            yield []
+            return
+        today, release = Path(folder, "today"), Path(folder, "release")
+        shutil.unpack_archive(archive, release)
+        shutil.copytree(ROOT / "swlasso", today / "swlasso", ignore=shutil.ignore_patterns("*.nb?"))
+        yield [today, release]
+
+
+def _ask(folders: list[Path], task: str, *arguments: Any, cache: str = "cache") -> list[Any]:
+    def ask(folder: Path) -> Any:
+        script = [sys.executable, str(Path(__file__).with_name("either.py"))]
+        places = {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": str(folder / cache)}
+        command = [*script, task, json.dumps(arguments)]
+        return json.loads(subprocess.check_output(command, env=os.environ | places, cwd=folder))
+
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(ask, folders))
+
+
+def sampler() -> Iterator[Figure]:
+    """One panel of each of the paper's settings, and default runs from several seeds."""
+    with _both() as folders:
+        if not folders:
+            return
+        cases = [(*setting, FIRST_SEED + k) for k, setting in enumerate(SETTINGS)]
+        today, release = (np.array(rows) for rows in _ask(folders, "repeated_runs", cases))
+    for name, rows in (("today", today), ("release", release)):
+        yield Figure(f"{name}: sd of a probability between seeds", np.sqrt(rows[:, 0].mean()))
+        yield Figure(f"{name}: CPU seconds of a default run", rows[:, 1].mean())
+    ours, theirs = today.prod(axis=1), release.prod(axis=1)
+    name = "variance times CPU time / the release's"
+    yield Figure(f"{name}, of the means", ours.mean() / theirs.mean(), "<= 0.333")
+    yield Figure(f"{name}, median setting", np.median(ours / theirs), "<= 0.333")
+    yield Figure(f"{name}, worst setting", (ours / theirs).max())
+
+
+def first_call() -> Iterator[Figure]:
+    """From an empty cache, imports included; and then warm."""
+    with _both() as folders:
+        if not folders:
+            return
+        for name, options in (("fit", {}), ("fit_bayes", {"sweeps": 8})):
+            today, release = _ask(folders, "first_call", name, options, cache=name)
+            yield Figure(f"first {name}: CPU seconds", today)
+            yield Figure(f"first {name} / the release's", today / release, "<= 0.6")
+        for name, side, options, repeats in (
+            ("fit", 5, {"threads": 1}, 200),
+            ("fit", 20, {"threads": 1}, 9),
+            ("fit_bayes", 5, {"sweeps": 1000, "workers": 1}, 3),
+        ):
+            today, release = _ask(folders, "warm_call", name, side, options, repeats, cache=name)
+            length = ", 1,000 sweeps" if "sweeps" in options else ""
+            yield Figure(f"warm {name}, n = {side**2}{length} / the release's", today / release)
