@@ -12,7 +12,8 @@
 #
 # - explain what the full likelihood adds to least squares;
 # - read probabilities and intervals, and list links at a chosen false discovery rate;
-# - tell whether a run has converged;
+# - tell whether a run has converged, and how much another seed would change it;
+# - add lags, factors and heavy tails;
 # - name the cases in which the probabilities are wrong.
 
 # %%
@@ -29,7 +30,7 @@ use_style()
 # %% tags=["parameters"]
 rho = 0.5
 times = 200
-sweeps = 2000
+sweeps = None  # run until the chains agree
 seed = 0
 
 # %% [markdown]
@@ -57,7 +58,7 @@ print(
 
 # %% [markdown]
 # **Average, do not pick.** Each link and each break is either absent (the *spike*) or has a size
-# from a normal distribution (the *slab*). Many patterns fit almost equally well. The sampler visits
+# from a bell-shaped distribution (the *slab*). Many patterns fit almost equally well. The sampler visits
 # each in proportion to its posterior probability, and a link's probability is the share of visits
 # in which it is there.
 #
@@ -65,8 +66,8 @@ print(
 # are like. The sampler learns:
 #
 # - how many pairs are linked, and how many of those are mutual;
-# - whether some locations have more links than others, whether they lead or follow, and whether
-#   links cluster as they would on a map;
+# - whether some locations lead and others follow;
+# - whether links cluster as they would on a map, where close pairs are also more often mutual;
 # - how heavy a link is, and whether rows share a fixed total, as they do when row-standardised;
 # - which dates are prone to breaks, and how alike the variances are;
 # - with `coordinates=`, how likely a link is in each class of distance.
@@ -121,24 +122,83 @@ for rate in (0.02, 0.1, 0.25):
     print(f"at {rate:.0%}: {len(listed)} links, of which {false.sum()} are false")
 
 # %% [markdown]
-# ## How it samples, and whether it has converged
+# ## How it samples
 #
-# Given its links and breaks, a row's coefficients can be integrated out, if the logarithm of the
-# determinant is replaced by its tangent. So the sampler can add, drop, exchange or move a link or a
-# break, and redraw the whole row to suit. A Metropolis-Hastings step corrects for the tangent.
-# Another move reverses a link, and changes two rows at once. The tests check all this against
-# exact integration on a tiny model, and by simulation-based calibration.
+# The sampler proposes a small change, and accepts it with a chance that depends on how much more or
+# less likely the result is. That is the Metropolis-Hastings rule. It makes thousands of proposals in
+# each *sweep*, so each must be cheap.
 #
-# Four chains run independently. R-hat compares them, and is near 1 if they agree. The effective
-# sample size, `ess`, says how many independent draws they are worth.
+# 1. A row's intercept, breaks and variance are integrated out. What is left of its likelihood is a
+#    power of one sum of squares, which takes a few products for each link.
+# 2. The determinant is linear in each row of $W$. So a stored inverse gives its change at once.
+# 3. A link is added, dropped, reversed, split in two or merged with another. The row's other weights
+#    are rescaled with it, so that a fixed row total does not block the move.
+# 4. The prior is learnt in two ways: with the weights held still, and with all weights carried
+#    along. The first works where the data are strong, and the second where they are weak.
+# 5. Then the breaks move, and the terms that were integrated out are drawn again.
+#
+# The tests check these moves against exact integration on tiny models, and by simulation-based
+# calibration.
+#
+# ## Has it converged?
+#
+# Four chains start far apart: with no links, with many mutual ones, with a few heavy one-way ones,
+# and with a few light mutual ones. If they still end up agreeing, they have forgotten their starts.
+#
+# R-hat compares the chains, and is near 1 if they agree. The effective sample size, `ess`, says how
+# many independent draws they are worth. A `dilution` near 1 says that rows share a fixed total.
 
 # %%
 bayes.convergence.round(2)
 
 # %% [markdown]
-# A run warns unless the first four rows have an R-hat under 1.1 and 40 effective draws; then raise
-# `sweeps`. The rows below them are the number of links and the learnt prior. They move more slowly,
-# above all when the dependence is weak. A `dilution` near 1 says that rows share a fixed total.
+# A run has converged if every row has an R-hat under 1.05 and 100 effective draws. Until then, it
+# doubles its length, from 600 sweeps to at most 19,200, and drops the first quarter. A large panel
+# gets a smaller budget. If that is spent, the run warns. With `sweeps=`, you set the length yourself.
+#
+# Even a converged run would come out a little differently with another seed. `monte_carlo_error`
+# says by how much, for each link. We can check it, by trying another seed.
+
+# %%
+with printed_warnings():
+    again = swlasso.fit_bayes(truth.panel, sweeps=sweeps, seed=seed + 1)
+in_doubt = (bayes.link_probability - 0.5).abs() < 0.4
+difference = (again.link_probability - bayes.link_probability)[in_doubt]
+expected = np.hypot(again.monte_carlo_error, bayes.monte_carlo_error)[in_doubt]
+for name, table in {"found": difference, "expected": expected}.items():
+    print(
+        f"typical difference for a link in doubt, {name}: {(table**2).mean(axis=None) ** 0.5:.3f}"
+    )
+
+# %% [markdown]
+# So report a probability to one decimal place, or at most two.
+#
+# ## Lags, factors and wild years
+#
+# Real series remember their past, share shocks, and have outliers. `lags=`, `factors=` and `robust=`
+# add those terms of [the dynamic model](dynamic.ipynb). Here is a panel that has them all. These
+# runs are kept short, so they warn; [the validation](validation.ipynb) has full ones.
+
+# %%
+habits = ["scattered breaks", "own lags", "factors", "unequal noise", "heavy tails", "volatility"]
+lifelike = swlasso.simulate("queen", times=240, lifelike=habits, seed=seed)
+terms = {"lags": 1, "factors": 2, "robust": True}
+with printed_warnings():
+    without = swlasso.fit_bayes(lifelike.panel, sweeps=300, seed=seed)
+    with_terms = swlasso.fit_bayes(lifelike.panel, **terms, sweeps=300, seed=seed)
+fits = {
+    "fit_bayes": without,
+    "fit_bayes with the terms": with_terms,
+    "fit_dynamic": swlasso.fit_dynamic(lifelike.panel),
+}
+pd.DataFrame({name: lifelike.score(each)[measures] for name, each in fits.items()}).T
+
+# %% [markdown]
+# With the right terms, averaging beats picking here too. The result also has `own_lags`, `loadings`,
+# `predict` and `forecast`.
+#
+# But the sampler has no lagged links, takes a season only as a covariate, and does not choose its
+# own lags or factors. So run `fit_dynamic` first, and read its `settings`.
 #
 # ## The paper's 18 settings
 #
@@ -173,8 +233,8 @@ On average, the error of the local means is {(mean["bayes: mae_a"] / paper["mae_
 times the published one. The error of $W$ is
 {(mean["bayes: relative_error"] / mean["fit: relative_error"]).mean():.2f} times that of `fit`. The
 90% intervals held {runs["bayes: coverage"].mean():.0%} of the true local means.
-{1 - runs["converged"].mean():.0%} of these runs warned that they had not converged, and they are
-counted with the rest. Do the probabilities mean what they say?
+Of the {len(runs)} runs, {runs["converged"].sum()} converged, and any others are counted with the
+rest. Do the probabilities mean what they say?
 """)
 
 
@@ -202,7 +262,8 @@ show(
 # ## Other designs
 #
 # The paper's designs suit the learnt prior well, since all their rows are alike. These are further
-# ones, at $T = 200$, and $\rho = 0.5$ unless named. The last two break the model on purpose.
+# ones, at $T = 200$, and $\rho = 0.5$ unless named. The last two break the model on purpose, and run
+# for 1,000 sweeps.
 
 # %%
 designs = pd.read_csv("results/bayes_designs.csv").groupby("design", sort=False).mean()
@@ -232,7 +293,7 @@ say(f"""
 - **Weak signals return the prior.** One-way links and lighter mutual ones then look alike. The
   probabilities come out too low for Queen's scheme, and too high for the random one.
 - **Chains can stick.** With strong dependence and few times, a chain may explain shared breaks by
-  a few heavy links. R-hat shows that only if another chain does not.
+  a few heavy links. Starts that lie far apart make it likely that R-hat shows this, not certain.
 - **It is slower**, by a factor of some hundreds; see [speed](speed.ipynb).
 """)
 
@@ -284,7 +345,7 @@ print(f"AUC {truth.score(misled).auc:.2f} with wrong ones, {truth.score(bayes).a
 shocked = swlasso.simulate(rho=0, shape=(3, 3), times=times, common_shock=1, seed=seed).panel
 for told in (False, True):
     with printed_warnings():
-        fitted = swlasso.fit_bayes(shocked, common_shock=told, **run)
+        fitted = swlasso.fit_bayes(shocked, common_shock=told, sweeps=600, seed=seed)
     print(f"common_shock={told}: mean row sum {fitted.weights.sum(axis=1).mean():.2f}")
 
 # %% [markdown]
@@ -295,5 +356,8 @@ for told in (False, True):
 #   priors with ours.
 # - [Vehtari et al. (2019)](../book/bibliography.md#vehtari2019) show where the traditional R-hat
 #   misses a failure, and how to repair it. Read it before you trust a run.
+# - [Griffin, Łatuszyński and Steel (2017)](../book/bibliography.md#griffin2017) speed up samplers
+#   that choose among many regressors, by adapting the proposals. Ours adapts how often it tries
+#   each link.
 # - [Talts et al. (2018)](../book/bibliography.md#talts2018) introduce simulation-based calibration,
 #   one of the two ways in which this sampler is tested.

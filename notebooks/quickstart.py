@@ -36,7 +36,7 @@ print(truth.panel.iloc[:4, :6])
 # %% [markdown]
 # ## Fit it
 #
-# The very first fit on a computer takes about half a minute, because it compiles the inner loops.
+# The very first fit on a computer takes ten seconds or so, because it compiles the inner loops.
 # After that, a fit of this size is over in the blink of an eye.
 
 # %%
@@ -96,13 +96,13 @@ show(
 # | --- | --- | --- |
 # | [`fit_dynamic`](dynamic.ipynb) | a real panel, whose series have a memory, a season, common shocks or wild years | $W$ and breaks beside those terms, the evidence for each link, and forecasts |
 # | `fit` | following the paper, or a first look at thousands of locations | one sparse $W$, and a list of breaks |
-# | [`fit_bayes`](bayes.ipynb) | a panel that passes the checks of `fit`, with up to a few hundred locations | a probability for each link and break, and intervals |
+# | [`fit_bayes`](bayes.ipynb) | the most accurate $W$, for up to a few hundred locations; it takes `lags=`, `factors=` and `robust=` | a probability for each link and break, and intervals |
 #
 # `fit` is the paper's method, and the other two are this book's extensions. All take the panel in
 # the same way, and their results have the tables that you saw above.
 #
 # **On your own data, start with `fit_dynamic`.** It chooses its settings by itself. Few real panels
-# fit the paper's model, and `fit` and `fit_bayes` turn whatever that model lacks into false links and
+# fit the paper's model, and any estimator turns whatever its model lacks into false links and
 # breaks. Then ask [`swlasso.compare`](dynamic_real.ipynb) whether the estimate beats your map.
 #
 # ## Next

@@ -104,10 +104,34 @@ show(
 )
 
 # %% [markdown]
-# These are the sampler's figures in full.
+# ## The sampler
+#
+# These are default runs, which go on until they have converged or their budget is spent.
 
 # %%
 show_part("bayes")
+
+# %% [markdown]
+# A sampler is as good as the precision that it buys with a second. Twice the time halves the variance
+# between seeds, so the product of the two measures the sampler, however long it runs.
+#
+# The yardstick is the first release, run at the same time on the other core. Each makes default runs
+# from 3 seeds, on one panel of each of the paper's 18 settings. The variance is the mean over links.
+
+# %%
+show_part("sampler")
+
+# %% [markdown]
+# ## The first call
+#
+# The first fit after installing compiles its kernels, and keeps them on disk. `swlasso warm` does
+# that beforehand. These are CPU times of a new process with an empty cache, imports included, again
+# beside the first release. The first `fit_bayes` makes only 8 sweeps.
+#
+# The last rows compare warm fits. A sweep holds more moves than one of that release.
+
+# %%
+show_part("first_call")
 
 # %% [markdown]
 # ## The dynamic estimator
@@ -159,13 +183,12 @@ show_part("reading")
 # | | at most |
 # | --- | --- |
 # | `fit` | 5,000 locations, 100,000 times, 20 million cells |
-# | `fit_bayes` | 1,000 locations, 2 million cells; 64 links into, and 64 breaks at, one location |
+# | `fit_bayes` | 1,000 locations, 2 million cells; 64 links into, and 64 breaks at, one location; with `robust=True`, $n^2 \max(n, T)$ up to 30 million |
 # | `fit_dynamic` | 3,000 locations, 5 million cells |
 # | `read_panel` | 200 MB |
 #
 # A larger panel or file is refused at once, with the memory that it would need. Long work shows a
-# progress bar, and stops on Ctrl-C. The first fit after installing compiles the kernels, and keeps
-# them on disk. For many fits at once, see [clusters](../book/clusters.md).
+# progress bar, and stops on Ctrl-C. For many fits at once, see [clusters](../book/clusters.md).
 #
 # ## Recap
 #

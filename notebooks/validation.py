@@ -87,6 +87,28 @@ figures.loc["chance"]
 figures.loc["bayes"]
 
 # %% [markdown]
+# **Calibration.** The same links fall into five bins by their stated probability. Each figure is the
+# distance from a bin's mean probability to its share of real links.
+
+# %%
+figures.loc["calibration"]
+
+# %% [markdown]
+# **The Monte Carlo error.** Each of 4 panels, half Queen and half random, gets default runs from 6
+# seeds. Both figures are root mean squares over the links.
+
+# %%
+figures.loc["monte_carlo"]
+
+# %% [markdown]
+# **With dynamic terms.** These are default runs with `lags=1, factors=2, robust=True`, on 12 panels
+# like those of the next section, but with no lagged links. The figures for real panels are in
+# [Which links can be believed?](bayes_real.ipynb)
+
+# %%
+figures.loc["bayes_lifelike"]
+
+# %% [markdown]
 # ## The dynamic estimator on lifelike panels
 #
 # These panels are `simulate(lifelike=True, times=240)`: they have lags, two factors, heavy tails,

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -9,6 +10,7 @@ import zipfile
 import pytest
 
 import swlasso
+from swlasso._command.main import main
 from tools import ROOT
 from tools.interface import interface
 
@@ -25,6 +27,15 @@ def test_every_released_name_argument_and_flag_is_kept():
         by_position = [part for part in parts if not part.startswith("*")]
         assert today[name][: len(by_position)] == by_position, name
         assert set(parts) <= set(today[name]), name
+
+
+def test_the_readmes_first_screen_runs_as_it_stands(tmp_path, monkeypatch, capsys):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    assert "q_value" in capsys.readouterr().out
+    commands = re.findall(r"^swlasso ([^#\n]*)", readme, re.MULTILINE)
+    assert len(commands) == 2 and all(main(command.split()) == 0 for command in commands)
 
 
 def test_the_wheel_works_outside_the_checkout(tmp_path):

@@ -89,11 +89,13 @@ def kept_sweeps(result: Result) -> int:
     return posterior.sweeps
 
 
-def _both_estimators(truth: Simulation, coordinates: bool) -> Row:
+def _both_estimators(truth: Simulation, coordinates: bool, sweeps: int | None = None) -> Row:
     with warnings.catch_warnings():  # the row records it instead
         warnings.filterwarnings("ignore", "The chains have not converged")
         points = truth.coordinates if coordinates else None
-        result = fit_bayes(truth.panel, coordinates=points, workers=1, progress=False)
+        result = fit_bayes(
+            truth.panel, coordinates=points, sweeps=sweeps, workers=1, progress=False
+        )
     row: Row = {"converged": int(result.converged), "sweeps": kept_sweeps(result)}
     row |= scores("bayes", truth, result) | scores("fit", truth, fit(truth.panel, **QUIET))
     true, off = truth.weights.to_numpy(), ~np.eye(len(truth.weights), dtype=bool)
@@ -117,7 +119,8 @@ def bayes(number: int, replication: int) -> Row:
 
 def bayes_designs(number: int, replication: int) -> Row:
     name, (draw, coordinates) = list(BAYES.items())[number]
-    row = _both_estimators(draw([2026, 3, replication]), coordinates)
+    sweeps = 1000 if "ignored" in name else None  # a wrong model would spend the whole budget
+    row = _both_estimators(draw([2026, 3, replication]), coordinates, sweeps)
     return {"design": name, "replication": replication} | row
 
 
