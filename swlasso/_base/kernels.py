@@ -33,7 +33,8 @@ _IMPORT = re.compile(r"^ *(?:from|import) (swlasso[\w.]*)(?: import (\([^)]*\)|.
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, cache on disk, and release the GIL while running."""
-    return _cached(function)
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
+    return _compiled(function, cache=True)
 
 
 def inline(function: _Function) -> _Function:
@@ -50,21 +51,11 @@ def lean(function: _Function) -> _Function:
 
 
 def merged(function: _Function) -> _Function:
-    """Paste into the caller before compiling: for a long step that is called from one place.
+    """Paste into the caller before compiling: for a long step with one caller.
 
     numba compiles a function, and then compiles it again within each caller, at every level.
     """
     return _compiled(function, inline="always")
-
-
-def lean_kernel(function: _Function) -> _Function:
-    """A kernel that is `lean` itself, and so are the steps that are merged into it."""
-    return _cached(function, _nrt=False)
-
-
-def _cached(function: _Function, **options: Any) -> _Function:
-    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
-    return _compiled(function, cache=True, **options)
 
 
 def _compiled(function: _Function, **options: Any) -> _Function:

@@ -1,7 +1,7 @@
 """Proposals for the links. Each writes into the drafts, and returns its part of the log odds.
 
-That part is the slab's ratio and the Hastings ratio, on the scale of the log weights. It is -inf
-where there is nothing to propose. `scan` adds the likelihood and the pairs' prior.
+That part is the slab's ratio and the Hastings ratio, on the scale of the log weights.
+The pairs' prior and the likelihood are added later.
 """
 
 import numpy as np

@@ -5,15 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats
-from swlasso._base.kernels import inline, lean, lean_kernel, merged
+from swlasso._base.kernels import inline, kernel, lean, merged
 from swlasso._bayes.links import (
-    Links,
-    Projected,
     copy_row,
     is_feasible,
     sum_of_squares,
     update_inverse,
-    with_inverse,
 )
 from swlasso._bayes.metropolis import (
     Random,
@@ -24,9 +21,9 @@ from swlasso._bayes.metropolis import (
     pick_chance,
     random_step,
 )
+from swlasso._bayes.network import NOBODY, Network, decide, keep, prior_odds
 from swlasso._bayes.pairs import (
     Pairs,
-    pair_odds,
     renew_closeness,
     tabulate,
     update_effects,
@@ -36,7 +33,6 @@ from swlasso._bayes.prior import BETWEEN, KINDS, WEIGHT
 from swlasso._bayes.proposals import propose_step, propose_weight, reshare
 from swlasso._bayes.slab import Slab, carry_along, slab_of, toggle, update_slab
 
-NOBODY = -1
 # How often a scan tries each move on a pair: toggling both links, reversing one, resharing.
 BOTH_CHANCE, REVERSE_CHANCE, RESHARE_CHANCE = 0.1, 0.3, 0.25
 WEIGHT_MOVES = 2  # of each kind, in each row
@@ -55,74 +51,6 @@ class Steering(NamedTuple):
     guides: Floats
 
 
-class Network(NamedTuple):
-    """W in the three forms that the moves read, with each row's S and the pairs' log odds.
-
-    `reach` is the transpose of (I - W)^-1. `times` is the power of the determinant.
-    """
-
-    links: Links
-    weights: Floats
-    reach: Floats
-    squares: Floats
-    odds: Floats
-    projected: Projected
-    times: float
-    bound: float
-
-
-@inline
-def _keep(network: Network, i: int, squares: float) -> None:
-    """Make row i's draft the row itself. The inverse lags behind, until it is updated."""
-    links, weights = network.links, network.weights
-    for a in range(links.degree[i]):
-        weights[i, links.source[i, a]] = 0.0
-    copy_row(links, len(weights) + i, i)
-    for a in range(links.degree[i]):
-        weights[i, links.source[i, a]] = links.weight[i, a]
-    network.squares[i] = squares
-
-
-@lean
-def _decide(network: Network, i: int, j: int, log_odds: float, random: Random) -> None:
-    """Accept or refuse the draft of row i, together with that of row j if j is somebody.
-
-    The inverse may be out of date in row i, but in no other.
-    """
-    links, reach, projected = network.links, network.reach, network.projected
-    n = len(reach)
-    if not is_feasible(links, n + i, network.bound):
-        return
-    determinant = with_inverse(links, reach, n + i, i, i)
-    squares_j = 0.0
-    if j != NOBODY:
-        if not is_feasible(links, n + j, network.bound):
-            return
-        determinant *= with_inverse(links, reach, n + j, j, j)
-        determinant -= with_inverse(links, reach, n + i, i, j) * with_inverse(
-            links, reach, n + j, j, i
-        )
-        squares_j = sum_of_squares(links, projected, n + j, j)
-        log_odds -= projected.power[j] * np.log(squares_j / network.squares[j])
-    squares_i = sum_of_squares(links, projected, n + i, i)
-    log_odds -= projected.power[i] * np.log(squares_i / network.squares[i])
-    log_odds += network.times * np.log(determinant / with_inverse(links, reach, i, i, i))
-    if not accepts(log_odds, random):
-        return
-    _keep(network, i, squares_i)
-    if j != NOBODY:
-        _keep(network, j, squares_j)
-        update_inverse(links, reach, j, j)
-
-
-@inline
-def _change(network: Network, i: int, j: int, inward: bool, outward: bool) -> float:
-    """The prior odds of these links between i and j, against those that they have."""
-    weights, odds = network.weights, network.odds
-    now = pair_odds(odds, i, j, weights[i, j] > 0.0, weights[j, i] > 0.0)
-    return pair_odds(odds, i, j, inward, outward) / now
-
-
 @merged
 def _toggle_link(
     network: Network, slab: Slab, i: int, j: int, hastings: float, random: Random
@@ -130,15 +58,15 @@ def _toggle_link(
     weights, draft = network.weights, len(network.weights) + i
     copy_row(network.links, i, draft)
     toggle(slab, network.links, draft, j, random)
-    odds = _change(network, i, j, weights[i, j] == 0.0, weights[j, i] > 0.0)
-    _decide(network, i, NOBODY, np.log(odds * hastings), random)
+    odds = prior_odds(network, i, j, weights[i, j] == 0.0, weights[j, i] > 0.0)
+    decide(network, i, NOBODY, np.log(odds * hastings), random)
 
 
 @merged
 def _step_weights(network: Network, slab: Slab, i: int, random: Random) -> None:
     draft = len(network.weights) + i
     copy_row(network.links, i, draft)
-    _decide(network, i, NOBODY, propose_step(slab, network.links, draft, random), random)
+    decide(network, i, NOBODY, propose_step(slab, network.links, draft, random), random)
 
 
 @inline
@@ -159,11 +87,11 @@ def _reshare_row(network: Network, slab: Slab, guides: Floats, i: int, random: R
     copy_row(links, i, draft)
     odds += propose_weight(slab, links, draft, j, from_j)
     odds += propose_weight(slab, links, draft, k, from_k)
-    prior = _change(network, i, j, from_j > 0.0, weights[j, i] > 0.0)
-    prior *= _change(network, i, k, from_k > 0.0, weights[k, i] > 0.0)
+    prior = prior_odds(network, i, j, from_j > 0.0, weights[j, i] > 0.0)
+    prior *= prior_odds(network, i, k, from_k > 0.0, weights[k, i] > 0.0)
     back = _chance_of_two(guides, i, j, k, from_j, from_k) / links.degree[draft]
     forth = _chance_of_two(guides, i, j, k, weights[i, j], weights[i, k]) / links.degree[i]
-    _decide(network, i, NOBODY, odds + np.log(prior * back / forth), random)
+    decide(network, i, NOBODY, odds + np.log(prior * back / forth), random)
 
 
 @merged
@@ -176,8 +104,8 @@ def _toggle_pair(
     copy_row(links, j, n + j)
     toggle(slab, links, n + i, j, random)
     toggle(slab, links, n + j, i, random)
-    odds = _change(network, i, j, weights[i, j] == 0.0, weights[j, i] == 0.0)
-    _decide(network, i, j, np.log(odds * hastings), random)
+    odds = prior_odds(network, i, j, weights[i, j] == 0.0, weights[j, i] == 0.0)
+    decide(network, i, j, np.log(odds * hastings), random)
 
 
 @merged
@@ -189,11 +117,11 @@ def _reshare_pair(network: Network, slab: Slab, i: int, j: int, random: Random) 
     copy_row(links, j, n + j)
     odds += propose_weight(slab, links, n + i, j, inward)
     odds += propose_weight(slab, links, n + j, i, outward)
-    odds += np.log(_change(network, i, j, inward > 0.0, outward > 0.0))
-    _decide(network, i, j, odds, random)
+    odds += np.log(prior_odds(network, i, j, inward > 0.0, outward > 0.0))
+    decide(network, i, j, odds, random)
 
 
-@merged
+@lean
 def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) -> None:
     """Take a step in one of the slab's parameters, and carry all the weights along."""
     links, projected, hyper, n = network.links, network.projected, pairs.hyper, len(spare)
@@ -219,12 +147,12 @@ def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) ->
         return
     hyper[k] = new
     for i in range(n):
-        _keep(network, i, network.squares[n + i])
+        keep(network, i, network.squares[n + i])
         for j in range(n):
             network.reach[i, j] = spare[i, j]
 
 
-@merged
+@lean
 def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: Random) -> None:
     """Try the links of row i, alone and with their reverses, and then its weights."""
     weights, visits = network.weights, steering.visits
@@ -247,7 +175,7 @@ def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: 
     update_inverse(network.links, network.reach, i, i)
 
 
-@lean_kernel
+@kernel
 def scan_links(
     network: Network, pairs: Pairs, steering: Steering, spare: Floats, random: Random
 ) -> None:

@@ -10,11 +10,12 @@ from swlasso._bayes import latent
 from swlasso._bayes.breaks import Dates, update_breaks, update_priors
 from swlasso._bayes.links import Projected
 from swlasso._bayes.metropolis import Random
+from swlasso._bayes.network import Network
 from swlasso._bayes.own_terms import project, steps_of
 from swlasso._bayes.pairs import Pairs
 from swlasso._bayes.prior import EQUALITY, JUMP, JUMP_FREEDOM, SYNCHRONY, VARIANCE
 from swlasso._bayes.products import Products, inner_products, whiten
-from swlasso._bayes.scan import Network, Steering, scan_links
+from swlasso._bayes.scan import Steering, scan_links
 from swlasso._bayes.state import Model, State
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.regressors import write_pasts

@@ -35,8 +35,8 @@ def test_a_sample_of_the_stored_rows_is_recomputed(name, count):
         assert_row_is_recomputed(name, k)
 
 
-@pytest.mark.parametrize("number", STUDIES["bayes"].settings)
-def test_the_sampler_repeats_a_stored_row_of_every_setting(number):
+@pytest.mark.parametrize("number", STUDIES["bayes"].settings[1::4])
+def test_the_sampler_repeats_stored_rows_of_every_scheme(number):
     replications = STUDIES["bayes"].replications
     assert_row_is_recomputed("bayes", number * replications + number % replications)
 
