@@ -94,14 +94,14 @@ figures.loc["bayes"]
 figures.loc["calibration"]
 
 # %% [markdown]
-# **The Monte Carlo error.** Each of 4 panels, half Queen and half random, gets default runs from 6
+# **The Monte Carlo error.** Each of 4 panels, half Queen and half random, gets default runs from 4
 # seeds. Both figures are root mean squares over the links.
 
 # %%
 figures.loc["monte_carlo"]
 
 # %% [markdown]
-# **With dynamic terms.** These are default runs with `lags=1, factors=2, robust=True`, on 12 panels
+# **With dynamic terms.** These are default runs with `lags=1, factors=2, robust=True`, on 8 panels
 # like those of the next section, but with no lagged links. The figures for real panels are in
 # [Which links can be believed?](bayes_real.ipynb)
 

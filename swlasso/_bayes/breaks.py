@@ -34,6 +34,7 @@ from swlasso._bayes.products import Products
 # The Hastings ratios take adding and dropping to be equally likely.
 ADD_BELOW, DROP_BELOW, SHIFT_BELOW = 0.3, 0.6, 0.9
 LONGEST_SHIFT = 3
+SHARED = 0.15  # a date on which this share of the other locations break is tried in every sweep
 STEPS = 3  # in each parameter of the prior
 
 
@@ -67,6 +68,14 @@ def _beta_shapes(hyper: Floats) -> tuple[float, float]:
     return whole / (1.0 + np.exp(-hyper[RATE])), whole / (1.0 + np.exp(hyper[RATE]))
 
 
+@inline
+def _has_break(own: OwnTerms, i: int, date: int) -> bool:
+    found = False
+    for a in range(own.steps[i]):
+        found |= own.dates[i, a] == date
+    return found
+
+
 @lean
 def _propose(own: OwnTerms, dates: Dates, i: int, random: Random) -> tuple[int, int, float]:
     """Return a date to add and one to drop, each 0 for none, and the log Hastings ratio."""
@@ -86,9 +95,28 @@ def _propose(own: OwnTerms, dates: Dates, i: int, random: Random) -> tuple[int, 
         added = pick(guides, i, random)
         ratio = pick_chance(guides, i, dropped) / pick_chance(guides, i, added)
     is_possible = dates.first <= added < dates.stop and (dropped > 0 or breaks < MOST_BREAKS)
-    for a in range(own.steps[i]):
-        is_possible &= own.dates[i, a] != added
+    is_possible = is_possible and not _has_break(own, i, added)
     return added, dropped, np.log(ratio) if is_possible else -np.inf
+
+
+@lean
+def _propose_toggle(own: OwnTerms, i: int, date: int) -> tuple[int, int, float]:
+    if _has_break(own, i, date):
+        return 0, date, 0.0
+    return date, 0, 0.0 if own.steps[i] <= MOST_BREAKS else -np.inf
+
+
+@lean
+def _next_shared(own: OwnTerms, dates: Dates, i: int, start: int) -> int:
+    """The first date from `start` on at which many other locations break; or else `dates.stop`.
+
+    A small step there trades off against the weights of those locations, and is slow to settle.
+    """
+    enough = max(SHARED * len(own.steps), 2.0)
+    for date in range(start, dates.stop):
+        if dates.taken[date] >= enough and dates.taken[date] - _has_break(own, i, date) >= enough:
+            return date
+    return dates.stop
 
 
 @lean
@@ -190,8 +218,14 @@ def update_breaks(
         log_volume, stale = factorise(own, products, links, i, 0), len(own.centre)
         squares = noise.squares[i] + prior_squares
         whole = squares + _explained(own, i)
-        for _ in range(moves):
-            added, dropped, odds = _propose(own, dates, i, random)
+        date, move = dates.first - 1, 0
+        while move < moves:
+            date = _next_shared(own, dates, i, date + 1)
+            if date < dates.stop:
+                added, dropped, odds = _propose_toggle(own, i, date)
+            else:
+                added, dropped, odds = _propose(own, dates, i, random)
+                move += 1
             if odds == -np.inf:
                 continue
             if added:

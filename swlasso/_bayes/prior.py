@@ -10,9 +10,9 @@ the bound:
   unseen places, which lets links cluster as they do on a map. The pair is linked with log odds
   DENSITY + closeness, and then mutual with log odds MUTUAL + closeness. Otherwise it points to i
   with log odds of i's receptiveness less j's. All these effects are normal around 0.
-- In a row with d links, a weight's logarithm is normal around that of
-  WEIGHT * (d / 3)^-DILUTION, so a dilution of 1 is row standardisation. It departs from there by
-  the row's effect, with sd BETWEEN, and by its own, with sd WITHIN.
+- A row with d links expects each to weigh WEIGHT * (d / 3)^-DILUTION, so a dilution of 1 is row
+  standardisation. In logarithms, the row's mean is normal around that with sd BETWEEN, and its
+  weights are normal around their mean with sd WITHIN.
 - Each date has its own chance of a break, shared by all locations, from a beta distribution
   with mean RATE and concentration SYNCHRONY. A location's breaks are jointly Student's t, with
   a scale of JUMP times its noise sd.
@@ -60,6 +60,6 @@ def hyperprior(n: int, times: int) -> Floats:
             (-log(max(n / 4, 3.0)), 0.7, -20.0, 10.0),
             (log(0.3), 1.5, log(0.05), log(4.0)),
             (log(1.0), 1.5, log(0.02), log(8.0)),
-            (log(0.7), 1.2, log(0.1), log(1.3)),  # far-flung places would freeze the links
+            (log(1.0), 1.2, log(0.1), log(1.3)),  # far-flung places would freeze the links
         ]
     )

@@ -15,7 +15,6 @@ from swlasso._bayes.links import (
 from swlasso._bayes.metropolis import (
     Random,
     accepts,
-    log_hyperprior,
     pick,
     pick_below,
     pick_chance,
@@ -31,11 +30,12 @@ from swlasso._bayes.pairs import (
 )
 from swlasso._bayes.prior import BETWEEN, KINDS, WEIGHT
 from swlasso._bayes.proposals import propose_step, propose_weight, reshare
-from swlasso._bayes.slab import Slab, carry_along, slab_of, toggle, update_slab
+from swlasso._bayes.slab import Slab, carry_along, slab_of, step_slab, toggle, update_slab
 
 # How often a scan tries each move on a pair: toggling both links, reversing one, resharing.
 BOTH_CHANCE, REVERSE_CHANCE, RESHARE_CHANCE = 0.1, 0.3, 0.25
 WEIGHT_MOVES = 2  # of each kind, in each row
+SLAB_MOVES = 2  # each costs n^3, so a panel with one scan a sweep gets one
 EFFECTS_CHANCE = 0.5
 LEVEL_STEP = 0.2  # the data know the level of all weights far better than their spreads
 
@@ -126,12 +126,9 @@ def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) ->
     """Take a step in one of the slab's parameters, and carry all the weights along."""
     links, projected, hyper, n = network.links, network.projected, pairs.hyper, len(spare)
     k, old_slab = pick_below(BETWEEN + 1, random), slab_of(hyper)
-    old = hyper[k]
-    new = old + random_step(random) * (LEVEL_STEP if k == WEIGHT else 1.0)
-    odds = log_hyperprior(pairs.prior, k, new) - log_hyperprior(pairs.prior, k, old)
-    hyper[k] = new
-    new_slab = slab_of(hyper)
-    hyper[k] = old
+    step = random_step(random) * (LEVEL_STEP if k == WEIGHT else 1.0)
+    odds, new_slab = step_slab(hyper, pairs.prior, links, k, step), slab_of(hyper)
+    step_slab(hyper, pairs.prior, links, k, -step)
     for i in range(n):
         copy_row(links, i, n + i)
         carry_along(old_slab, new_slab, links, n + i)
@@ -145,7 +142,7 @@ def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) ->
         odds += network.times * np.log(update_inverse(links, spare, n + i, i))
     if not accepts(odds, random):
         return
-    hyper[k] = new
+    step_slab(hyper, pairs.prior, links, k, step)
     for i in range(n):
         keep(network, i, network.squares[n + i])
         for j in range(n):
@@ -190,7 +187,8 @@ def scan_links(
         for i in range(n):
             _scan_row(network, steering, slab, i, random)
         update_slab(pairs.hyper, pairs.prior, network.links, random)
-        _move_slab(network, pairs, spare, random)
+        for _ in range(min(steering.scans, SLAB_MOVES)):
+            _move_slab(network, pairs, spare, random)
         update_odds(pairs, random)
         if random.random() < EFFECTS_CHANCE:
             for kind in range(KINDS):

@@ -11,11 +11,12 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._base.kernels import inline, lean
 from swlasso._bayes.links import Links, find, put, rescale
-from swlasso._bayes.metropolis import Random, accepts, log_hyperprior, normal, random_step
+from swlasso._bayes.metropolis import Random, accepts, log_hyperprior, normal
 from swlasso._bayes.prior import BETWEEN, DILUTION, MOST_LINKS, WEIGHT, WITHIN
 
 STEPS = 3  # in each parameter, with the weights held still
-LOG_THIRDS = np.log(np.arange(MOST_LINKS + 2).clip(min=1) / 3)
+STILL_STEPS = np.array([2.4, 5.0, 1.0, 1.7])
+LOG_COUNTS = np.log(np.arange(MOST_LINKS + 2).clip(min=1))
 
 
 class Slab(NamedTuple):
@@ -26,52 +27,63 @@ class Slab(NamedTuple):
     within: float
     between: float
     log_within: float
+    log_between: float
 
 
 @lean
 def slab_of(hyper: Floats) -> Slab:
-    within, between = np.exp(2.0 * hyper[WITHIN]), np.exp(2.0 * hyper[BETWEEN])
-    return Slab(hyper[WEIGHT], hyper[DILUTION], within, between, 2.0 * hyper[WITHIN])
+    within, between = 2.0 * hyper[WITHIN], 2.0 * hyper[BETWEEN]
+    return Slab(hyper[WEIGHT], hyper[DILUTION], np.exp(within), np.exp(between), within, between)
 
 
 @inline
 def _level(slab: Slab, count: int) -> float:
     """The log weight that a row with this many links expects."""
-    return float(slab.weight - slab.dilution * LOG_THIRDS[count])
+    return float(slab.weight - slab.dilution * (LOG_COUNTS[count] - np.log(3.0)))
+
+
+@inline
+def _mean(links: Links, row: int) -> float:
+    """Of the row's log weights."""
+    total = 0.0
+    for a in range(links.degree[row]):
+        total += links.log_weight[row, a]
+    return float(total / links.degree[row])
 
 
 @inline
 def log_slab(slab: Slab, links: Links, row: int) -> float:
-    """The log density of a row's log weights: normal, of covariance within I + between 11'."""
-    count, total, squares = links.degree[row], 0.0, 0.0
-    level = _level(slab, count)
+    """The log density of a row's log weights: of their mean, and of their departures from it."""
+    count = links.degree[row]
+    if count == 0:
+        return 0.0
+    mean, squares = _mean(links, row), 0.0
     for a in range(count):
-        departure = links.log_weight[row, a] - level
-        total, squares = total + departure, squares + departure * departure
-    along = slab.within + count * slab.between  # the variance along 1
-    distance = (squares - total * total * slab.between / along) / slab.within
-    log_volume = (count - 1) * slab.log_within + np.log(along) + count * np.log(2.0 * np.pi)
-    return float(-0.5 * (distance + log_volume))
+        squares += (links.log_weight[row, a] - mean) ** 2
+    distance = squares / slab.within + (mean - _level(slab, count)) ** 2 / slab.between
+    log_volume = (count - 1) * slab.log_within + slab.log_between + LOG_COUNTS[count]
+    return float(-0.5 * (distance + log_volume + count * np.log(2.0 * np.pi)))
 
 
 @lean
 def toggle(slab: Slab, links: Links, row: int, j: int, random: Random) -> None:
     """Add or drop the link from j, in such a way that the slab cancels out of the move's odds.
 
-    The other weights keep their departures from the row's level, which moves with the number of
-    links. A new weight is drawn from its prior, given those departures.
+    The row's mean keeps its departure from the level, which moves with the number of links. A new
+    weight's departure from that mean is drawn from its prior, and the others make up for it.
     """
-    count = links.degree[row]
-    if find(links, row, j) < count:
+    count, place = links.degree[row], find(links, row, j)
+    mean = _mean(links, row) if count else _level(slab, 0) + np.sqrt(slab.between) * normal(random)
+    if place < count:
+        departure = links.log_weight[row, place] - mean
         put(links, row, j, 0.0)
-        rescale(links, row, _level(slab, count - 1) - _level(slab, count))
+        shift = _level(slab, count - 1) - _level(slab, count)
+        rescale(links, row, shift + departure / max(count - 1, 1))
         return
-    level, total = _level(slab, count + 1), 0.0
-    rescale(links, row, level - _level(slab, count))
-    for a in range(count):
-        total += links.log_weight[row, a] - level
-    share = slab.between / (slab.within + count * slab.between)
-    drawn = level + share * total + np.sqrt(slab.within * (1.0 + share)) * normal(random)
+    departure = np.sqrt(slab.within * count / (count + 1)) * normal(random)
+    shift = _level(slab, count + 1) - _level(slab, count)
+    rescale(links, row, shift - departure / max(count, 1))
+    drawn = mean + shift + departure
     links.source[row, count], links.degree[row] = j, count + 1
     links.weight[row, count], links.log_weight[row, count] = np.exp(drawn), drawn
 
@@ -85,28 +97,44 @@ def _log_slabs(hyper: Floats, links: Links) -> float:
 
 
 @lean
+def step_slab(hyper: Floats, prior: Floats, links: Links, k: int, step: float) -> float:
+    """Take a step in one parameter, and return the log odds of its prior. -step takes it back.
+
+    A step in the dilution turns the levels around that of a usual row, which the data know well.
+    """
+    turn, rows = 0.0, 0
+    for i in range(len(links.degree) // 2 if k == DILUTION else 0):
+        if links.degree[i]:
+            turn, rows = turn + LOG_COUNTS[links.degree[i]] - np.log(3.0), rows + 1
+    odds = 0.0
+    for moved, by in ((k, step), (WEIGHT, step * turn / max(rows, 1))):
+        odds -= log_hyperprior(prior, moved, hyper[moved])
+        hyper[moved] += by
+        odds += log_hyperprior(prior, moved, hyper[moved])
+    return odds
+
+
+@lean
 def update_slab(hyper: Floats, prior: Floats, links: Links, random: Random) -> None:
     """Take a few steps in each parameter, with the weights held still."""
     current = _log_slabs(hyper, links)
     for k in range(BETWEEN + 1):
         for _ in range(STEPS):
-            old = hyper[k]
-            hyper[k] += 0.3 * random_step(random)
-            odds = log_hyperprior(prior, k, hyper[k]) - log_hyperprior(prior, k, old)
+            # About twice the sd that the rows leave to this parameter.
+            scale = STILL_STEPS[k] * (np.exp(hyper[BETWEEN]) if k <= DILUTION else 1.0)
+            step = scale * normal(random) / np.sqrt(len(links.degree) // 2)
+            odds = step_slab(hyper, prior, links, k, step)
             proposed = _log_slabs(hyper, links)
             if accepts(odds + proposed - current, random):
                 current = proposed
             else:
-                hyper[k] = old
+                step_slab(hyper, prior, links, k, -step)
 
 
 @lean
 def carry_along(old: Slab, new: Slab, links: Links, row: int) -> None:
     """Move a row's weights so that they are as likely under the new slab as they were before."""
-    count, mean = links.degree[row], 0.0
-    for a in range(count):
-        mean += links.log_weight[row, a] / count
-    widening = np.sqrt((new.within + count * new.between) / (old.within + count * old.between))
+    count, mean, widening = links.degree[row], _mean(links, row), np.sqrt(new.between / old.between)
     new_mean = _level(new, count) + widening * (mean - _level(old, count))
     stretch = np.sqrt(new.within / old.within)
     for a in range(count):

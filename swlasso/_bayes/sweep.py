@@ -20,9 +20,9 @@ from swlasso._bayes.state import Model, State
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.regressors import write_pasts
 
-BREAK_MOVES = 8  # for each row
+BREAK_MOVES = 6  # for each row
 BREAK_MOVES_WITH_LAGS = 24  # lags and steps stand in for each other, so the steps are less sure
-MOST_SCANS, ROWS_A_SWEEP = 3, 100  # a small panel's links are scanned several times
+MOST_SCANS, ROWS_A_SWEEP = 4, 100  # a small panel's links are scanned several times
 
 
 class Sweeper:

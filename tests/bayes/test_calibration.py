@@ -42,7 +42,9 @@ def draw_network(prior, random):
         counts = np.maximum(linked.sum(axis=1, keepdims=True), 1)
         logs = hyper[p.WEIGHT] - hyper[p.DILUTION] * np.log(counts / 3)
         logs = logs + np.exp(hyper[p.BETWEEN]) * random.normal(size=(N, 1))
-        weights = linked * np.exp(logs + np.exp(hyper[p.WITHIN]) * random.normal(size=(N, N)))
+        departures = linked * random.normal(size=(N, N))
+        departures -= departures.sum(axis=1, keepdims=True) / counts
+        weights = linked * np.exp(logs + np.exp(hyper[p.WITHIN]) * departures)
         if weights.sum(axis=1).max() <= BOUND:
             return hyper, weights
 

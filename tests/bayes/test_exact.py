@@ -39,7 +39,7 @@ def slab(logs):
     """The mass of each cell of the grid, for a row with as many links as `logs` has columns."""
     count = logs.shape[-1]
     mean = np.full(count, np.log(WEIGHT * (count / 3) ** -DILUTION))
-    covariance = WITHIN**2 * np.eye(count) + BETWEEN**2
+    covariance = WITHIN**2 * (np.eye(count) - 1 / count) + BETWEEN**2
     return stats.multivariate_normal(mean, covariance).pdf(logs) * WIDTH**count
 
 

@@ -15,7 +15,7 @@ from tools.replications import kept_sweeps
 from tools.targets import Figure
 from tools.validate.seeds import FIRST_SEED, TIMES, repeat, scheme_of
 
-LIFELIKE_PANELS, REPEATED_PANELS, REPEATS = 12, 4, 6
+LIFELIKE_PANELS, REPEATED_PANELS, REPEATS = 8, 4, 4
 DYNAMIC: dict[str, Any] = {"lags": 1, "factors": 2, "robust": True}
 Case = tuple[pd.DataFrame, dict[str, Any], pd.DataFrame | None]  # a panel, options, known links
 
