@@ -2,11 +2,11 @@
 # # Which links can be believed?
 #
 # **This chapter, too, is the book's own extension.** We take the [Bayesian estimator](bayes.ipynb)
-# to both real panels. Berlin's is the example in Section 5 of
+# to three real panels. Berlin's is the example in Section 5 of
 # [Otto and Steinert (2023)](../book/bibliography.md#otto2023).
 #
-# **You will be able to** report links with their probabilities, and see how those depend on what
-# else is in the model.
+# **You will be able to** report links with their probabilities, see how those depend on what
+# else is in the model, and read a run that does not converge.
 
 # %%
 import matplotlib.pyplot as plt
@@ -21,26 +21,24 @@ use_style()
 
 # %% tags=["parameters"]
 fdr = 0.1  # the share of false links that we accept in a list
-sweeps = 1000
+short = 600  # the sweeps of a run that is not expected to converge
 seed = 0
 
 # %% [markdown]
 # ## Berlin
 #
-# We fit the paper's model first. Then we repair what the [Berlin chapter](berlin.ipynb) found: we
-# drop the gappy first 20 months, and allow for a common shock and a smooth trend. Both fits get the
-# map, so the data can say whether distance matters.
+# We fit the paper's model first. But the [Berlin chapter](berlin.ipynb) found that these prices
+# drift, share a shock, and are wild in their gappy first 20 months. So the second fit drops those
+# months, and takes growth rates, with lags, a factor and heavy tails.
 
 # %%
-berlin = swlasso.datasets.berlin()
-prices = berlin.prices.drop(columns="136xx")
-clock = np.linspace(-1, 1, len(prices) - 20)
-repairs = {"common_shock": True, "covariates": {f"time^{k}": clock**k for k in (1, 2, 3)}}
-options = {"transform": "pit", "no_breaks_in_last": 12, "coordinates": berlin.areas}
-run = {"sweeps": sweeps, "seed": seed}
+prices = swlasso.datasets.berlin().prices.drop(columns="136xx")
+terms = {"lags": 4, "factors": 1, "robust": True}
 with printed_warnings():
-    plain = swlasso.fit_bayes(prices, **options, **run)
-    repaired = swlasso.fit_bayes(prices.iloc[20:], **options, **repairs, **run)
+    plain = swlasso.fit_bayes(
+        prices, transform="pit", no_breaks_in_last=12, sweeps=short, seed=seed
+    )
+    repaired = swlasso.fit_bayes(prices.iloc[20:], transform="growth", **terms, seed=seed)
 fits = {"the paper's model": plain, "repaired": repaired}
 
 
@@ -52,8 +50,8 @@ def tally(result):
         "links at the chosen false discovery rate": len(result.links_at(fdr)),
         "largest probability of a link": f"{result.link_probability.max(axis=None):.2f}",
         "pairs linked with probability above 0.9": (result.pair_probability > 0.9).sum().sum() // 2,
-        "R-hat of single weights": f"{result.convergence.r_hat['single weights']:.2f}",
-        "R-hat of the number of breaks": f"{result.convergence.r_hat['breaks']:.2f}",
+        "largest R-hat": f"{result.convergence.r_hat.max():.2f}",
+        "converged": result.converged,
     }
 
 
@@ -70,22 +68,17 @@ show(
 )
 
 # %%
-likeliest = [each.link_probability.max(axis=None) for each in fits.values()]
 sure_pairs = [(each.pair_probability > 0.9).sum(axis=None) // 2 for each in fits.values()]
 
 # %%
 say(f"""
-Take the warnings seriously. Prices drift, many different staircases fit a drift, and the chains do
-not agree on one. So these probabilities are rough.
+Under the paper's model the chains disagree. Prices drift, many different staircases fit a drift,
+and each chain keeps to its own. A model that does not fit often mixes badly. The repaired fit
+{"has" if repaired.converged else "has not"} converged.
 
-At a false discovery rate of {fdr:.0%}, the paper's model lists {len(plain.links_at(fdr))} links,
-and the repaired one {len(repaired.links_at(fdr))}. A list needs at least one link with a
-probability of {1 - fdr:.2f}. The likeliest have {likeliest[0]:.2f} and {likeliest[1]:.2f}, so a
-longer run might let a few in.
-
-The comparison says more. In the paper's model, {sure_pairs[0]} pairs are linked with a probability
-above 0.9, and after the repairs {sure_pairs[1]}. The links that are more likely than not fall from
-{len(plain.links)} to {len(repaired.links)}. This agrees with the
+In the paper's model, {sure_pairs[0]} pairs are linked with a probability above 0.9, and after the
+repairs {sure_pairs[1]}. At a false discovery rate of {fdr:.0%}, the repaired fit lists
+{len(repaired.links_at(fdr))} links. This agrees with the
 [placebo test](berlin.ipynb#is-it-chance). The data give little reason to believe in any single link
 between Berlin's areas.
 """)
@@ -105,7 +98,7 @@ regional = standard - d[0] * np.outer(u[:, 0], vt[0])
 calmed = regional.div(regional.std(axis=1), axis=0)
 calmed /= calmed.std()
 with printed_warnings():
-    result = swlasso.fit_bayes(calmed, **run)
+    result = swlasso.fit_bayes(calmed, seed=seed)
 
 # %%
 pairs = np.triu_indices(48, 1)
@@ -135,8 +128,8 @@ sure = result.pair_probability.to_numpy()[pairs] > 0.9
 
 # %%
 say(f"""
-The chains are slow here too, but there is something to believe. {sure.sum()} pairs are linked with
-a probability above 0.9, and {real[sure].mean():.0%} of them are neighbours, against
+The run {"has" if result.converged else "has not"} converged, and here there is something to
+believe. {sure.sum()} pairs are linked with a probability above 0.9, and {real[sure].mean():.0%} of them are neighbours, against
 {real.mean():.0%} of all pairs.
 
 As a ranking of neighbours, the probabilities reach an AUC of {aucs.iloc[0]:.2f}. That is far
@@ -146,10 +139,62 @@ correlation's {aucs.iloc[2]:.2f}. Direction is another matter: only
 """)
 
 # %% [markdown]
+# ## The Danube
+#
+# On [the Danube](dynamic_real.ipynb), the true links are the river's reaches. The data are floods,
+# which are separate events, so we use no lags.
+
+# %%
+danube = swlasso.datasets.danube()
+with printed_warnings():
+    floods = swlasso.fit_bayes(
+        danube.floods, transform="log", factors=1, robust=True, sweeps=short, seed=seed
+    )
+
+# %%
+gauges = np.triu_indices(len(danube.river), 1)
+is_reach = (danube.river | danube.river.T).to_numpy()[gauges]
+likely = floods.pair_probability.to_numpy()[gauges] > 0.5
+closest = np.log(danube.floods).corr().to_numpy()[gauges][is_reach]
+unsettled = (floods.monte_carlo_error > 0.1).sum(axis=None)
+
+# %%
+say(f"""
+Of the {is_reach.sum()} reaches, {(likely & is_reach).sum()} are more likely than not, beside
+{(likely & ~is_reach).sum()} other pairs. Yet the chains disagree, and {unsettled} directed links
+have a Monte Carlo error above 0.1.
+
+The cause is that the data are so strong. The two ends of a reach have a median correlation of
+{np.median(closest):.2f}, so each gauge is all but a copy of its neighbours. Several ways of
+directing the river then fit well, and every way in between fits very badly. To get from one to
+another, a chain would have to turn many links at once, and it turns one at a time.
+
+So each chain stays with the directions that it found first. Use the pairs as a ranking. Do not
+report these directions, or these probabilities.
+""")
+
+# %% [markdown]
+# ## Full runs
+#
+# Would more sweeps help? These stored runs had the whole default budget, on 2 cores. All use
+# `factors=1, robust=True`. Berlin is the repaired fit above, and the Danube the one above. The
+# incomes are plain growth rates with `lags=1`. The AUC is for neighbours, or for reaches.
+
+# %%
+stored = pd.read_csv("results/validation.csv").query("part == 'bayes_real'")
+names = stored["measure"].str.split(": ", expand=True)
+table = stored.assign(panel=names[0], measure=names[1]).pivot_table(
+    "value", "measure", "panel", sort=False
+)
+table.map(lambda value: "" if np.isnan(value) else f"{value:,.4g}")
+
+# %% [markdown]
 # ## Recap
 #
 # - In Berlin, no single link can be believed.
 # - Between US states, some pairs are clearly linked. Which of the two leads is mostly unknown.
+# - Chains disagree if the model is wrong, and also if the data are very strong. More sweeps cure
+#   neither.
 #
 # ## Exercises
 

@@ -12,18 +12,11 @@ from swlasso._model.regressors import FREEDOM
 from tests.bayes.small_models import BOUND, first_chain, make_model, pinned, sums_over
 
 TIMES, SWEEPS = 12, 25_000
-JUMP, WEIGHT, DILUTION, WITHIN, BETWEEN, EQUALITY, LINKED, MUTUAL = (
-    2,
-    0.25,
-    0.6,
-    0.5,
-    0.4,
-    6,
-    1.3,
-    0.4,
-)
+WEIGHT, DILUTION, WITHIN, BETWEEN = 0.25, 0.6, 0.5, 0.4
+JUMP, EQUALITY, LINKED, MUTUAL = 2, 6, 1.3, 0.4
 LOG_WEIGHTS = np.linspace(np.log(0.008), np.log(BOUND), 161)
 WEIGHTS, WIDTH = np.exp((LOG_WEIGHTS[1:] + LOG_WEIGHTS[:-1]) / 2), np.diff(LOG_WEIGHTS)[0]
+STRETCHES = p.JUMP_FREEDOM / stats.chi2.ppf((np.arange(40) + 0.5) / 40, p.JUMP_FREEDOM)
 
 
 def known_prior():
@@ -60,11 +53,10 @@ def test_a_pair_and_its_breaks(phi):
     present, one_way = (weights > 0) * 1, LINKED * (1 - MUTUAL) / 2
     pair = np.array([[1, one_way], [one_way, LINKED * MUTUAL]])[np.ix_(present, present)]
     base = np.outer(masses, masses) * pair * (1 - np.outer(weights, weights)) ** TIMES
-    stretches = p.JUMP_FREEDOM / stats.chi2.ppf((np.arange(40) + 0.5) / 40, p.JUMP_FREEDOM)
 
     def row(i, own):
         steps, errors = np.tri(TIMES)[:, 1:3] * own, y[i] - np.outer(weights, y[1 - i])
-        shapes = (phi**lags / (1 - phi**2) + s * JUMP**2 * steps @ steps.T for s in stretches)
+        shapes = (phi**lags / (1 - phi**2) + s * JUMP**2 * steps @ steps.T for s in STRETCHES)
         return np.mean([row_likelihood(errors, shape) for shape in shapes], axis=0)
 
     rows = [{own: row(i, own) for own in product([0, 1], repeat=2)} for i in (0, 1)]
@@ -82,6 +74,23 @@ def test_a_pair_and_its_breaks(phi):
     sampled = np.r_[links, record.mean("broken")[:, 1:3].ravel()]
     assert (moments / total)[:2].min() > 0.1 and (moments / total)[:2].max() < 0.95
     assert np.abs(sampled - moments / total).max() < 0.012
+
+
+def test_a_date_on_which_the_others_break():
+    """Three unlinked locations and one possible date, which a sweep tries whenever two have it."""
+    y = np.random.default_rng(3).normal(size=(3, TIMES)) + [[3], [2], [1]] * (np.arange(TIMES) >= 1)
+    step, (a, b) = np.tri(TIMES)[:, [1]], 2 * special.expit([-1, 1])
+    shapes = [np.eye(TIMES) + stretch * JUMP**2 * step @ step.T for stretch in STRETCHES]
+    with_break = np.mean([row_likelihood(y, shape) for shape in shapes], axis=0)
+    factors = with_break / row_likelihood(y, np.eye(TIMES))
+    broken = np.array(list(product([0, 1], repeat=3)))
+    count = broken.sum(axis=1)
+    mass = (factors**broken).prod(axis=1) * special.beta(a + count, b + 3 - count)
+
+    model = make_model(y, known_prior(), open_until=2, allowed=np.zeros((3, 3), bool))
+    sampled = sums_over(model, SWEEPS).mean("broken")[:, 1]
+    assert mass[count >= 2].sum() > 0.3 * mass.sum() and sampled.min() < 0.8
+    assert np.abs(sampled - mass @ broken / mass.sum()).max() < 0.012
 
 
 def test_two_rival_sources_of_one_location():
@@ -104,9 +113,8 @@ def test_two_rival_sources_of_one_location():
 
 def state_for(model):
     chain = first_chain(model, 0)
-    chain.state.own.coefficients[:] = np.random.default_rng(2).normal(0.3, 0.4, (1, 1)) + (
-        np.random.default_rng(3).normal(0, 0.3, chain.state.own.coefficients.shape)
-    )
+    coefficients = chain.state.own.coefficients
+    coefficients[:] = np.random.default_rng(3).normal(0.4, 0.3, coefficients.shape)
     chain.state.noise.variances[:] = np.linspace(0.5, 2, len(model.values))
     return chain
 
