@@ -25,7 +25,7 @@ class Plan(NamedTuple):
     """One sweep: its arguments, and whether its draw is kept."""
 
     moves_breaks: bool = True
-    heed: float = 1.0
+    tempering: float = 1.0
     is_kept: bool = False
 
 
@@ -61,7 +61,7 @@ def advance(model: Model, chain: Chain, plans: list[Plan]) -> tuple[Chain, Recor
     with serial_blas():
         sweeper = Sweeper(model, state, chain.random)
         for plan in plans:
-            sweeper.sweep(plan.moves_breaks, plan.heed)
+            sweeper.sweep(plan.moves_breaks, plan.tempering)
             rows, dates, sizes = steps = step_cells(state.own)
             record.sums["steps"][rows, dates] += sizes
             record.sums["broken"][rows, dates] += 1.0

@@ -18,7 +18,7 @@ from swlasso._model.draws import numbered
 
 KEPT = 200  # the most draws of each chain that are stored, if the sweeps are given
 KEPT_A_QUARTER = 75
-FIRST_HEED = 0.2
+FIRST_TEMPERING = 0.2
 BUDGET_SECONDS = 80.0  # for each chain, by `seconds_a_sweep`
 
 Batches = list[Record]  # what is kept of one chain
@@ -85,14 +85,14 @@ class _Run:
             chain.state.visits = tuned_visits(self.model, record.mean("linked"))
 
     def warm_up(self, sweeps: int) -> None:
-        """In its first half the links heed the data ever more, so that no start traps them.
+        """In its first half the likelihood is tempered ever less, so that no start traps the links.
 
         Meanwhile the breaks stay where the series step. Let loose at once, a chain explains the
         steps by a few heavy links, and sticks there. With lags, some chains have no break to keep.
         """
-        heeds = np.geomspace(FIRST_HEED, 1, sweeps // 2)
-        self.follow([Plan(bool(self.model.lags), float(heed)) for heed in heeds])
-        self.tune(self.follow([Plan()] * (sweeps - len(heeds))))
+        powers = np.geomspace(FIRST_TEMPERING, 1, sweeps // 2)
+        self.follow([Plan(bool(self.model.lags), float(power)) for power in powers])
+        self.tune(self.follow([Plan()] * (sweeps - len(powers))))
 
 
 def _plans(sweeps: int, gap: int) -> list[Plan]:

@@ -66,9 +66,9 @@ class Sweeper:
         self.spare = np.empty((n, n))
         self.scans = min(-(-ROWS_A_SWEEP // n), MOST_SCANS)
 
-    def sweep(self, moves_breaks: bool = True, heed: float = 1.0) -> None:
-        """While a chain warms up, its links may give the likelihood only some `heed`, its power."""
-        self._update_links(heed)
+    def sweep(self, moves_breaks: bool = True, tempering: float = 1.0) -> None:
+        """The links see the likelihood to the power `tempering`, which is below 1 in a warm-up."""
+        self._update_links(tempering)
         moves = BREAK_MOVES_WITH_LAGS if self.model.lags else BREAK_MOVES
         self._update_own_terms(moves if moves_breaks else 0)
         if self.model.lags or self.model.factors:
@@ -76,18 +76,14 @@ class Sweeper:
         if self.model.has_latent:
             self._update_latent()
 
-    def _update_links(self, heed: float) -> None:
-        model, state, own, projected = (
-            self.model,
-            self.state,
-            self.state.own,
-            self.network.projected,
-        )
+    def _update_links(self, tempering: float) -> None:
+        model, state = self.model, self.state
+        own, projected = state.own, self.network.projected
         freedom, variance = np.exp(state.hyper[[EQUALITY, VARIANCE]])
         projected.offset[:] = freedom * variance + own.precision @ own.mean**2
-        projected.power[:] = heed * (freedom + state.noise.freedom) / 2
+        projected.power[:] = tempering * (freedom + state.noise.freedom) / 2
         project(own, self.products, state.links, projected)
-        network = self.network._replace(times=heed * self.network.times)
+        network = self.network._replace(times=tempering * self.network.times)
         steering = Steering(self.scans, state.visits, model.link_guides)
         scan_links(network, self.pairs, steering, self.spare, self.random)
         squares = self.network.squares[: len(own.steps)] - freedom * variance
