@@ -10,7 +10,7 @@ import numpy as np
 
 import swlasso
 
-SEEDS = 3
+SEEDS = 2
 
 
 def first_call(estimator: str, options: dict[str, Any]) -> float:

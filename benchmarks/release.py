@@ -13,6 +13,7 @@ import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +55,16 @@ def _ask(folders: list[Path], task: str, *arguments: Any, cache: str = "cache") 
 
 
 def sampler() -> Iterator[Figure]:
-    """One panel of each of the paper's settings, and default runs from several seeds."""
+    """One panel of each of the paper's settings, and default runs from two seeds."""
     with _both() as folders:
         if not folders:
             return
         cases = [(*setting, FIRST_SEED + k) for k, setting in enumerate(SETTINGS)]
-        today, release = (np.array(rows) for rows in _ask(folders, "repeated_runs", cases))
+        with ThreadPoolExecutor(2) as pool:  # in halves, so that no core is left idle
+            halves = list(
+                pool.map(partial(_ask, folders, "repeated_runs"), (cases[::2], cases[1::2]))
+            )
+    today, release = np.concatenate(halves, axis=1)
     for name, rows in (("today", today), ("release", release)):
         yield Figure(f"{name}: sd of a probability between seeds", np.sqrt(rows[:, 0].mean()))
         yield Figure(f"{name}: CPU seconds of a default run", rows[:, 1].mean())

@@ -115,8 +115,8 @@ show_part("bayes")
 # A sampler is as good as the precision that it buys with a second. Twice the time halves the variance
 # between seeds, so the product of the two measures the sampler, however long it runs.
 #
-# The yardstick is the first release, run at the same time on the other core. Each makes default runs
-# from 3 seeds, on one panel of each of the paper's 18 settings. The variance is the mean over links.
+# The yardstick is the first release, run at the same time. Each makes default runs
+# from 2 seeds, on one panel of each of the paper's 18 settings. The variance is the mean over links.
 
 # %%
 show_part("sampler")

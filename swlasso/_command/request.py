@@ -58,7 +58,7 @@ def _chosen_estimator(flags: Given) -> Estimator:
     for name in flags:
         owners = [each for each in ESTIMATORS.values() if name in _own_flags(each)]
         if owners and chosen not in owners:
-            needed = " or ".join(spelt(each.switch[0]) for each in owners if each.switch)
+            needed = " or ".join(spelt(each.switch[0]) for each in owners[::-1] if each.switch)
             why = f"does not apply with {spelt(switch)}" if switch else f"needs {needed}"
             _refuse([name], flags, why)
     for name, instead in chosen.options.replaces.items():

@@ -126,4 +126,4 @@ def test_the_flags(truth, tmp_path, capsys):
     assert list(swlasso.load(tmp_path / "out").own_lags) == [1, 2]
     assert main(["report", file, "--out", str(tmp_path / "page.html"), *flags]) == 0
     assert main(["fit", file, "--out", str(tmp_path / "other"), "--lags", "1"]) == 1
-    assert "--lags needs --bayes or --dynamic" in capsys.readouterr().err
+    assert "--lags needs --dynamic or --bayes" in capsys.readouterr().err

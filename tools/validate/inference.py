@@ -63,6 +63,7 @@ def _of_spillovers(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
 def _true_process(truth: Simulation, like: Dynamics) -> Process:
     """The truth in the fit's terms. Whatever has no bearing on connectedness stays as `like`."""
     drawn = truth._lifelike  # noqa: SLF001
+    assert drawn is not None
     dynamics = replace(
         like,
         choice=like.choice._replace(lags=(1,)),
