@@ -81,7 +81,8 @@ figures.loc["chance"]
 # ## The Bayesian estimator
 #
 # From the [stored runs](bayes.ipynb): 8 panels in each of the paper's settings, and 6 in each other
-# design.
+# design. The first, second and fourth targets are the first release's 0.42, 0.71 and 0.87, with room
+# for Monte Carlo error.
 
 # %%
 figures.loc["bayes"]
@@ -92,6 +93,12 @@ figures.loc["bayes"]
 
 # %%
 figures.loc["calibration"]
+
+# %% [markdown]
+# Over all schemes the probabilities are right. Within Queen's, the middle ones are too low. Where
+# dependence is weak, a mutual pair looks like one link of twice the weight, so the sampler hedges
+# between the two, and Queen's pairs are all mutual. Priors that favour mutual pairs more make the
+# probabilities of random networks too high instead.
 
 # %% [markdown]
 # **The Monte Carlo error.** Each of 4 panels, half Queen and half random, gets default runs from 4
