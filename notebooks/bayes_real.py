@@ -176,7 +176,8 @@ report these directions, or these probabilities.
 # %% [markdown]
 # ## Full runs
 #
-# Would more sweeps help? These stored runs had the whole default budget, on 2 cores. All use
+# Would more sweeps help? These stored runs went on until they had converged or spent their budget,
+# on 2 cores. All use
 # `factors=1, robust=True`. Berlin is the repaired fit above, and the Danube the one above. The
 # incomes are plain growth rates with `lags=1`. The AUC is for neighbours, or for reaches.
 
