@@ -33,8 +33,7 @@ _IMPORT = re.compile(r"^ *(?:from|import) (swlasso[\w.]*)(?: import (\([^)]*\)|.
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, cache on disk, and release the GIL while running."""
-    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
-    return _compiled(function, cache=True)
+    return _cached(function)
 
 
 def inline(function: _Function) -> _Function:
@@ -56,6 +55,19 @@ def merged(function: _Function) -> _Function:
     numba compiles a function, and then compiles it again within each caller, at every level.
     """
     return _compiled(function, inline="always")
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that is `lean` itself, and so are the steps that are merged into it.
+
+    It must not take a numpy Generator, which would never be freed. Pass its bit generator.
+    """
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: _Function, **options: Any) -> _Function:
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
+    return _compiled(function, cache=True, **options)
 
 
 def _compiled(function: _Function, **options: Any) -> _Function:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._base.kernels import inline, kernel, lean
+from swlasso._base.kernels import inline, lean, lean_kernel
 from swlasso._bayes.links import Links
 from swlasso._bayes.metropolis import (
-    Random,
+    Bits,
     accepts,
     log_hyperprior,
     normal,
@@ -17,6 +17,7 @@ from swlasso._bayes.metropolis import (
     pick_below,
     pick_chance,
     random_step,
+    uniform,
 )
 from swlasso._bayes.own_terms import OwnTerms, factorise
 from swlasso._bayes.prior import (
@@ -77,9 +78,9 @@ def _has_break(own: OwnTerms, i: int, date: int) -> bool:
 
 
 @lean
-def _propose(own: OwnTerms, dates: Dates, i: int, random: Random) -> tuple[int, int, float]:
+def _propose(own: OwnTerms, dates: Dates, i: int, random: Bits) -> tuple[int, int, float]:
     """Return a date to add and one to drop, each 0 for none, and the log Hastings ratio."""
-    breaks, kind, guides = own.steps[i] - 1, random.random(), dates.guides
+    breaks, kind, guides = own.steps[i] - 1, uniform(random), dates.guides
     added, dropped, ratio = 0, own.dates[i, 1 + pick_below(breaks, random)], 1.0
     if kind < ADD_BELOW:
         added, dropped = pick(guides, i, random), 0
@@ -90,7 +91,7 @@ def _propose(own: OwnTerms, dates: Dates, i: int, random: Random) -> tuple[int, 
         return 0, dropped, np.log(breaks * pick_chance(guides, i, dropped))
     elif kind < SHIFT_BELOW:
         shift = 1 + pick_below(LONGEST_SHIFT, random)
-        added = dropped - shift if random.random() < 0.5 else dropped + shift
+        added = dropped - shift if uniform(random) < 0.5 else dropped + shift
     else:
         added = pick(guides, i, random)
         ratio = pick_chance(guides, i, dropped) / pick_chance(guides, i, added)
@@ -171,7 +172,7 @@ def _log_density(steps: Ints, dates: Dates, noise: Noise, hyper: Floats, k: int)
     return float(total)
 
 
-@kernel
+@lean_kernel
 def update_priors(
     steps: Ints,
     dates: Dates,
@@ -180,7 +181,7 @@ def update_priors(
     prior: Floats,
     low: int,
     high: int,
-    random: Random,
+    random: Bits,
 ) -> None:
     """Take a few steps in each parameter from `low` to `high`. `steps` counts each row's."""
     for k in range(low, high + 1):
@@ -197,7 +198,7 @@ def update_priors(
                 hyper[k] = old
 
 
-@kernel
+@lean_kernel
 def update_breaks(
     own: OwnTerms,
     products: Products,
@@ -207,7 +208,7 @@ def update_breaks(
     hyper: Floats,
     moves: int,
     gammas: Floats,
-    random: Random,
+    random: Bits,
 ) -> None:
     """Try moves on each row's breaks, and then draw its variance and its coefficients."""
     n, (a, b) = len(own.steps), _beta_shapes(hyper)

@@ -7,7 +7,7 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
 from swlasso._base.kernels import inline, kernel
-from swlasso._bayes.metropolis import Random, accepts, normal, pick_below
+from swlasso._bayes.metropolis import Bits, Random, accepts, normal, pick_below
 from swlasso._bayes.state import FIRST_ROUGHNESS, Model, State
 from swlasso._model.regressors import FREEDOM
 
@@ -48,13 +48,13 @@ def update_factors(model: Model, state: State, noise: Floats, random: Random) ->
     precision = (weights.T @ outer).reshape(-1, count, count) + np.eye(count)
     linear = (weights * noise[:, live]).T @ loadings
     scale = time_precision(model, state)[live] ** -0.5
-    _draw_normals(precision, linear, scale, random)
+    _draw_normals(precision, linear, scale, random.bit_generator)
     state.factors[:, live] = linear.T
     noise -= loadings @ state.factors
 
 
 @kernel
-def _draw_normals(precisions: Floats, linear: Floats, scales: Floats, random: Random) -> None:
+def _draw_normals(precisions: Floats, linear: Floats, scales: Floats, random: Bits) -> None:
     """Overwrite each row b of `linear` with a draw from N(P^-1 b, scale^2 P^-1)."""
     times, count = linear.shape
     for t in range(times):
@@ -84,7 +84,7 @@ def update_scales(model: Model, state: State, noise: Floats, random: Random) -> 
     totals = (state.tails[:, live] * squares).sum(axis=0) + (state.factors[:, live] ** 2).sum(
         axis=0
     )
-    _move_loudness(path, totals, len(noise) + model.factors, state.roughness, random)
+    _move_loudness(path, totals, len(noise) + model.factors, state.roughness, random.bit_generator)
     steps = ROUGHNESS_FREEDOM * FIRST_ROUGHNESS + (np.diff(path) ** 2).sum()
     state.roughness = float(steps / random.chisquare(ROUGHNESS_FREEDOM + len(path) - 1))
 
@@ -103,7 +103,7 @@ def _shift(path: Floats, totals: Floats, roughness: float, t: int, step: float) 
 
 @kernel
 def _move_loudness(
-    path: Floats, totals: Floats, cells: int, roughness: float, random: Random
+    path: Floats, totals: Floats, cells: int, roughness: float, random: Bits
 ) -> None:
     """The log loudness sums to 0, so what one time gains, another loses."""
     times, step_sd = len(path), 1.7 / np.sqrt(cells / 2.0 + 2.0 / roughness)
@@ -130,7 +130,13 @@ def update_gaps(model: Model, state: State, noise: Floats, random: Random) -> No
         entries.append(-np.diag(own[:, k]) - (shared[:, k, None] / n if model.factors else 0))
     precision = cell_precision(model, state)
     _draw_gaps(
-        model.gaps, np.array(delays), np.array(entries), precision, state.values, noise, random
+        model.gaps,
+        np.array(delays),
+        np.array(entries),
+        precision,
+        state.values,
+        noise,
+        random.bit_generator,
     )
 
 
@@ -142,7 +148,7 @@ def _draw_gaps(
     precisions: Floats,
     values: Floats,
     noise: Floats,
-    random: Random,
+    random: Bits,
 ) -> None:
     """A value at j enters the error of i, `delays[k]` times later, by `entries[k, i, j]`."""
     n, times = noise.shape

@@ -15,7 +15,7 @@ from swlasso._bayes.links import (
     update_inverse,
     with_inverse,
 )
-from swlasso._bayes.metropolis import Random, accepts
+from swlasso._bayes.metropolis import Bits, accepts
 from swlasso._bayes.pairs import pair_odds
 
 NOBODY = -1  # in place of j, if only row i has a draft
@@ -50,7 +50,7 @@ def keep(network: Network, i: int, squares: float) -> None:
 
 
 @lean
-def decide(network: Network, i: int, j: int, log_odds: float, random: Random) -> None:
+def decide(network: Network, i: int, j: int, log_odds: float, random: Bits) -> None:
     """Accept or refuse the draft of row i, together with that of row j if j is somebody.
 
     The inverse may be out of date in row i, but in no other.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.kernels import kernel, lean
+from swlasso._base.kernels import lean, lean_kernel
 from swlasso._bayes.links import Links, Projected
 from swlasso._bayes.prior import FLAT, MOST_BREAKS
 from swlasso._bayes.products import Products
@@ -113,7 +113,7 @@ def factorise(own: OwnTerms, products: Products, links: Links, i: int, first: in
     return float(log_volume + np.log(volume))
 
 
-@kernel
+@lean_kernel
 def project(own: OwnTerms, products: Products, links: Links, projected: Projected) -> None:
     """Write each row's basis, L^-1 X'Y. The priors' means go with the row's own series."""
     n, columns, basis = len(own.steps), len(own.mean), projected.basis

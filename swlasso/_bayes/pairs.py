@@ -6,7 +6,7 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.kernels import inline, lean
-from swlasso._bayes.metropolis import Random, accepts, log_hyperprior, normal, random_step
+from swlasso._bayes.metropolis import Bits, accepts, log_hyperprior, normal, random_step
 from swlasso._bayes.prior import AXES, DENSITY, DISTANCE, MUTUAL, PLACE, RECEPTIVENESS, SPREAD
 
 ALONE, BOTH_WAYS = 0, 1  # the two tables of odds that `tabulate` writes
@@ -119,7 +119,7 @@ def _log_links(pairs: Pairs, kind: int, low: int, high: int) -> float:
 
 
 @lean
-def update_odds(pairs: Pairs, random: Random) -> None:
+def update_odds(pairs: Pairs, random: Bits) -> None:
     """Take a few steps in MUTUAL and in DENSITY. The table of closeness must be up to date."""
     hyper, prior, n, linked = pairs.hyper, pairs.prior, len(pairs.weights), 0
     for i in range(n):
@@ -146,7 +146,7 @@ def _rescale(pairs: Pairs, kind: int, axes: int, factor: float) -> None:
 
 
 @lean
-def update_effects(pairs: Pairs, kind: int, random: Random) -> None:
+def update_effects(pairs: Pairs, kind: int, random: Bits) -> None:
     """Move one kind's effects one by one, then their sd, and then all of them with their sd."""
     effects, hyper, prior, k = pairs.effects, pairs.hyper, pairs.prior, SPREAD + kind
     count = pairs.classes if kind == DISTANCE else len(pairs.weights)

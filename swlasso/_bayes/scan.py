@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats
-from swlasso._base.kernels import inline, kernel, lean, merged
+from swlasso._base.kernels import inline, lean_kernel, merged
 from swlasso._bayes.links import (
     copy_row,
     is_feasible,
@@ -13,12 +13,13 @@ from swlasso._bayes.links import (
     update_inverse,
 )
 from swlasso._bayes.metropolis import (
-    Random,
+    Bits,
     accepts,
     pick,
     pick_below,
     pick_chance,
     random_step,
+    uniform,
 )
 from swlasso._bayes.network import NOBODY, Network, decide, keep, prior_odds
 from swlasso._bayes.pairs import (
@@ -53,7 +54,7 @@ class Steering(NamedTuple):
 
 @merged
 def _toggle_link(
-    network: Network, slab: Slab, i: int, j: int, hastings: float, random: Random
+    network: Network, slab: Slab, i: int, j: int, hastings: float, random: Bits
 ) -> None:
     weights, draft = network.weights, len(network.weights) + i
     copy_row(network.links, i, draft)
@@ -63,7 +64,7 @@ def _toggle_link(
 
 
 @merged
-def _step_weights(network: Network, slab: Slab, i: int, random: Random) -> None:
+def _step_weights(network: Network, slab: Slab, i: int, random: Bits) -> None:
     draft = len(network.weights) + i
     copy_row(network.links, i, draft)
     decide(network, i, NOBODY, propose_step(slab, network.links, draft, random), random)
@@ -77,7 +78,7 @@ def _chance_of_two(guides: Floats, i: int, j: int, k: int, from_j: float, from_k
 
 
 @merged
-def _reshare_row(network: Network, slab: Slab, guides: Floats, i: int, random: Random) -> None:
+def _reshare_row(network: Network, slab: Slab, guides: Floats, i: int, random: Bits) -> None:
     """Share weight anew between one of the row's sources and any other."""
     links, weights, draft = network.links, network.weights, len(network.weights) + i
     j, k = links.source[i, pick_below(links.degree[i], random)], pick(guides, i, random)
@@ -96,7 +97,7 @@ def _reshare_row(network: Network, slab: Slab, guides: Floats, i: int, random: R
 
 @merged
 def _toggle_pair(
-    network: Network, slab: Slab, i: int, j: int, hastings: float, random: Random
+    network: Network, slab: Slab, i: int, j: int, hastings: float, random: Bits
 ) -> None:
     """Toggle both links: this reverses a one-way link, and makes or ends a mutual pair."""
     links, weights, n = network.links, network.weights, len(network.weights)
@@ -109,7 +110,7 @@ def _toggle_pair(
 
 
 @merged
-def _reshare_pair(network: Network, slab: Slab, i: int, j: int, random: Random) -> None:
+def _reshare_pair(network: Network, slab: Slab, i: int, j: int, random: Bits) -> None:
     """Share weight anew between the two directions, whose sum the data know far better."""
     links, weights, n = network.links, network.weights, len(network.weights)
     inward, outward, odds = reshare(weights[i, j], weights[j, i], random)
@@ -121,8 +122,8 @@ def _reshare_pair(network: Network, slab: Slab, i: int, j: int, random: Random) 
     decide(network, i, j, odds, random)
 
 
-@lean
-def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) -> None:
+@merged
+def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Bits) -> None:
     """Take a step in one of the slab's parameters, and carry all the weights along."""
     links, projected, hyper, n = network.links, network.projected, pairs.hyper, len(spare)
     k, old_slab = pick_below(BETWEEN + 1, random), slab_of(hyper)
@@ -149,22 +150,22 @@ def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Random) ->
             network.reach[i, j] = spare[i, j]
 
 
-@lean
-def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: Random) -> None:
+@merged
+def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: Bits) -> None:
     """Try the links of row i, alone and with their reverses, and then its weights."""
     weights, visits = network.weights, steering.visits
     for j in range(len(weights)):
         has = int(weights[i, j] > 0.0)
-        if random.random() < visits[has, i, j]:
+        if uniform(random) < visits[has, i, j]:
             _toggle_link(network, slab, i, j, visits[1 - has, i, j] / visits[has, i, j], random)
         has, back = int(weights[i, j] > 0.0), int(weights[j, i] > 0.0)
         forth = min(visits[has, i, j], visits[back, j, i])
         if forth == 0.0:  # one of the two links is not allowed
             continue
-        if random.random() < forth * (BOTH_CHANCE if has == back else REVERSE_CHANCE):
+        if uniform(random) < forth * (BOTH_CHANCE if has == back else REVERSE_CHANCE):
             hastings = min(visits[1 - has, i, j], visits[1 - back, j, i]) / forth
             _toggle_pair(network, slab, i, j, hastings, random)
-        if weights[i, j] + weights[j, i] > 0.0 and random.random() < RESHARE_CHANCE:
+        if weights[i, j] + weights[j, i] > 0.0 and uniform(random) < RESHARE_CHANCE:
             _reshare_pair(network, slab, i, j, random)
     for _ in range(WEIGHT_MOVES if network.links.degree[i] else 0):
         _step_weights(network, slab, i, random)
@@ -172,9 +173,9 @@ def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: 
     update_inverse(network.links, network.reach, i, i)
 
 
-@kernel
+@lean_kernel
 def scan_links(
-    network: Network, pairs: Pairs, steering: Steering, spare: Floats, random: Random
+    network: Network, pairs: Pairs, steering: Steering, spare: Floats, random: Bits
 ) -> None:
     """Scan all rows, and then move their prior, several times over. `spare` is n by n."""
     n = len(spare)
@@ -190,7 +191,7 @@ def scan_links(
         for _ in range(min(steering.scans, SLAB_MOVES)):
             _move_slab(network, pairs, spare, random)
         update_odds(pairs, random)
-        if random.random() < EFFECTS_CHANCE:
+        if uniform(random) < EFFECTS_CHANCE:
             for kind in range(KINDS):
                 update_effects(pairs, kind, random)
             renew_closeness(pairs)

@@ -11,7 +11,7 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._base.kernels import inline, lean
 from swlasso._bayes.links import Links, find, put, rescale
-from swlasso._bayes.metropolis import Random, accepts, log_hyperprior, normal
+from swlasso._bayes.metropolis import Bits, accepts, log_hyperprior, normal
 from swlasso._bayes.prior import BETWEEN, DILUTION, MOST_LINKS, WEIGHT, WITHIN
 
 STEPS = 3  # in each parameter, with the weights held still
@@ -66,7 +66,7 @@ def log_slab(slab: Slab, links: Links, row: int) -> float:
 
 
 @lean
-def toggle(slab: Slab, links: Links, row: int, j: int, random: Random) -> None:
+def toggle(slab: Slab, links: Links, row: int, j: int, random: Bits) -> None:
     """Add or drop the link from j, in such a way that the slab cancels out of the move's odds.
 
     The row's mean keeps its departure from the level, which moves with the number of links. A new
@@ -115,7 +115,7 @@ def step_slab(hyper: Floats, prior: Floats, links: Links, k: int, step: float) -
 
 
 @lean
-def update_slab(hyper: Floats, prior: Floats, links: Links, random: Random) -> None:
+def update_slab(hyper: Floats, prior: Floats, links: Links, random: Bits) -> None:
     """Take a few steps in each parameter, with the weights held still."""
     current = _log_slabs(hyper, links)
     for k in range(BETWEEN + 1):

@@ -85,19 +85,19 @@ class Sweeper:
         project(own, self.products, state.links, projected)
         network = self.network._replace(times=tempering * self.network.times)
         steering = Steering(self.scans, state.visits, model.link_guides)
-        scan_links(network, self.pairs, steering, self.spare, self.random)
+        scan_links(network, self.pairs, steering, self.spare, self.random.bit_generator)
         squares = self.network.squares[: len(own.steps)] - freedom * variance
         np.maximum(squares, 0.0, out=state.noise.squares)
 
     def _update_own_terms(self, moves: int) -> None:
-        state, random = self.state, self.random
+        state, random, bits = self.state, self.random, self.random.bit_generator
         own, noise, hyper, prior = state.own, state.noise, state.hyper, self.model.prior
-        update_priors(own.steps, self.dates, noise, hyper, prior, VARIANCE, EQUALITY, random)
+        update_priors(own.steps, self.dates, noise, hyper, prior, VARIANCE, EQUALITY, bits)
         gammas = random.standard_gamma((np.exp(hyper[EQUALITY]) + noise.freedom) / 2)
         update_breaks(
-            own, self.products, state.links, self.dates, noise, hyper, moves, gammas, random
+            own, self.products, state.links, self.dates, noise, hyper, moves, gammas, bits
         )
-        update_priors(own.steps, self.dates, noise, hyper, prior, JUMP, SYNCHRONY, random)
+        update_priors(own.steps, self.dates, noise, hyper, prior, JUMP, SYNCHRONY, bits)
         squares = JUMP_FREEDOM * np.exp(2 * hyper[JUMP]) + noise.jumps
         own.jump_precision[:] = random.chisquare(JUMP_FREEDOM + own.steps - 1) / squares
 
