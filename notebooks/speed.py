@@ -86,6 +86,8 @@ for part, name, colour in (
     ("large", "fit, T = 500", "estimate"),
     ("bayes", "fit_bayes, T = 200", "bayes"),
 ):
+    if part not in set(measured["part"]):
+        continue
     axes[0].loglog(*curve(part, "seconds", "n"), "o-", color=plot.COLOURS[colour], label=name)
     axes[1].semilogx(*curve(part, "process", "n"), "o-", color=plot.COLOURS[colour])
 yardstick = measured.query("part == 'small'")["value"].iloc[0]

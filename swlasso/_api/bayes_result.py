@@ -39,7 +39,7 @@ class BayesResult(DynamicTerms):
 
     @property
     def monte_carlo_error(self) -> pd.DataFrame:
-        """The standard error of each `link_probability`: how much another seed would change it.
+        """The standard error by which each `link_probability` varies from seed to seed.
 
         It comes from the thirds of each chain, and is too small if the chains have not converged.
         """
