@@ -7,7 +7,6 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
 from swlasso._base.kernels import inline, lean, lean_kernel
-from swlasso._bayes.links import Links
 from swlasso._bayes.metropolis import (
     Bits,
     accepts,
@@ -202,7 +201,7 @@ def update_priors(
 def update_breaks(
     own: OwnTerms,
     products: Products,
-    links: Links,
+    weights: Floats,
     dates: Dates,
     noise: Noise,
     hyper: Floats,
@@ -216,7 +215,7 @@ def update_breaks(
     prior_squares = prior_freedom * np.exp(hyper[VARIANCE])
     for i in range(n):
         power = 0.5 * (prior_freedom + noise.freedom[i])
-        log_volume, stale = factorise(own, products, links, i, 0), len(own.centre)
+        log_volume, stale = factorise(own, products, weights, i, 0), len(own.centre)
         squares = noise.squares[i] + prior_squares
         whole = squares + _explained(own, i)
         date, move = dates.first - 1, 0
@@ -234,7 +233,7 @@ def update_breaks(
             if dropped:
                 odds -= np.log((a + dates.taken[dropped] - 1) / (b + n - dates.taken[dropped]))
             first = min(_exchange(own, i, added, dropped), stale)
-            new_volume = factorise(own, products, links, i, first)
+            new_volume = factorise(own, products, weights, i, first)
             new_squares = max(whole - _explained(own, i), 1e-14 * whole)
             if accepts(
                 odds + new_volume - log_volume - power * np.log(new_squares / squares), random
@@ -244,7 +243,7 @@ def update_breaks(
                 dates.taken[dropped] -= 1
             else:
                 stale = _exchange(own, i, dropped, added)
-        factorise(own, products, links, i, stale)
+        factorise(own, products, weights, i, stale)
         noise.variances[i] = 0.5 * squares / gammas[i]
         size, sd = len(own.mean) + own.steps[i], np.sqrt(noise.variances[i])
         noise.jumps[i] = 0.0

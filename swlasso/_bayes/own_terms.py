@@ -11,7 +11,6 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.kernels import lean, lean_kernel
-from swlasso._bayes.links import Links, Projected
 from swlasso._bayes.prior import FLAT, MOST_BREAKS
 from swlasso._bayes.products import Products
 
@@ -70,7 +69,7 @@ def steps_of(own: OwnTerms) -> Floats:
 
 
 @lean
-def factorise(own: OwnTerms, products: Products, links: Links, i: int, first: int) -> float:
+def factorise(own: OwnTerms, products: Products, weights: Floats, i: int, first: int) -> float:
     """Write L, and L^-1 X'(y_i - w'y + priors), for the terms from `first` on.
 
     The diagonal of L is kept inverted. Return log sqrt(det(priors' precision) / det(LL')), but for
@@ -96,8 +95,8 @@ def factorise(own: OwnTerms, products: Products, links: Links, i: int, first: in
                     factor[a, columns + b] = products.kk[m, 1, max(date, dates[i, b])]
                 factor[a, a] = products.kk[m, 0, date]
             linear += series[i]
-            for b in range(links.degree[i]):
-                linear -= links.weight[i, b] * series[links.source[i, b]]
+            for j in range(len(weights)):
+                linear -= weights[i, j] * series[j]
             pivot = factor[a, a] + prior
             for b in range(a):
                 value = factor[a, b]
@@ -114,14 +113,13 @@ def factorise(own: OwnTerms, products: Products, links: Links, i: int, first: in
 
 
 @lean_kernel
-def project(own: OwnTerms, products: Products, links: Links, projected: Projected) -> None:
+def project(own: OwnTerms, products: Products, weights: Floats, basis: Floats) -> None:
     """Write each row's basis, L^-1 X'Y. The priors' means go with the row's own series."""
-    n, columns, basis = len(own.steps), len(own.mean), projected.basis
+    n, columns = len(own.steps), len(own.mean)
     for i in range(n):
         m = min(i, len(products.yy) - 1)
-        factorise(own, products, links, i, 0)
-        projected.terms[i] = columns + own.steps[i]
-        for a in range(projected.terms[i]):
+        factorise(own, products, weights, i, 0)
+        for a in range(columns + own.steps[i]):
             series = products.xy[i, a] if a < columns else products.ky[m, own.dates[i, a - columns]]
             for j in range(n):
                 basis[i, a, j] = series[j]

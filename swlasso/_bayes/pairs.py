@@ -5,11 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.kernels import inline, lean
-from swlasso._bayes.metropolis import Bits, accepts, log_hyperprior, normal, random_step
-from swlasso._bayes.prior import AXES, DENSITY, DISTANCE, MUTUAL, PLACE, RECEPTIVENESS, SPREAD
+from swlasso._base.kernels import inline, lean, merged
+from swlasso._bayes.metropolis import Bits, accepts, log_hyperprior, normal, random_step, uniform
+from swlasso._bayes.prior import (
+    AXES,
+    DENSITY,
+    DISTANCE,
+    KINDS,
+    MUTUAL,
+    PLACE,
+    RECEPTIVENESS,
+    SPREAD,
+)
+from swlasso._bayes.state import Model, State
 
-ALONE, BOTH_WAYS = 0, 1  # the two tables of odds that `tabulate` writes
+ALONE, BOTH_WAYS = 0, 1  # the two tables of odds that `_tabulate` writes
+EFFECTS_CHANCE = 0.5  # of moving the effects after a scan
 STEPS = 3  # in each parameter
 LARGEST_EFFECT_STEP = 1.2
 TINY = 1e-100  # a product of chances is kept above this, so that one logarithm serves many
@@ -19,7 +30,7 @@ class Pairs(NamedTuple):
     """The links as they stand, and all that their prior depends on.
 
     `effects` has a row for each kind of effect, and for each further axis of the places.
-    `closeness` is the table that `renew_closeness` writes. `prior` is that of `hyperprior`.
+    `closeness` and `odds` are derived from the rest. `prior` is the table of `hyperprior`.
     """
 
     weights: Floats
@@ -28,8 +39,18 @@ class Pairs(NamedTuple):
     classes: int
     effects: Floats
     closeness: Floats
+    odds: Floats
     hyper: Floats
     prior: Floats
+
+
+def pairs_of(model: Model, state: State) -> Pairs:
+    """They share the state's arrays."""
+    n = len(state.weights)
+    fixed, derived = (model.allowed, model.distance_class, model.classes), np.ones((3, n, n))
+    return Pairs(
+        state.weights, *fixed, state.effects, derived[0], derived[1:], state.hyper, model.prior
+    )
 
 
 @inline
@@ -42,15 +63,16 @@ def _closeness(pairs: Pairs, i: int, j: int) -> float:
 
 
 @lean
-def renew_closeness(pairs: Pairs) -> None:
+def _renew_closeness(pairs: Pairs) -> None:
     for i in range(len(pairs.weights)):
         for j in range(i):
             pairs.closeness[i, j] = _closeness(pairs, i, j)
 
 
 @lean
-def tabulate(pairs: Pairs, odds: Floats) -> None:
+def _tabulate(pairs: Pairs) -> None:
     """Write the odds, against no link, of a link from j to i alone, and of links both ways."""
+    odds = pairs.odds
     usual_linked, usual_mutual = np.exp(pairs.hyper[DENSITY]), np.exp(pairs.hyper[MUTUAL])
     for i in range(len(pairs.weights)):
         # The diagonal, which no pair needs, holds each location's receptiveness as odds.
@@ -67,11 +89,20 @@ def tabulate(pairs: Pairs, odds: Floats) -> None:
 
 
 @inline
-def pair_odds(odds: Floats, i: int, j: int, inward: bool, outward: bool) -> float:
+def _pair_odds(odds: Floats, i: int, j: int, inward: bool, outward: bool) -> float:
     """The odds of a pair's links, as i sees them, against no link."""
     if inward:
         return float(odds[BOTH_WAYS if outward else ALONE, i, j])
     return float(odds[ALONE, j, i]) if outward else 1.0
+
+
+@inline
+def prior_odds(
+    weights: Floats, odds: Floats, i: int, j: int, inward: float, outward: float
+) -> float:
+    """The odds of the links between i and j that these weights make, against those they have."""
+    now = _pair_odds(odds, i, j, weights[i, j] > 0.0, weights[j, i] > 0.0)
+    return _pair_odds(odds, i, j, inward > 0.0, outward > 0.0) / now
 
 
 @lean
@@ -119,7 +150,7 @@ def _log_links(pairs: Pairs, kind: int, low: int, high: int) -> float:
 
 
 @lean
-def update_odds(pairs: Pairs, random: Bits) -> None:
+def _update_odds(pairs: Pairs, random: Bits) -> None:
     """Take a few steps in MUTUAL and in DENSITY. The table of closeness must be up to date."""
     hyper, prior, n, linked = pairs.hyper, pairs.prior, len(pairs.weights), 0
     for i in range(n):
@@ -146,7 +177,7 @@ def _rescale(pairs: Pairs, kind: int, axes: int, factor: float) -> None:
 
 
 @lean
-def update_effects(pairs: Pairs, kind: int, random: Bits) -> None:
+def _update_effects(pairs: Pairs, kind: int, random: Bits) -> None:
     """Move one kind's effects one by one, then their sd, and then all of them with their sd."""
     effects, hyper, prior, k = pairs.effects, pairs.hyper, pairs.prior, SPREAD + kind
     count = pairs.classes if kind == DISTANCE else len(pairs.weights)
@@ -184,3 +215,15 @@ def update_effects(pairs: Pairs, kind: int, random: Bits) -> None:
         hyper[k] += step
     else:
         _rescale(pairs, kind, axes, np.exp(-step))
+
+
+@merged
+def update_pairs(pairs: Pairs, is_first: bool, random: Bits) -> None:
+    """Learn from the links, and derive the odds. Before the first scan there is no closeness yet."""
+    moves_effects = uniform(random) < EFFECTS_CHANCE
+    for kind in range(KINDS if moves_effects else 0):
+        _update_effects(pairs, kind, random)
+    if moves_effects or is_first:
+        _renew_closeness(pairs)
+    _update_odds(pairs, random)
+    _tabulate(pairs)

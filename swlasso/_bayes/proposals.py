@@ -1,17 +1,54 @@
-"""Proposals for the links. Each writes into the drafts, and returns its part of the log odds.
+"""Proposals for a row's links. They know the slab, but not the pairs' prior or the likelihood.
 
-That part is the slab's ratio and the Hastings ratio, on the scale of the log weights.
-The pairs' prior and the likelihood are added later.
+Densities and Hastings ratios are on the scale of the log weights.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from swlasso._base.kernels import inline, lean
-from swlasso._bayes.links import Links, put, rescale
-from swlasso._bayes.metropolis import Bits, normal, pick_below, random_step, uniform
-from swlasso._bayes.slab import Slab, log_slab
+from swlasso._bayes.metropolis import Bits, normal, random_step, uniform
+from swlasso._bayes.slab import Logs, Slab, level
 
 SHARE_SD = 1.0  # of the log ratio of the two weights into which a split divides one
+
+
+class Draft(NamedTuple):
+    """Row i with its weights times `scale`, and then with new weights from j and from k.
+
+    If fewer than two weights are new, i stands in for a source: its own weight is always 0.
+    """
+
+    i: int
+    scale: float
+    j: int
+    from_j: float
+    k: int
+    from_k: float
+    logs: Logs
+
+
+@lean
+def toggle(slab: Slab, logs: Logs, i: int, j: int, weight: float, random: Bits) -> Draft:
+    """Add or drop the link from j, in such a way that the slab cancels out of the move's odds.
+
+    The row's mean keeps its departure from the level, which moves with the number of links. A new
+    weight's departure from that mean is drawn from its prior, and the others make up for it.
+    """
+    links, mean, scatter = logs
+    if links == 0:
+        mean, scatter = level(slab, 0) + np.sqrt(slab.between) * normal(random), 0.0
+    sign = -1 if weight > 0.0 else 1
+    shift, others = level(slab, links + sign) - level(slab, links), min(links, links + sign)
+    if weight > 0.0:
+        departure, new = np.log(weight) - mean, 0.0
+    else:
+        departure = np.sqrt(slab.within * others / (others + 1)) * normal(random)
+        new = np.exp(mean + shift + departure)
+    amends = sign * departure / max(others, 1)
+    logs = Logs(links + sign, mean + shift, scatter + amends * departure * (others + 1))
+    return Draft(i, np.exp(shift - amends), j, new, i, 0.0, logs)
 
 
 @inline
@@ -40,24 +77,3 @@ def reshare(first: float, second: float, random: Bits) -> tuple[float, float, fl
         return (total, 0.0, log_odds) if uniform(random) < 0.5 else (0.0, total, log_odds)
     ratio = np.exp(log_ratio)
     return total * ratio / (1.0 + ratio), total / (1.0 + ratio), log_odds
-
-
-@lean
-def propose_step(slab: Slab, links: Links, draft: int, random: Bits) -> float:
-    """Take a step in one weight, or in all of the row's."""
-    before, count = log_slab(slab, links, draft), links.degree[draft]
-    a, step = pick_below(count + 1, random), random_step(random)
-    if a == count:
-        rescale(links, draft, step)
-    else:
-        links.log_weight[draft, a] += step
-        links.weight[draft, a] = np.exp(links.log_weight[draft, a])
-    return log_slab(slab, links, draft) - before
-
-
-@lean
-def propose_weight(slab: Slab, links: Links, draft: int, j: int, weight: float) -> float:
-    """Set the weight of the link from j, and leave the others as they are."""
-    before = log_slab(slab, links, draft)
-    put(links, draft, j, weight)
-    return log_slab(slab, links, draft) - before

@@ -4,14 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swlasso._base.arrays import Floats
-from swlasso._base.kernels import inline, lean_kernel, merged
-from swlasso._bayes.links import (
-    copy_row,
-    is_feasible,
-    sum_of_squares,
-    update_inverse,
-)
+from swlasso._base.arrays import Floats, Records
+from swlasso._base.kernels import inline, lean, lean_kernel, merged
 from swlasso._bayes.metropolis import (
     Bits,
     accepts,
@@ -21,28 +15,35 @@ from swlasso._bayes.metropolis import (
     random_step,
     uniform,
 )
-from swlasso._bayes.network import NOBODY, Network, decide, keep, prior_odds
-from swlasso._bayes.pairs import (
-    Pairs,
-    renew_closeness,
-    tabulate,
-    update_effects,
-    update_odds,
+from swlasso._bayes.network import Network, decide, renew_rows, update_inverse
+from swlasso._bayes.pairs import Pairs, prior_odds, update_pairs
+from swlasso._bayes.prior import BETWEEN, WEIGHT
+from swlasso._bayes.proposals import Draft, reshare, toggle
+from swlasso._bayes.slab import (
+    Logs,
+    Slab,
+    carry_along,
+    log_slab,
+    logs_of,
+    reweighed,
+    slab_of,
+    step_slab,
+    update_slab,
 )
-from swlasso._bayes.prior import BETWEEN, KINDS, WEIGHT
-from swlasso._bayes.proposals import propose_step, propose_weight, reshare
-from swlasso._bayes.slab import Slab, carry_along, slab_of, step_slab, toggle, update_slab
 
-# How often a scan tries each move on a pair: toggling both links, reversing one, resharing.
-BOTH_CHANCE, REVERSE_CHANCE, RESHARE_CHANCE = 0.1, 0.3, 0.25
-WEIGHT_MOVES = 2  # of each kind, in each row
-SLAB_MOVES = 2  # each costs n^3, so a panel with one scan a sweep gets one
-EFFECTS_CHANCE = 0.5
+# At each link, a scan tries at most one move. The first three chances are scaled by `visits`.
+TOGGLE_CHANCE = 0.7  # of adding or dropping it
+BOTH_CHANCE = 0.07  # of adding or dropping it together with its reverse
+REVERSE_CHANCE = 0.15  # of reversing it
+RESHARE_CHANCE = 0.15  # of sharing weight anew with its reverse
+WEIGHT_MOVES = 4  # in each row
 LEVEL_STEP = 0.2  # the data know the level of all weights far better than their spreads
+
+Proposal = tuple[Draft, Draft, float]  # as `decide` takes it: the log odds are the prior's part
 
 
 class Steering(NamedTuple):
-    """`visits` holds the chances of trying to add each link, and then to drop it.
+    """`visits` holds how often to try adding each link, and then dropping it.
 
     `guides` holds each row's cumulative chances of proposing a source.
     """
@@ -52,146 +53,142 @@ class Steering(NamedTuple):
     guides: Floats
 
 
-@merged
-def _toggle_link(
-    network: Network, slab: Slab, i: int, j: int, hastings: float, random: Bits
-) -> None:
-    weights, draft = network.weights, len(network.weights) + i
-    copy_row(network.links, i, draft)
-    toggle(slab, network.links, draft, j, random)
-    odds = prior_odds(network, i, j, weights[i, j] == 0.0, weights[j, i] > 0.0)
-    decide(network, i, NOBODY, np.log(odds * hastings), random)
+@inline
+def _reweighed_row(
+    rows: Records, weights: Floats, i: int, j: int, from_j: float, k: int, from_k: float
+) -> Draft:
+    logs = reweighed(reweighed(logs_of(rows, i), weights[i, j], from_j), weights[i, k], from_k)
+    return Draft(i, 1.0, j, from_j, k, from_k, logs)
+
+
+@inline
+def _slab_odds(slab: Slab, rows: Records, draft: Draft) -> float:
+    return log_slab(slab, draft.logs) - log_slab(slab, logs_of(rows, draft.i))
 
 
 @merged
-def _step_weights(network: Network, slab: Slab, i: int, random: Bits) -> None:
-    draft = len(network.weights) + i
-    copy_row(network.links, i, draft)
-    decide(network, i, NOBODY, propose_step(slab, network.links, draft, random), random)
+def _propose_for_pair(
+    network: Network, pairs: Pairs, visits: Floats, slab: Slab, i: int, j: int, random: Bits
+) -> Proposal:
+    """Toggle the link from j, or both of the pair's; or share their weight anew; or do nothing."""
+    weights, rows = network.weights, network.rows
+    has, back, chance = int(weights[i, j] > 0.0), int(weights[j, i] > 0.0), uniform(random)
+    often = min(visits[has, i, j], visits[back, j, i])  # 0 if one of the two is not allowed
+    alone_below = TOGGLE_CHANCE * visits[has, i, j]
+    both_below = alone_below + often * (BOTH_CHANCE if has == back else REVERSE_CHANCE)
+    first = second = Draft(i, 1.0, i, 0.0, i, 0.0, Logs(0, 0.0, 0.0))
+    if chance < both_below:
+        first = second = toggle(slab, logs_of(rows, i), i, j, weights[i, j], random)
+        outward, hastings, odds = weights[j, i], visits[1 - has, i, j] / visits[has, i, j], 0.0
+        if chance >= alone_below:
+            second = toggle(slab, logs_of(rows, j), j, i, weights[j, i], random)
+            outward = second.from_j
+            hastings = min(visits[1 - has, i, j], visits[1 - back, j, i]) / often
+    elif has + back and often and chance < both_below + RESHARE_CHANCE:
+        # The data know the sum of the two directions far better than either.
+        (inward, outward, odds), hastings = reshare(weights[i, j], weights[j, i], random), 1.0
+        first = _reweighed_row(rows, weights, i, j, inward, i, 0.0)
+        second = _reweighed_row(rows, weights, j, i, outward, j, 0.0)
+        odds += _slab_odds(slab, rows, first) + _slab_odds(slab, rows, second)
+    else:
+        return first, second, -np.inf
+    prior = prior_odds(weights, pairs.odds, i, j, first.from_j, outward)
+    return first, second, odds + np.log(prior * hastings)
 
 
 @inline
 def _chance_of_two(guides: Floats, i: int, j: int, k: int, from_j: float, from_k: float) -> float:
-    """The chance that `_reshare_row` takes the sources j and k, times the row's count."""
+    """The chance of taking j and k to share weight anew, times the row's number of links."""
     chance = pick_chance(guides, i, k) if from_j > 0.0 else 0.0
     return chance + (pick_chance(guides, i, j) if from_k > 0.0 else 0.0)
 
 
-@merged
-def _reshare_row(network: Network, slab: Slab, guides: Floats, i: int, random: Bits) -> None:
-    """Share weight anew between one of the row's sources and any other."""
-    links, weights, draft = network.links, network.weights, len(network.weights) + i
-    j, k = links.source[i, pick_below(links.degree[i], random)], pick(guides, i, random)
-    if j == k:
-        return
-    from_j, from_k, odds = reshare(weights[i, j], weights[i, k], random)
-    copy_row(links, i, draft)
-    odds += propose_weight(slab, links, draft, j, from_j)
-    odds += propose_weight(slab, links, draft, k, from_k)
-    prior = prior_odds(network, i, j, from_j > 0.0, weights[j, i] > 0.0)
-    prior *= prior_odds(network, i, k, from_k > 0.0, weights[k, i] > 0.0)
-    back = _chance_of_two(guides, i, j, k, from_j, from_k) / links.degree[draft]
-    forth = _chance_of_two(guides, i, j, k, weights[i, j], weights[i, k]) / links.degree[i]
-    decide(network, i, NOBODY, odds + np.log(prior * back / forth), random)
+@lean
+def _propose_for_row(
+    weights: Floats, rows: Records, odds: Floats, guides: Floats, slab: Slab, i: int, random: Bits
+) -> Proposal:
+    """Take a step in all weights, or in one; or share one's weight anew with any other source."""
+    logs, j = logs_of(rows, i), -1
+    for _ in range(1 + pick_below(logs.links, random)):
+        j += 1
+        while weights[i, j] == 0.0:
+            j += 1
+    k = pick(guides, i, random) if uniform(random) < 0.5 else i
+    if k == i or k == j:
+        step, log_odds = random_step(random), 0.0
+        if pick_below(logs.links + 1, random):
+            draft = _reweighed_row(rows, weights, i, j, weights[i, j] * np.exp(step), i, 0.0)
+        else:
+            logs = Logs(logs.links, logs.mean + step, logs.scatter)
+            draft = Draft(i, np.exp(step), i, 0.0, i, 0.0, logs)
+    else:
+        from_j, from_k, log_odds = reshare(weights[i, j], weights[i, k], random)
+        draft = _reweighed_row(rows, weights, i, j, from_j, k, from_k)
+        prior = prior_odds(weights, odds, i, j, from_j, weights[j, i])
+        prior *= prior_odds(weights, odds, i, k, from_k, weights[k, i])
+        back = _chance_of_two(guides, i, j, k, from_j, from_k) / draft.logs.links
+        forth = _chance_of_two(guides, i, j, k, weights[i, j], weights[i, k]) / logs.links
+        log_odds += np.log(prior * back / forth)
+    return draft, draft, log_odds + _slab_odds(slab, rows, draft)
 
 
 @merged
-def _toggle_pair(
-    network: Network, slab: Slab, i: int, j: int, hastings: float, random: Bits
-) -> None:
-    """Toggle both links: this reverses a one-way link, and makes or ends a mutual pair."""
-    links, weights, n = network.links, network.weights, len(network.weights)
-    copy_row(links, i, n + i)
-    copy_row(links, j, n + j)
-    toggle(slab, links, n + i, j, random)
-    toggle(slab, links, n + j, i, random)
-    odds = prior_odds(network, i, j, weights[i, j] == 0.0, weights[j, i] == 0.0)
-    decide(network, i, j, np.log(odds * hastings), random)
+def _scan_rows(network: Network, pairs: Pairs, steering: Steering, random: Bits) -> None:
+    """In each row, try the links, alone and with their reverses, and then the weights."""
+    weights, rows, slab = network.weights, network.rows, slab_of(pairs.hyper)
+    n, (_, visits, guides) = len(rows), steering
+    for i in range(n):
+        rows[i]["determinant"] = 1.0
+        for j in range(n + WEIGHT_MOVES):
+            if j < n:
+                first, second, odds = _propose_for_pair(network, pairs, visits, slab, i, j, random)
+            elif rows[i]["links"]:
+                first, second, odds = _propose_for_row(
+                    weights, rows, pairs.odds, guides, slab, i, random
+                )
+            else:
+                break
+            if odds > -np.inf:
+                decide(network, first, second, odds, random)
+        update_inverse(weights, network.inverse, i)
 
 
-@merged
-def _reshare_pair(network: Network, slab: Slab, i: int, j: int, random: Bits) -> None:
-    """Share weight anew between the two directions, whose sum the data know far better."""
-    links, weights, n = network.links, network.weights, len(network.weights)
-    inward, outward, odds = reshare(weights[i, j], weights[j, i], random)
-    copy_row(links, i, n + i)
-    copy_row(links, j, n + j)
-    odds += propose_weight(slab, links, n + i, j, inward)
-    odds += propose_weight(slab, links, n + j, i, outward)
-    odds += np.log(prior_odds(network, i, j, inward > 0.0, outward > 0.0))
-    decide(network, i, j, odds, random)
+@lean
+def _copy(table: Floats, to: Floats, n: int) -> None:
+    for i in range(n):
+        for j in range(n):
+            to[i, j] = table[i, j]
 
 
 @merged
 def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Bits) -> None:
     """Take a step in one of the slab's parameters, and carry all the weights along."""
-    links, projected, hyper, n = network.links, network.projected, pairs.hyper, len(spare)
-    k, old_slab = pick_below(BETWEEN + 1, random), slab_of(hyper)
-    step = random_step(random) * (LEVEL_STEP if k == WEIGHT else 1.0)
-    odds, new_slab = step_slab(hyper, pairs.prior, links, k, step), slab_of(hyper)
-    step_slab(hyper, pairs.prior, links, k, -step)
-    for i in range(n):
-        copy_row(links, i, n + i)
-        carry_along(old_slab, new_slab, links, n + i)
-        if odds == -np.inf or not is_feasible(links, n + i, network.bound):
+    weights, rows, inverse = network.weights, network.rows, network.inverse
+    hyper, n, k = pairs.hyper, len(rows), pick_below(BETWEEN + 1, random)
+    step, old = random_step(random) * (LEVEL_STEP if k == WEIGHT else 1.0), slab_of(hyper)
+    _copy(weights, spare[0], n)
+    odds = step_slab(hyper, pairs.prior, rows, k, step)
+    if odds > -np.inf and carry_along(old, slab_of(hyper), rows, weights) <= network.bound:
+        _copy(inverse, spare[1], n)
+        for i in range(n):
+            odds += rows[i]["power"] * np.log(rows[i]["squares"])
+            odds += network.times * np.log(update_inverse(weights, inverse, i))
+        if accepts(odds + renew_rows(network), random):
             return
-        for j in range(n):
-            spare[i, j] = network.reach[i, j]
-    for i in range(n):
-        network.squares[n + i] = sum_of_squares(links, projected, n + i, i)
-        odds -= projected.power[i] * np.log(network.squares[n + i] / network.squares[i])
-        odds += network.times * np.log(update_inverse(links, spare, n + i, i))
-    if not accepts(odds, random):
-        return
-    step_slab(hyper, pairs.prior, links, k, step)
-    for i in range(n):
-        keep(network, i, network.squares[n + i])
-        for j in range(n):
-            network.reach[i, j] = spare[i, j]
-
-
-@merged
-def _scan_row(network: Network, steering: Steering, slab: Slab, i: int, random: Bits) -> None:
-    """Try the links of row i, alone and with their reverses, and then its weights."""
-    weights, visits = network.weights, steering.visits
-    for j in range(len(weights)):
-        has = int(weights[i, j] > 0.0)
-        if uniform(random) < visits[has, i, j]:
-            _toggle_link(network, slab, i, j, visits[1 - has, i, j] / visits[has, i, j], random)
-        has, back = int(weights[i, j] > 0.0), int(weights[j, i] > 0.0)
-        forth = min(visits[has, i, j], visits[back, j, i])
-        if forth == 0.0:  # one of the two links is not allowed
-            continue
-        if uniform(random) < forth * (BOTH_CHANCE if has == back else REVERSE_CHANCE):
-            hastings = min(visits[1 - has, i, j], visits[1 - back, j, i]) / forth
-            _toggle_pair(network, slab, i, j, hastings, random)
-        if weights[i, j] + weights[j, i] > 0.0 and uniform(random) < RESHARE_CHANCE:
-            _reshare_pair(network, slab, i, j, random)
-    for _ in range(WEIGHT_MOVES if network.links.degree[i] else 0):
-        _step_weights(network, slab, i, random)
-        _reshare_row(network, slab, steering.guides, i, random)
-    update_inverse(network.links, network.reach, i, i)
+        _copy(spare[1], inverse, n)
+    step_slab(hyper, pairs.prior, rows, k, -step)
+    _copy(spare[0], weights, n)
+    renew_rows(network)
 
 
 @lean_kernel
 def scan_links(
     network: Network, pairs: Pairs, steering: Steering, spare: Floats, random: Bits
 ) -> None:
-    """Scan all rows, and then move their prior, several times over. `spare` is n by n."""
-    n = len(spare)
-    for i in range(n):
-        network.squares[i] = sum_of_squares(network.links, network.projected, i, i)
-    renew_closeness(pairs)
-    for _ in range(steering.scans):
-        tabulate(pairs, network.odds)
-        slab = slab_of(pairs.hyper)
-        for i in range(n):
-            _scan_row(network, steering, slab, i, random)
-        update_slab(pairs.hyper, pairs.prior, network.links, random)
-        for _ in range(min(steering.scans, SLAB_MOVES)):
-            _move_slab(network, pairs, spare, random)
-        update_odds(pairs, random)
-        if uniform(random) < EFFECTS_CHANCE:
-            for kind in range(KINDS):
-                update_effects(pairs, kind, random)
-            renew_closeness(pairs)
+    """Scan all rows, and then move their prior, several times over. `spare` is 2 by n by n."""
+    renew_rows(network)
+    for scan in range(steering.scans):
+        update_pairs(pairs, scan == 0, random)
+        _scan_rows(network, pairs, steering, random)
+        update_slab(pairs.hyper, pairs.prior, network.rows, random)
+        _move_slab(network, pairs, spare, random)

@@ -8,15 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swlasso._base.arrays import Floats
+from swlasso._base.arrays import Floats, Records
 from swlasso._base.kernels import inline, lean
-from swlasso._bayes.links import Links, find, put, rescale
 from swlasso._bayes.metropolis import Bits, accepts, log_hyperprior, normal
 from swlasso._bayes.prior import BETWEEN, DILUTION, MOST_LINKS, WEIGHT, WITHIN
 
 STEPS = 3  # in each parameter, with the weights held still
 STILL_STEPS = np.array([2.4, 5.0, 1.0, 1.7])
-LOG_COUNTS = np.log(np.arange(MOST_LINKS + 2).clip(min=1))
+LOG_COUNTS = np.log(np.arange(MOST_LINKS + 3).clip(min=1))
 
 
 class Slab(NamedTuple):
@@ -30,6 +29,14 @@ class Slab(NamedTuple):
     log_between: float
 
 
+class Logs(NamedTuple):
+    """All that the slab asks of a row's log weights. `scatter` sums their squared departures."""
+
+    links: int
+    mean: float
+    scatter: float
+
+
 @lean
 def slab_of(hyper: Floats) -> Slab:
     within, between = 2.0 * hyper[WITHIN], 2.0 * hyper[BETWEEN]
@@ -37,77 +44,60 @@ def slab_of(hyper: Floats) -> Slab:
 
 
 @inline
-def _level(slab: Slab, count: int) -> float:
+def logs_of(rows: Records, i: int) -> Logs:
+    row = rows[i]
+    return Logs(row["links"], row["mean"], row["scatter"])
+
+
+@lean
+def reweighed(logs: Logs, old: float, new: float) -> Logs:
+    """With one weight in the place of another, by Welford's rule. Either may be 0, for none."""
+    links, mean, scatter = logs
+    for weight, sign in ((old, -1), (new, 1)):
+        if weight > 0.0:
+            links, departure = links + sign, np.log(weight) - mean
+            shift = sign * departure / max(links, 1)
+            mean, scatter = mean + shift, scatter + sign * departure * (departure - shift)
+    return Logs(links, mean, scatter)
+
+
+@inline
+def level(slab: Slab, links: int) -> float:
     """The log weight that a row with this many links expects."""
-    return float(slab.weight - slab.dilution * (LOG_COUNTS[count] - np.log(3.0)))
+    return float(slab.weight - slab.dilution * (LOG_COUNTS[links] - np.log(3.0)))
 
 
-@inline
-def _mean(links: Links, row: int) -> float:
-    """Of the row's log weights."""
-    total = 0.0
-    for a in range(links.degree[row]):
-        total += links.log_weight[row, a]
-    return float(total / links.degree[row])
-
-
-@inline
-def log_slab(slab: Slab, links: Links, row: int) -> float:
+@lean
+def log_slab(slab: Slab, logs: Logs) -> float:
     """The log density of a row's log weights: of their mean, and of their departures from it."""
-    count = links.degree[row]
-    if count == 0:
+    links, mean, scatter = logs
+    if links == 0:
         return 0.0
-    mean, squares = _mean(links, row), 0.0
-    for a in range(count):
-        squares += (links.log_weight[row, a] - mean) ** 2
-    distance = squares / slab.within + (mean - _level(slab, count)) ** 2 / slab.between
-    log_volume = (count - 1) * slab.log_within + slab.log_between + LOG_COUNTS[count]
-    return float(-0.5 * (distance + log_volume + count * np.log(2.0 * np.pi)))
+    distance = scatter / slab.within + (mean - level(slab, links)) ** 2 / slab.between
+    log_volume = (links - 1) * slab.log_within + slab.log_between + LOG_COUNTS[links]
+    return float(-0.5 * (distance + log_volume + links * np.log(2.0 * np.pi)))
 
 
 @lean
-def toggle(slab: Slab, links: Links, row: int, j: int, random: Bits) -> None:
-    """Add or drop the link from j, in such a way that the slab cancels out of the move's odds.
-
-    The row's mean keeps its departure from the level, which moves with the number of links. A new
-    weight's departure from that mean is drawn from its prior, and the others make up for it.
-    """
-    count, place = links.degree[row], find(links, row, j)
-    mean = _mean(links, row) if count else _level(slab, 0) + np.sqrt(slab.between) * normal(random)
-    if place < count:
-        departure = links.log_weight[row, place] - mean
-        put(links, row, j, 0.0)
-        shift = _level(slab, count - 1) - _level(slab, count)
-        rescale(links, row, shift + departure / max(count - 1, 1))
-        return
-    departure = np.sqrt(slab.within * count / (count + 1)) * normal(random)
-    shift = _level(slab, count + 1) - _level(slab, count)
-    rescale(links, row, shift - departure / max(count, 1))
-    drawn = mean + shift + departure
-    links.source[row, count], links.degree[row] = j, count + 1
-    links.weight[row, count], links.log_weight[row, count] = np.exp(drawn), drawn
-
-
-@lean
-def _log_slabs(hyper: Floats, links: Links) -> float:
+def _log_slabs(hyper: Floats, rows: Records) -> float:
     slab, total = slab_of(hyper), 0.0
-    for i in range(len(links.degree) // 2):
-        total += log_slab(slab, links, i)
+    for i in range(len(rows)):
+        total += log_slab(slab, logs_of(rows, i))
     return total
 
 
 @lean
-def step_slab(hyper: Floats, prior: Floats, links: Links, k: int, step: float) -> float:
+def step_slab(hyper: Floats, prior: Floats, rows: Records, k: int, step: float) -> float:
     """Take a step in one parameter, and return the log odds of its prior. -step takes it back.
 
     A step in the dilution turns the levels around that of a usual row, which the data know well.
     """
-    turn, rows = 0.0, 0
-    for i in range(len(links.degree) // 2 if k == DILUTION else 0):
-        if links.degree[i]:
-            turn, rows = turn + LOG_COUNTS[links.degree[i]] - np.log(3.0), rows + 1
+    turn, linked = 0.0, 0
+    for i in range(len(rows) if k == DILUTION else 0):
+        if rows[i]["links"]:
+            turn, linked = turn + LOG_COUNTS[rows[i]["links"]] - np.log(3.0), linked + 1
     odds = 0.0
-    for moved, by in ((k, step), (WEIGHT, step * turn / max(rows, 1))):
+    for moved, by in ((k, step), (WEIGHT, step * turn / max(linked, 1))):
         odds -= log_hyperprior(prior, moved, hyper[moved])
         hyper[moved] += by
         odds += log_hyperprior(prior, moved, hyper[moved])
@@ -115,28 +105,33 @@ def step_slab(hyper: Floats, prior: Floats, links: Links, k: int, step: float) -
 
 
 @lean
-def update_slab(hyper: Floats, prior: Floats, links: Links, random: Bits) -> None:
+def update_slab(hyper: Floats, prior: Floats, rows: Records, random: Bits) -> None:
     """Take a few steps in each parameter, with the weights held still."""
-    current = _log_slabs(hyper, links)
+    current = _log_slabs(hyper, rows)
     for k in range(BETWEEN + 1):
         for _ in range(STEPS):
             # About twice the sd that the rows leave to this parameter.
             scale = STILL_STEPS[k] * (np.exp(hyper[BETWEEN]) if k <= DILUTION else 1.0)
-            step = scale * normal(random) / np.sqrt(len(links.degree) // 2)
-            odds = step_slab(hyper, prior, links, k, step)
-            proposed = _log_slabs(hyper, links)
+            step = scale * normal(random) / np.sqrt(len(rows))
+            odds = step_slab(hyper, prior, rows, k, step)
+            proposed = _log_slabs(hyper, rows)
             if accepts(odds + proposed - current, random):
                 current = proposed
             else:
-                step_slab(hyper, prior, links, k, -step)
+                step_slab(hyper, prior, rows, k, -step)
 
 
 @lean
-def carry_along(old: Slab, new: Slab, links: Links, row: int) -> None:
-    """Move a row's weights so that they are as likely under the new slab as they were before."""
-    count, mean, widening = links.degree[row], _mean(links, row), np.sqrt(new.between / old.between)
-    new_mean = _level(new, count) + widening * (mean - _level(old, count))
-    stretch = np.sqrt(new.within / old.within)
-    for a in range(count):
-        moved = new_mean + stretch * (links.log_weight[row, a] - mean)
-        links.weight[row, a], links.log_weight[row, a] = np.exp(moved), moved
+def carry_along(old: Slab, new: Slab, rows: Records, weights: Floats) -> float:
+    """Make the weights as likely under the new slab as under the old. Return the largest row sum."""
+    widening, stretch = np.sqrt(new.between / old.between), np.sqrt(new.within / old.within)
+    largest = 0.0
+    for i in range(len(rows)):
+        (links, mean, _), total = logs_of(rows, i), 0.0
+        new_mean = level(new, links) + widening * (mean - level(old, links))
+        for j in range(len(rows)):
+            if weights[i, j] > 0.0:
+                weights[i, j] = np.exp(new_mean + stretch * (np.log(weights[i, j]) - mean))
+                total += weights[i, j]
+        largest = max(largest, total)
+    return largest

@@ -7,7 +7,6 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._bayes.breaks import Noise
-from swlasso._bayes.links import Links, links_of
 from swlasso._bayes.own_terms import OwnTerms, own_terms_of
 from swlasso._bayes.prior import AXES, JUMP, PLACE
 
@@ -91,7 +90,6 @@ class State:
     """
 
     weights: Floats
-    links: Links
     own: OwnTerms
     taken: Ints
     noise: Noise
@@ -115,7 +113,6 @@ def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors
     freedom = np.maximum(times - model.memory - flat_terms, 1.0)
     return State(
         weights=weights.copy(),
-        links=links_of(weights),
         own=own,
         taken=np.bincount(own.dates.ravel(), minlength=times),
         noise=Noise(np.ones(n), np.zeros(n), np.zeros(n), freedom),

@@ -4,15 +4,16 @@ The links and the breaks move with each row's coefficients and variance integrat
 are drawn afresh before any step that reads them.
 """
 
+import math
+
 import numpy as np
 
 from swlasso._bayes import latent
 from swlasso._bayes.breaks import Dates, update_breaks, update_priors
-from swlasso._bayes.links import Projected
 from swlasso._bayes.metropolis import Random
-from swlasso._bayes.network import Network
+from swlasso._bayes.network import ROW, Network
 from swlasso._bayes.own_terms import project, steps_of
-from swlasso._bayes.pairs import Pairs
+from swlasso._bayes.pairs import pairs_of
 from swlasso._bayes.prior import EQUALITY, JUMP, JUMP_FREEDOM, SYNCHRONY, VARIANCE
 from swlasso._bayes.products import Products, inner_products, whiten
 from swlasso._bayes.scan import Steering, scan_links
@@ -35,35 +36,21 @@ class Sweeper:
         self.columns[:, model.places["covariates"]] = whiten(model.covariates, model.phi)
         self.products = self._products()
         self.dates = Dates(model.memory + 1, model.open_until, state.taken, model.date_guides)
-        self.pairs = Pairs(
-            weights=state.weights,
-            allowed=model.allowed,
-            distance_class=model.distance_class,
-            classes=model.classes,
-            effects=state.effects,
-            closeness=np.ones((n, n)),
-            hyper=state.hyper,
-            prior=model.prior,
-        )
-        projected = Projected(
-            gram=self.products.yy,
-            basis=np.empty((n, len(state.own.centre), n)),
-            terms=np.zeros(n, np.int64),
-            offset=np.zeros(n),
-            power=np.zeros(n),
-        )
+        self.pairs = pairs_of(model, state)
+        terms = len(state.own.centre)
         self.network = Network(
-            links=state.links,
             weights=state.weights,
-            # The rank-one updates gather rounding, so each run starts from a true inverse.
-            reach=np.ascontiguousarray(Multiplier(state.weights.T).matrix).copy(),
-            squares=np.zeros(2 * n),
-            odds=np.zeros((2, n, n)),
-            projected=projected,
+            rows=np.zeros(n, ROW),
+            gram=self.products.yy,
+            basis=np.empty((n, terms, n)),
+            crossed=np.empty((n, n)),
+            explained=np.empty((n, terms)),
+            inverse=np.empty((n + 1, n)),
             times=float(times - model.memory),
             bound=model.bound,
         )
-        self.spare = np.empty((n, n))
+        self.network.inverse[:n] = Multiplier(state.weights).matrix
+        self.spare = np.empty((2, n, n))
         self.scans = min(-(-ROWS_A_SWEEP // n), MOST_SCANS)
 
     def sweep(self, moves_breaks: bool = True, tempering: float = 1.0) -> None:
@@ -77,17 +64,16 @@ class Sweeper:
             self._update_latent()
 
     def _update_links(self, tempering: float) -> None:
-        model, state = self.model, self.state
-        own, projected = state.own, self.network.projected
-        freedom, variance = np.exp(state.hyper[[EQUALITY, VARIANCE]])
-        projected.offset[:] = freedom * variance + own.precision @ own.mean**2
-        projected.power[:] = tempering * (freedom + state.noise.freedom) / 2
-        project(own, self.products, state.links, projected)
+        state, own, rows = self.state, self.state.own, self.network.rows
+        freedom, variance = math.exp(state.hyper[EQUALITY]), math.exp(state.hyper[VARIANCE])
+        rows["terms"] = self.model.columns + own.steps
+        rows["offset"] = freedom * variance + own.precision @ own.mean**2
+        rows["power"] = tempering / 2 * (freedom + state.noise.freedom)
+        project(own, self.products, state.weights, self.network.basis)
         network = self.network._replace(times=tempering * self.network.times)
-        steering = Steering(self.scans, state.visits, model.link_guides)
+        steering = Steering(self.scans, state.visits, self.model.link_guides)
         scan_links(network, self.pairs, steering, self.spare, self.random.bit_generator)
-        squares = self.network.squares[: len(own.steps)] - freedom * variance
-        np.maximum(squares, 0.0, out=state.noise.squares)
+        np.maximum(rows["squares"] - freedom * variance, 0.0, out=state.noise.squares)
 
     def _update_own_terms(self, moves: int) -> None:
         state, random, bits = self.state, self.random, self.random.bit_generator
@@ -95,7 +81,7 @@ class Sweeper:
         update_priors(own.steps, self.dates, noise, hyper, prior, VARIANCE, EQUALITY, bits)
         gammas = random.standard_gamma((np.exp(hyper[EQUALITY]) + noise.freedom) / 2)
         update_breaks(
-            own, self.products, state.links, self.dates, noise, hyper, moves, gammas, bits
+            own, self.products, state.weights, self.dates, noise, hyper, moves, gammas, bits
         )
         update_priors(own.steps, self.dates, noise, hyper, prior, JUMP, SYNCHRONY, bits)
         squares = JUMP_FREEDOM * np.exp(2 * hyper[JUMP]) + noise.jumps
@@ -113,7 +99,7 @@ class Sweeper:
         if len(model.gaps):
             latent.update_gaps(model, state, noise, random)
         self.products = self._products()
-        self.network.projected.gram[:] = self.products.yy
+        self.network.gram[:] = self.products.yy
 
     def _products(self) -> Products:
         model, state, places = self.model, self.state, self.model.places
