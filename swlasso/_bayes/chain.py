@@ -71,19 +71,14 @@ def advance(model: Model, chain: Chain, plans: list[Plan]) -> tuple[Chain, Recor
                 targets, sources = np.nonzero(state.weights)
                 weights = targets, sources, state.weights[targets, sources]
                 record.draws.append(Draw(weights, steps, _traces(state)))
+    record.sums |= sweeper.link_sums()
     return chain, record
 
 
 def _tables(model: Model, state: State) -> dict[str, Floats]:
-    """What is averaged over every sweep, besides the steps."""
-    linked, coefficients = np.sign(state.weights), state.own.coefficients[:, : model.columns]
-    tables = {
-        "weights": state.weights,
-        "linked": linked,
-        "paired": np.maximum(linked, linked.T),
-        "coefficients": coefficients,
-        "noise sd": np.sqrt(state.noise.variances),
-    }
+    """What is averaged over every sweep, besides the links and the steps."""
+    coefficients = state.own.coefficients[:, : model.columns]
+    tables = {"coefficients": coefficients, "noise sd": np.sqrt(state.noise.variances)}
     if len(model.gaps):
         tables["values"] = state.values
     if model.robust:

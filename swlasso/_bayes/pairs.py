@@ -219,7 +219,7 @@ def _update_effects(pairs: Pairs, kind: int, random: Bits) -> None:
 
 @merged
 def update_pairs(pairs: Pairs, is_first: bool, random: Bits) -> None:
-    """Learn from the links, and derive the odds. Before the first scan there is no closeness yet."""
+    """Learn from the links, and derive the odds. The first scan finds no closeness yet."""
     moves_effects = uniform(random) < EFFECTS_CHANCE
     for kind in range(KINDS if moves_effects else 0):
         _update_effects(pairs, kind, random)

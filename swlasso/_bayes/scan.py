@@ -38,6 +38,7 @@ REVERSE_CHANCE = 0.15  # of reversing it
 RESHARE_CHANCE = 0.15  # of sharing weight anew with its reverse
 WEIGHT_MOVES = 4  # in each row
 LEVEL_STEP = 0.2  # the data know the level of all weights far better than their spreads
+TALLIED = ("weights", "linked", "paired")
 
 Proposal = tuple[Draft, Draft, float]  # as `decide` takes it: the log odds are the prior's part
 
@@ -114,7 +115,7 @@ def _propose_for_row(
         while weights[i, j] == 0.0:
             j += 1
     k = pick(guides, i, random) if uniform(random) < 0.5 else i
-    if k == i or k == j:
+    if k in (i, j):
         step, log_odds = random_step(random), 0.0
         if pick_below(logs.links + 1, random):
             draft = _reweighed_row(rows, weights, i, j, weights[i, j] * np.exp(step), i, 0.0)
@@ -181,14 +182,27 @@ def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Bits) -> N
     renew_rows(network)
 
 
+@lean
+def _tally(weights: Floats, sums: Floats) -> None:
+    for i in range(len(weights)):
+        for j in range(len(weights)):
+            sums[0, i, j] += weights[i, j]
+            sums[1, i, j] += weights[i, j] > 0.0
+            sums[2, i, j] += weights[i, j] + weights[j, i] > 0.0
+
+
 @lean_kernel
 def scan_links(
-    network: Network, pairs: Pairs, steering: Steering, spare: Floats, random: Bits
+    network: Network, pairs: Pairs, steering: Steering, spare: Floats, sums: Floats, random: Bits
 ) -> None:
-    """Scan all rows, and then move their prior, several times over. `spare` is 2 by n by n."""
+    """Scan all rows and move their prior, several times over, and add each outcome to `sums`.
+
+    `spare` holds two n by n tables, and `sums` one for each of `TALLIED`.
+    """
     renew_rows(network)
     for scan in range(steering.scans):
         update_pairs(pairs, scan == 0, random)
         _scan_rows(network, pairs, steering, random)
         update_slab(pairs.hyper, pairs.prior, network.rows, random)
         _move_slab(network, pairs, spare, random)
+        _tally(network.weights, sums)

@@ -123,7 +123,7 @@ def update_slab(hyper: Floats, prior: Floats, rows: Records, random: Bits) -> No
 
 @lean
 def carry_along(old: Slab, new: Slab, rows: Records, weights: Floats) -> float:
-    """Make the weights as likely under the new slab as under the old. Return the largest row sum."""
+    """Make the weights as likely under the new slab as under the old. Return the largest total."""
     widening, stretch = np.sqrt(new.between / old.between), np.sqrt(new.within / old.within)
     largest = 0.0
     for i in range(len(rows)):

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from swlasso._base.arrays import Floats
 from swlasso._bayes import latent
 from swlasso._bayes.breaks import Dates, update_breaks, update_priors
 from swlasso._bayes.metropolis import Random
@@ -16,7 +17,7 @@ from swlasso._bayes.own_terms import project, steps_of
 from swlasso._bayes.pairs import pairs_of
 from swlasso._bayes.prior import EQUALITY, JUMP, JUMP_FREEDOM, SYNCHRONY, VARIANCE
 from swlasso._bayes.products import Products, inner_products, whiten
-from swlasso._bayes.scan import Steering, scan_links
+from swlasso._bayes.scan import TALLIED, Steering, scan_links
 from swlasso._bayes.state import Model, State
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.regressors import write_pasts
@@ -51,6 +52,7 @@ class Sweeper:
         )
         self.network.inverse[:n] = Multiplier(state.weights).matrix
         self.spare = np.empty((2, n, n))
+        self.sums = np.zeros((len(TALLIED), n, n))
         self.scans = min(-(-ROWS_A_SWEEP // n), MOST_SCANS)
 
     def sweep(self, moves_breaks: bool = True, tempering: float = 1.0) -> None:
@@ -63,6 +65,10 @@ class Sweeper:
         if self.model.has_latent:
             self._update_latent()
 
+    def link_sums(self) -> dict[str, Floats]:
+        """Summed over the sweeps so far, each of which counts with the mean of its scans."""
+        return dict(zip(TALLIED, self.sums / self.scans, strict=True))
+
     def _update_links(self, tempering: float) -> None:
         state, own, rows = self.state, self.state.own, self.network.rows
         freedom, variance = math.exp(state.hyper[EQUALITY]), math.exp(state.hyper[VARIANCE])
@@ -72,7 +78,7 @@ class Sweeper:
         project(own, self.products, state.weights, self.network.basis)
         network = self.network._replace(times=tempering * self.network.times)
         steering = Steering(self.scans, state.visits, self.model.link_guides)
-        scan_links(network, self.pairs, steering, self.spare, self.random.bit_generator)
+        scan_links(network, self.pairs, steering, self.spare, self.sums, self.random.bit_generator)
         np.maximum(rows["squares"] - freedom * variance, 0.0, out=state.noise.squares)
 
     def _update_own_terms(self, moves: int) -> None:
