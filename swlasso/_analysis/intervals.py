@@ -58,6 +58,14 @@ def _with_sampled_scales(process: Process, random: np.random.Generator) -> Proce
     return replace(process, dynamics=replace(dynamics, noise_sd=sd, loadings=loadings))
 
 
+class Tables(NamedTuple):
+    """One quantity: of the estimate, of the drawn panels' world, and of each refit in a stack."""
+
+    estimate: Floats
+    world: Floats
+    refits: Floats
+
+
 class BreakMargins(NamedTuple):
     """For each break: the share of refits that find it, and the margins of its date and size."""
 
@@ -84,15 +92,16 @@ class Errors:
     def _unstable(self) -> Mask:
         return np.array([each.process.persistence() >= 1 for each in self.refits])
 
-    def _errors(self, quantity: Quantity, refits: list[Process]) -> Floats:
-        with serial_blas():
-            return np.array([quantity(each) for each in refits]) - quantity(self.world.process)
-
     @property
     def _processes(self) -> list[Process]:
         return [each.process for each in self.refits]
 
-    def _in_proportion(self, quantity: Quantity, refits: list[Process], lost: Mask) -> Floats:
+    def _tables(self, quantity: Quantity, refits: list[Process]) -> Tables:
+        with serial_blas():
+            each = np.array([quantity(refit) for refit in refits])
+            return Tables(quantity(self.estimate.process), quantity(self.world.process), each)
+
+    def _in_proportion(self, tables: Tables, lost: Mask) -> Floats:
         """The estimate, the low end and the high end, for a table with a row for each location.
 
         A multiplier errs in proportion to its size. On its own scale, a fit that is too low would
@@ -100,9 +109,9 @@ class Errors:
         missed is in no drawn panel, so no location's margin is less than the mean one.
         The refits that are `lost` err without end.
         """
-        errors = self._errors(lambda each: _to_logs(quantity(each)), refits)
+        errors = _to_logs(tables.refits) - _to_logs(tables.world)
         errors[lost] = np.inf
-        margins, value = self._within(errors), quantity(self.estimate.process)
+        margins, value = self._within(errors), tables.estimate
         margins = np.maximum(margins, margins.mean(axis=0))
         low, high = (_from_logs(_to_logs(value) + side * margins) for side in (-1, 1))
         return np.array([value, np.minimum(low, value), np.maximum(high, value)])
@@ -113,8 +122,9 @@ class Errors:
         In logs alone, an impact that is all chance would often seem to lie clear of 0. So each
         end is at least as far out as the errors on the impact's own scale put it.
         """
-        value, low, high = self._in_proportion(quantity, self._processes, self._unstable)
-        margins = self._within(self._errors(quantity, self._processes))
+        tables = self._tables(quantity, self._processes)
+        value, low, high = self._in_proportion(tables, self._unstable)
+        margins = self._within(tables.refits - tables.world)
         low, high = np.minimum(low, value - margins), np.maximum(high, value + margins)
         return np.array([value, low, high])
 
@@ -127,7 +137,7 @@ class Errors:
 
         random = np.random.default_rng(0)
         refits = [_with_sampled_scales(each, random) for each in self._processes]
-        found = self._in_proportion(both_ways, refits, np.zeros(len(refits), bool))
+        found = self._in_proportion(self._tables(both_ways, refits), np.zeros(len(refits), bool))
         others = found.shape[1] - 1
         value, low, high = found = found.clip(0, [100 * others, 100])
         # Net is too low if to is too low or from is too high, and the other way round.
@@ -148,9 +158,10 @@ class Errors:
             shocks = np.diag(sd)[:, sources]
             return np.array(list(spillovers.responses(process, shocks, steps))) / sd[:, None]
 
-        margins = self._within(self._errors(paths, self._processes))
+        tables = self._tables(paths, self._processes)
+        margins = self._within(tables.refits - tables.world)
         margin = np.maximum(margins[..., 0], margins.mean(axis=(1, 2))[:, None])
-        value, unit = paths(self.estimate.process)[..., 0] * size, sd / sd[source]
+        value, unit = tables.estimate[..., 0] * size, sd / sd[source]
         return unit * np.array([value, value - margin * abs(size), value + margin * abs(size)])
 
     def weight_margins(self, allowed: Mask, least_score: float) -> tuple[Floats, Floats]:

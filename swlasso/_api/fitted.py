@@ -1,15 +1,18 @@
 """A fit without its labels: what a `Result` holds, and what the rest of the package reads."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from swlasso._analysis.checks import run_checks
 from swlasso._api.estimators import Estimator
 from swlasso._base.arrays import Floats, Mask
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._model.data import Data
 from swlasso._model.estimate import Estimate
+from swlasso._panel.findings import Finding
 from swlasso._panel.options import EstimatorOptions
 from swlasso._panel.prepare import Prepared
 
@@ -22,6 +25,11 @@ class Fitted:
     options: EstimatorOptions
     prepared: Prepared
     estimate: Estimate
+
+    @cached_property
+    def findings(self) -> dict[str, Finding]:
+        """What the screens and the checks find, by name."""
+        return run_checks(self.prepared, self.estimate, self.options)
 
     def refit(self, values: Floats) -> tuple[Data, Estimate]:
         """Fit n by T values that stand in for the transformed panel, on one core."""

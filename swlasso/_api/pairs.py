@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from swlasso._analysis import discoveries, worlds
-from swlasso._analysis.checks import run_checks
 from swlasso._analysis.discoveries import Discoveries
 from swlasso._analysis.verdict import failed_for_links
 from swlasso._api.fitted import Fitted
@@ -33,7 +32,7 @@ def discover(
 
 def warn_of_failed_checks(fitted: Fitted) -> None:
     """The drawn panels suit the model, so they cannot show the false pairs that a misfit brings."""
-    if failed := failed_for_links(run_checks(fitted.prepared, fitted.estimate, fitted.options)):
+    if failed := failed_for_links(fitted.findings):
         warn(f"{RATE_IN_DOUBT}, as the check for {failed[0]} failed. See summary().")
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis.checks import run_checks
 from swlasso._analysis.impacts import ripple_rounds, warn_at_bound
 from swlasso._api import summary
 from swlasso._api.fitted import Fitted
@@ -160,7 +159,7 @@ class Result:
 
         If a check could not be made on this panel, its finding begins with "Not checked".
         """
-        findings = run_checks(self._prepared, self._estimate, self._fitted.options)
+        findings = self._fitted.findings
         rows = [(each.fired, each.finding, each.remedy) for each in findings.values()]
         return pd.DataFrame(rows, pd.Index(findings, name="check"), ["fired", "finding", "remedy"])
 

@@ -7,7 +7,6 @@ from typing import SupportsInt
 
 import numpy as np
 
-from swlasso._analysis.checks import run_checks
 from swlasso._analysis.verdict import verdict
 from swlasso._api.fitted import Fitted
 from swlasso._base.labels import listing, show
@@ -79,7 +78,7 @@ def summarise(fitted: Fitted, reword: Callable[[str], str] = str) -> str:
             break_on_hyphens=False,
         )
 
-    findings = run_checks(fitted.prepared, fitted.estimate, fitted.options)
+    findings = fitted.findings
     parts = [paragraph(verdict(findings, fitted.estimate)), overview_text(fitted)]
     strongest = fitted.link_table(fitted.estimate.linked).head(5)
     links = [

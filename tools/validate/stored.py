@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from swlasso.book import published
@@ -25,11 +26,17 @@ def table1() -> Iterator[Figure]:
 def bayes() -> Iterator[Figure]:
     rows = pd.read_csv(RESULTS / "bayes.csv")
     mean, paper = rows.groupby(KEYS).mean(), published(RESULTS / "published.csv")
-    ratio = mean["bayes: relative_error"] / mean["fit: relative_error"]
-    yield Figure("mae_a / published", (mean["bayes: mae_a"] / paper["mae_a"]).mean(), "<= 0.44")
-    yield Figure("relative error of W / that of fit", ratio.mean(), "<= 0.73")
-    yield Figure("the same, worst setting", ratio.max(), "<= 1.10")
-    yield Figure("AUC", mean["bayes: auc"].mean(), ">= 0.86")
+    errors, fit_error = rows.groupby(KEYS).sem(), mean["fit: relative_error"]
+    for measure, name, unit, sign, released in (
+        ("mae_a / published", "mae_a", paper["mae_a"], "<=", 0.42),
+        ("relative error of W / that of fit", "relative_error", fit_error, "<=", 0.71),
+        ("AUC", "auc", 1.0, ">=", 0.87),
+    ):
+        value, error = (table[f"bayes: {name}"] / unit for table in (mean, errors))
+        room = 2 * np.linalg.norm(error) / len(error) * (1 if sign == "<=" else -1)
+        yield Figure(measure, value.mean(), f"{sign} {released + room:.3f}")
+    worst = (mean["bayes: relative_error"] / fit_error).max()
+    yield Figure("relative error of W / that of fit, worst setting", worst, "<= 1.10")
     yield Figure("default runs that converge", rows["converged"].mean(), ">= 0.9")
     yield Figure("sweeps kept of each chain, median", rows["sweeps"].median())
     by = pd.read_csv(RESULTS / "bayes_designs.csv").groupby("design").mean()
