@@ -25,11 +25,11 @@ parts:
       - file: notebooks/speed
   - caption: Beyond the paper
     chapters:
-      - file: notebooks/bayes
-      - file: notebooks/bayes_real
       - file: notebooks/dynamic
       - file: notebooks/dynamic_real
       - file: notebooks/five_questions
+      - file: notebooks/bayes
+      - file: notebooks/bayes_real
   - caption: Look up
     chapters:
       - file: book/differences

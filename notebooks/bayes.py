@@ -129,7 +129,7 @@ for rate in (0.02, 0.1, 0.25):
 # each *sweep*, so each must be cheap.
 #
 # 1. A row's intercept, breaks and variance are integrated out. What is left of its likelihood is a
-#    power of one sum of squares, which takes a few products for each link.
+#    power of one sum of squares. A few stored products give its change, however long the panel.
 # 2. The determinant is linear in each row of $W$. So a stored inverse gives its change at once.
 # 3. A link is added, dropped, reversed, split in two or merged with another. The row's other weights
 #    are rescaled with it, so that a fixed row total does not block the move.

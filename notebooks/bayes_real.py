@@ -146,40 +146,59 @@ correlation's {aucs.iloc[2]:.2f}. Direction is another matter: only
 
 # %%
 danube = swlasso.datasets.danube()
+settings = {"transform": "log", "factors": 1, "robust": True, "sweeps": short, "seed": seed}
 with printed_warnings():
-    floods = swlasso.fit_bayes(
-        danube.floods, transform="log", factors=1, robust=True, sweeps=short, seed=seed
-    )
+    floods = swlasso.fit_bayes(danube.floods, **settings)
 
 # %%
 gauges = np.triu_indices(len(danube.river), 1)
 is_reach = (danube.river | danube.river.T).to_numpy()[gauges]
 likely = floods.pair_probability.to_numpy()[gauges] > 0.5
 closest = np.log(danube.floods).corr().to_numpy()[gauges][is_reach]
-unsettled = (floods.monte_carlo_error > 0.1).sum(axis=None)
 
 # %%
 say(f"""
 Of the {is_reach.sum()} reaches, {(likely & is_reach).sum()} are more likely than not, beside
-{(likely & ~is_reach).sum()} other pairs. Yet the chains disagree, and {unsettled} directed links
-have a Monte Carlo error above 0.1.
+{(likely & ~is_reach).sum()} other pairs. Yet the chains disagree. Why?
 
-The cause is that the data are so strong. The two ends of a reach have a median correlation of
+The data are very strong. The two ends of a reach have a median correlation of
 {np.median(closest):.2f}, so each gauge is all but a copy of its neighbours. Several ways of
-directing the river then fit well, and every way in between fits very badly. To get from one to
-another, a chain would have to turn many links at once, and it turns one at a time.
+directing the river may then fit well, while every way in between fits very badly. To get from one
+to another, a chain would have to turn many links at once, and it turns one at a time.
 
-So each chain stays with the directions that it found first. Use the pairs as a ranking. Do not
-report these directions, or these probabilities.
+We can test that. A river grows as it flows, so let a gauge follow only those with smaller floods.
+Then no link can turn. Call a link *unsettled* if its Monte Carlo error is above 0.1.
 """)
 
+# %%
+size = danube.floods.mean().to_numpy()
+with printed_warnings():
+    downstream = swlasso.fit_bayes(danube.floods, allowed=size[:, None] > size, **settings)
+
+
+# %%
+def disagreement(result):
+    return {
+        "unsettled links": (result.monte_carlo_error > 0.1).sum(axis=None),
+        "expected breaks": f"{result.convergence.loc['breaks', 'mean']:.0f}",
+        "largest R-hat": f"{result.convergence.r_hat.max():.2f}",
+    }
+
+
+pd.DataFrame({"any direction": disagreement(floods), "downstream only": disagreement(downstream)})
+
 # %% [markdown]
+# Direction accounts for most of the unsettled links, but the chains still disagree. The table hints
+# at a second cause. Separate floods should have few lasting shifts of level, and the fit finds
+# hundreds. So this model does not suit the data either.
+#
+# Use the pairs as a ranking. Do not report these directions, probabilities or breaks.
+#
 # ## Full runs
 #
 # Would more sweeps help? These stored runs went on until they had converged or spent their budget,
-# on 2 cores. All use
-# `factors=1, robust=True`. Berlin is the repaired fit above, and the Danube the one above. The
-# incomes are plain growth rates with `lags=1`. The AUC is for neighbours, or for reaches.
+# on 2 cores. Berlin's two models and the Danube's first are those above. The incomes are plain growth
+# rates, with `lags=1, factors=1, robust=True`. The AUC is for neighbours, or for reaches.
 
 # %%
 stored = pd.read_csv("results/validation.csv").query("part == 'bayes_real'")
@@ -194,8 +213,8 @@ table.map(lambda value: "" if np.isnan(value) else f"{value:,.4g}")
 #
 # - In Berlin, no single link can be believed.
 # - Between US states, some pairs are clearly linked. Which of the two leads is mostly unknown.
-# - Chains disagree if the model is wrong, and also if the data are very strong. More sweeps cure
-#   neither.
+# - Chains can disagree because the model is wrong, or because the data are very strong. Look for
+#   the cause before you pay for more sweeps.
 #
 # ## Exercises
 

@@ -31,8 +31,9 @@
 # print(swlasso.placebo(result))
 # ```
 #
-# If your series have a memory, a season or common shocks, as most do, add `--dynamic` to either
-# command, or call [`swlasso.fit_dynamic`](dynamic.ipynb). The steps below stay the same.
+# If your series have a memory, a season or common shocks, as most do, use
+# [`fit_dynamic`](dynamic.ipynb). The report does so by default. Give `--dynamic` to `swlasso fit`,
+# or set `dynamic = True` below. The steps stay the same.
 
 # %%
 import tempfile
@@ -51,7 +52,8 @@ use_style()
 # %% tags=["parameters"]
 file = ""  # your CSV, TSV or Excel file; if empty, a simulated example
 reading = {}  # options of read_panel, such as {"decimal": ","}
-options = {}  # options of fit, such as {"transform": "growth"}
+dynamic = False  # whether to use fit_dynamic in the place of fit
+options = {}  # options of that estimator, such as {"transform": "growth"}
 draws = 199
 seed = 0
 
@@ -77,9 +79,9 @@ if not file:
 # warnings: they are the cheapest moment to catch a mistake.
 
 # %%
+estimator = swlasso.fit_dynamic if dynamic else swlasso.fit
 with printed_warnings():
-    result = swlasso.fit(swlasso.read_panel(file, **reading), **options)
-dynamic = isinstance(result, swlasso.DynamicResult)
+    result = estimator(swlasso.read_panel(file, **reading), **options)
 
 # %% [markdown]
 # ## The panel

@@ -111,6 +111,7 @@ show(
 # - New to the lasso? Read [The lasso](lasso.ipynb).
 # - If you know both, [The model](model.ipynb) begins the course on the method.
 # - [Your own data](own_data.ipynb) goes from a downloaded file to a report.
+# - [Five questions for a paper](five_questions.ipynb) goes from an estimate to what you may write.
 #
 # ## Further reading
 #

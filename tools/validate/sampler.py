@@ -60,8 +60,13 @@ def _lifelike_scores(seed: int) -> dict[str, Any]:
     return run | truth.score(result).to_dict()
 
 
-def _berlin() -> Case:
-    prices = datasets.berlin().prices.drop(columns="136xx").iloc[20:]
+def _berlin_as_published() -> Case:
+    prices = datasets.berlin().prices.drop(columns="136xx")
+    return prices, {"transform": "pit", "no_breaks_in_last": 12}, None
+
+
+def _berlin_repaired() -> Case:
+    prices = _berlin_as_published()[0].iloc[20:]
     return prices, {"transform": "growth", "lags": 4, "factors": 1, "robust": True}, None
 
 
@@ -76,7 +81,12 @@ def _danube() -> Case:
     return danube.floods, {"transform": "log", "factors": 1, "robust": True}, danube.river
 
 
-REAL: dict[str, Callable[[], Case]] = {"Berlin": _berlin, "incomes": _incomes, "Danube": _danube}
+REAL: dict[str, Callable[[], Case]] = {
+    "Berlin, the paper's model": _berlin_as_published,
+    "Berlin, repaired": _berlin_repaired,
+    "incomes": _incomes,
+    "Danube": _danube,
+}
 
 
 def bayes_real() -> Iterator[Figure]:
