@@ -92,7 +92,10 @@ class Correlation(_Criterion):
         spread = Multiplier(weights).matrix
         if self.problem.shock:
             spread = net_of_shock(spread)
-        sample = _covariance(spread @ residuals, seen)
+        if seen.all() and seen.shape[1] > 2 * len(seen):  # the same, and cheaper in a long panel
+            sample = spread @ _covariance(residuals, seen) @ spread.swapaxes(1, 2)
+        else:
+            sample = _covariance(spread @ residuals, seen)
         if self.errors is None:
             return sample, spread @ spread.swapaxes(1, 2)
         return sample, _covariance(spread @ self.errors, np.ones_like(self.errors, bool))
