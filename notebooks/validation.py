@@ -81,8 +81,8 @@ figures.loc["chance"]
 # ## The Bayesian estimator
 #
 # From the [stored runs](bayes.ipynb): 8 panels in each of the paper's settings, and 6 in each other
-# design. The first, second and fourth targets are the first release's 0.42, 0.71 and 0.87, with room
-# for Monte Carlo error.
+# design. The first three targets are the first release's 0.42, 0.71 and 0.87, with room for two
+# standard errors of our mean.
 
 # %%
 figures.loc["bayes"]
@@ -95,10 +95,23 @@ figures.loc["bayes"]
 figures.loc["calibration"]
 
 # %% [markdown]
-# Over all schemes the probabilities are right. Within Queen's, the middle ones are too low. Where
-# dependence is weak, a mutual pair looks like one link of twice the weight, so the sampler hedges
-# between the two, and Queen's pairs are all mutual. Priors that favour mutual pairs more make the
-# probabilities of random networks too high instead.
+# Over all schemes the probabilities are right. Within a scheme, some bins miss their target. This
+# table shows where, for the three middle bins together. It gives the share of real links less the
+# stated probability.
+
+# %%
+runs = pd.read_csv("results/bayes.csv").groupby(["scheme", "rho"]).sum()
+count, stated, real = (
+    sum(runs[f"bin {k}: {part}"] for k in (1, 2, 3)) for part in ("count", "stated", "real")
+)
+((real - stated) / count).unstack().round(2)
+
+# %% [markdown]
+# Queen's probabilities are too low, and the others' too high, most of all where dependence is weak.
+# There a mutual pair looks like one link of twice the weight. The sampler hedges between the two,
+# and Queen's pairs are all mutual. Priors that favour mutual pairs more make the probabilities of
+# random networks still higher. So a probability is right over many kinds of network, and need not be
+# right for yours.
 
 # %% [markdown]
 # **The Monte Carlo error.** Each of 4 panels, half Queen and half random, gets default runs from 4
