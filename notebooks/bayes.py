@@ -294,7 +294,7 @@ say(f"""
   probabilities come out too low for Queen's scheme, and too high for the random one.
 - **Chains can stick.** With strong dependence and few times, a chain may explain shared breaks by
   a few heavy links. Starts that lie far apart make it likely that R-hat shows this, not certain.
-- **It is slower**, by a factor of some hundreds; see [speed](speed.ipynb).
+- **It is far slower.** It takes seconds where `fit` takes milliseconds; see [speed](speed.ipynb).
 """)
 
 # %% [markdown]

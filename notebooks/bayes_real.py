@@ -35,9 +35,7 @@ seed = 0
 prices = swlasso.datasets.berlin().prices.drop(columns="136xx")
 terms = {"lags": 4, "factors": 1, "robust": True}
 with printed_warnings():
-    plain = swlasso.fit_bayes(
-        prices, transform="pit", no_breaks_in_last=12, sweeps=short, seed=seed
-    )
+    plain = swlasso.fit_bayes(prices, transform="pit", no_breaks_in_last=12, seed=seed)
     repaired = swlasso.fit_bayes(prices.iloc[20:], transform="growth", **terms, seed=seed)
 fits = {"the paper's model": plain, "repaired": repaired}
 
@@ -72,9 +70,8 @@ sure_pairs = [(each.pair_probability > 0.9).sum(axis=None) // 2 for each in fits
 
 # %%
 say(f"""
-Under the paper's model the chains disagree. Prices drift, many different staircases fit a drift,
-and each chain keeps to its own. A model that does not fit often mixes badly. The repaired fit
-{"has" if repaired.converged else "has not"} converged.
+Of the two runs, {plain.converged + repaired.converged} converged. That says only that the chains
+agree on what a model implies. It does not say that the model is right.
 
 In the paper's model, {sure_pairs[0]} pairs are linked with a probability above 0.9, and after the
 repairs {sure_pairs[1]}. At a false discovery rate of {fdr:.0%}, the repaired fit lists
@@ -196,7 +193,7 @@ pd.DataFrame({"any direction": disagreement(floods), "downstream only": disagree
 #
 # ## Full runs
 #
-# Would more sweeps help? These stored runs went on until they had converged or spent their budget,
+# Would more sweeps help the Danube? These stored runs went on until they had converged or spent their budget,
 # on 2 cores. Berlin's two models and the Danube's first are those above. The incomes are plain growth
 # rates, with `lags=1, factors=1, robust=True`. The AUC is for neighbours, or for reaches.
 
@@ -211,10 +208,10 @@ table.map(lambda value: "" if np.isnan(value) else f"{value:,.4g}")
 # %% [markdown]
 # ## Recap
 #
-# - In Berlin, no single link can be believed.
+# - In Berlin, no single link can be believed. A converged run of the wrong model is sure of some.
 # - Between US states, some pairs are clearly linked. Which of the two leads is mostly unknown.
-# - Chains can disagree because the model is wrong, or because the data are very strong. Look for
-#   the cause before you pay for more sweeps.
+# - Very strong data can keep the chains apart, and more sweeps then do not help. Look for the cause
+#   before you pay for them.
 #
 # ## Exercises
 

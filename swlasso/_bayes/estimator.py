@@ -92,7 +92,7 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
         warn(
             f"The chains have not converged{spent}: {_worst(found.posterior)}, against "
             f"{WORST_RHAT} and {FEWEST_DRAWS}. So the probabilities are rough. First read the "
-            "checks in summary(), since a model that does not fit also mixes badly. Then raise "
+            "checks in summary(), since a model that does not fit can mix badly. Then raise "
             f"sweeps from {found.posterior.sweeps}.",
             RuntimeWarning,
         )
