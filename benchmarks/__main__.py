@@ -88,7 +88,7 @@ def large() -> Iterator[Figure]:
     limits = {400: ("< 1", "", ">= 0.9"), 1000: ("< 3", "< 1.5", ">= 0.85")}
     for shape in ((5, 5), (10, 10), (10, 20), (20, 20), (25, 40), (40, 50)):
         n = shape[0] * shape[1]
-        taken, peak, auc = alone("fit", shape, 500)
+        taken, peak, auc, _ = alone("fit", shape, 500)
         quick, lean, right = limits.get(n, ("", "", ""))
         yield Figure(f"n = {n}, T = 500: seconds", taken)
         yield Figure(f"n = {n}, T = 500: in reference fits", taken / reference()[0], quick)
@@ -148,13 +148,14 @@ def command() -> Iterator[Figure]:
 
 def bayes() -> Iterator[Figure]:
     for shape in ((5, 5), (10, 10), (10, 20)):
-        n, (taken, peak, auc) = shape[0] * shape[1], alone("fit_bayes", shape, 200)
+        n, (taken, peak, auc, converged) = shape[0] * shape[1], alone("fit_bayes", shape, 200)
         yield Figure(f"n = {n}, T = 200: seconds", taken)
         yield Figure(
             f"n = {n}, T = 200: in reference fits", taken / reference()[0], "< 0.333" * (n == 25)
         )
         yield Figure(f"n = {n}, T = 200: peak GB of the process", peak)
         yield Figure(f"n = {n}, T = 200: AUC", auc)
+        yield Figure(f"n = {n}, T = 200: converged, 1 for yes", float(converged))
 
 
 if __name__ == "__main__":

@@ -20,11 +20,12 @@ def first_call(estimator: str, options: dict[str, Any]) -> float:
 
 
 def warm_call(estimator: str, side: int, options: dict[str, Any], repeats: int) -> float:
+    """The median wall time, since a fit may use all cores."""
     panel, taken = swlasso.simulate(shape=(side, side)).panel, []
     for _ in range(repeats + 1):
-        began = time.process_time()
+        began = time.perf_counter()
         getattr(swlasso, estimator)(panel, **options)
-        taken.append(time.process_time() - began)
+        taken.append(time.perf_counter() - began)
     return float(np.median(taken[1:]))
 
 

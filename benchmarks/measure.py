@@ -13,7 +13,7 @@ from functools import cache
 from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,9 +53,16 @@ def reference() -> tuple[float, swlasso.Result]:
     return float(np.median(taken)), results[0]
 
 
-def _alone(
-    estimator: str, shape: tuple[int, int], times: int, **design: Any
-) -> tuple[float, float, float]:
+class Run(NamedTuple):
+    """A warm fit, and the peak memory of its whole process."""
+
+    seconds: float
+    peak_gb: float
+    auc: float
+    converged: bool
+
+
+def _alone(estimator: str, shape: tuple[int, int], times: int, **design: Any) -> Run:
     fit = getattr(swlasso, estimator)
     small = (5, 5) if design.get("lifelike") else (2, 2)  # four locations would get no factors
     fit(swlasso.simulate(shape=small, times=100, **design).panel)
@@ -67,13 +74,11 @@ def _alone(
         peak = 1024 * int(found[1])
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return taken, peak / 1e9, truth.score(result)["auc"]
+    return Run(taken, peak / 1e9, truth.score(result)["auc"], getattr(result, "converged", True))
 
 
-def alone(
-    estimator: str, shape: tuple[int, int], times: int, **design: Any
-) -> tuple[float, float, float]:
-    """Fit a Queen lattice in a new process: warm seconds, the process's peak GB, and the AUC."""
+def alone(estimator: str, shape: tuple[int, int], times: int, **design: Any) -> Run:
+    """Fit a Queen lattice in a new process."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(_alone, estimator, shape, times, **design).result()
 

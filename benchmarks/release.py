@@ -1,7 +1,7 @@
 """Today's package against the first release, which git unpacks beside it.
 
 Each runs `either.py` in processes of its own. The two run at the same time, so that both meet the
-same load, and CPU time is compared.
+same load, and CPU time is compared. Only warm fits run in turns, each with all cores.
 """
 
 import json
@@ -76,19 +76,22 @@ def sampler() -> Iterator[Figure]:
 
 
 def first_call() -> Iterator[Figure]:
-    """From an empty cache, imports included; and then warm."""
+    """From an empty cache, imports included, as the median of three runs; and then warm."""
     with _both() as folders:
         if not folders:
             return
         for name, options in (("fit", {}), ("fit_bayes", {"sweeps": 8})):
-            today, release = _ask(folders, "first_call", name, options, cache=name)
+            runs = [_ask(folders, "first_call", name, options, cache=f"{name}{k}") for k in "123"]
+            today, release = np.median(runs, axis=0)
             yield Figure(f"first {name}: CPU seconds", today)
             yield Figure(f"first {name} / the release's", today / release, "<= 0.6")
         for name, side, options, repeats in (
-            ("fit", 5, {"threads": 1}, 200),
-            ("fit", 20, {"threads": 1}, 9),
-            ("fit_bayes", 5, {"sweeps": 1000, "workers": 1}, 3),
+            ("fit", 5, {}, 100),
+            ("fit", 20, {}, 5),
+            ("fit_bayes", 5, {"sweeps": 1000}, 1),
         ):
-            today, release = _ask(folders, "warm_call", name, side, options, repeats, cache=name)
+            call = name, side, options, repeats
+            turns = [_ask([each], "warm_call", *call, cache=f"{name}1") for each in folders * 3]
+            today, release = np.median(np.reshape(turns, (3, 2)), axis=0)
             length = ", 1,000 sweeps" if "sweeps" in options else ""
             yield Figure(f"warm {name}, n = {side**2}{length} / the release's", today / release)

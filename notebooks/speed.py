@@ -108,7 +108,9 @@ show(
 # %% [markdown]
 # ## The sampler
 #
-# These are default runs, which go on until they have converged or their budget is spent.
+# These are default runs, which go on until they have converged or their budget is spent. The
+# target for 25 locations suits a run of a fixed, short length. A converged run takes longer. A large
+# panel can spend its budget first, and then warns: give it more `sweeps=`.
 
 # %%
 show_part("bayes")
@@ -128,9 +130,13 @@ show_part("sampler")
 #
 # The first fit after installing compiles its kernels, and keeps them on disk. `swlasso warm` does
 # that beforehand. These are CPU times of a new process with an empty cache, imports included, again
-# beside the first release. The first `fit_bayes` makes only 8 sweeps.
+# beside the first release. Each is the median of three. The first `fit_bayes` makes only 8 sweeps,
+# so a default run adds the time of its sampling.
 #
-# The last rows compare warm fits. A sweep holds more moves than one of that release.
+# The last rows compare the wall time of warm fits, made in turns on all cores.
+# Today's `fit` also runs [the screens](#the-screens), and leaves
+# some outer loops to Python, so that it compiles less. A sweep holds more moves than one of that
+# release.
 
 # %%
 show_part("first_call")

@@ -36,6 +36,11 @@ def kernel(function: _Function) -> _Function:
     return _cached(function)
 
 
+def brief(function: _Function) -> _Function:
+    """A kernel that keeps the GIL: it ends sooner than a waiting thread could wake and take it."""
+    return _cached(function, nogil=False)
+
+
 def inline(function: _Function) -> _Function:
     """Compile into each calling kernel: for steps so short that a call would dominate."""
     return _compiled(function, **_SHORT, forceinline=True)
@@ -71,7 +76,7 @@ def _cached(function: _Function, **options: Any) -> _Function:
 
 
 def _compiled(function: _Function, **options: Any) -> _Function:
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = numba.njit(**_OPTIONS | options)(function)
     if numba.config.DISABLE_JIT:
         return function
     template_for, compile_for = dispatcher.get_call_template, dispatcher.compile
@@ -88,10 +93,18 @@ def _compiled(function: _Function, **options: Any) -> _Function:
             return compile_for(signature)
         finally:
             if was_collecting:
+                _age_all_objects()
                 gc.enable()
 
     dispatcher.get_call_template, dispatcher.compile = without_constants, without_collecting
     return cast(_Function, dispatcher)
+
+
+def _age_all_objects() -> None:
+    """Move them to the oldest generation at once. Or each is searched twice on its way there."""
+    if not gc.get_freeze_count():  # what the user has frozen stays so
+        gc.freeze()
+        gc.unfreeze()
 
 
 @cache

@@ -62,8 +62,12 @@ class Workers:
         return [done[k] for k in range(len(tasks))]
 
     def split(self, count: int, cost: float) -> list[range]:
-        """Cut `count` items of `cost` operations each into blocks that end within a moment."""
-        size = max(1, min(-(-count // self.threads), int(2e7 / cost)))
+        """Cut `count` items of `cost` operations each into blocks that end within a moment.
+
+        Work that takes less time than waking a thread stays whole.
+        """
+        share = max(-(-count // self.threads), int(1e6 / cost))
+        size = max(1, min(share, int(2e7 / cost)))
         return [range(low, min(low + size, count)) for low in range(0, count, size)]
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Mask
-from swlasso._base.kernels import kernel
+from swlasso._base.kernels import brief, kernel
 from swlasso._base.threads import Workers
 from swlasso._breaks.pilot import ridge_pilot
 from swlasso._breaks.segments import add_hidden_breaks, each_segment_means
@@ -60,7 +60,7 @@ def adaptive_prices(y: Floats, open_until: int, search: Search) -> tuple[Floats,
     return pilot, prices, largest * GRID
 
 
-@kernel
+@brief
 def _prices(pilot: Floats, spreads: Floats, gradient: Floats, gamma: float) -> tuple[Floats, float]:
     """Return the prices, and the least penalty at which no step pays its own."""
     prices, largest = np.empty(len(pilot)), 1e-300
@@ -72,7 +72,7 @@ def _prices(pilot: Floats, spreads: Floats, gradient: Floats, gamma: float) -> t
     return prices, largest
 
 
-@kernel
+@brief
 def step_limits(y: Floats, prices: Floats, penalty: float) -> Floats:
     """Return penalty times price, capped where it is so high that no step could pay it."""
     cap = 1.0

@@ -1,11 +1,13 @@
 """A kernel is cached, and is compiled anew when anything that it can see is edited."""
 
+import gc
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import swlasso
+from swlasso._base import kernels
 
 FILES = {
     "_far/__init__.py": "",
@@ -50,3 +52,15 @@ def test_an_edit_that_a_kernel_can_see_takes_effect(tmp_path):
     assert answer_and_cache_hits("_far/unrelated.py", "2", "3") == ["21", "1"]
     assert answer_and_cache_hits("_far/constants.py", "2", "3") == ["31", "0"]
     assert answer_and_cache_hits("_far/step.py", "* x", "+ x") == ["14", "0"]
+
+
+def test_compiling_leaves_the_garbage_collector_as_the_user_set_it():
+    gc.freeze()
+    try:
+        frozen = gc.get_freeze_count()
+        assert kernels.lean(lambda x: x).compile("(float64,)") is not None
+        assert gc.isenabled() and gc.get_freeze_count() > frozen / 2
+    finally:
+        gc.unfreeze()
+    kernels.lean(lambda x: x).compile("(float64,)")
+    assert gc.isenabled() and gc.get_freeze_count() < frozen / 2
