@@ -16,6 +16,7 @@ ROUNDED = 0.4  # the same, if rounding accounts for the residual
 GAPPY = 0.6  # the most, if gaps in the parts account for it
 PATIENCE = 8  # suspects in a row that prove innocent, after which the search ends
 MOST_PARTS = 60  # looked for among more locations than the times can tell apart
+BLOCK = 16  # regressions that are solved at once
 FEWEST_TIMES = 12
 FIXED_SUM = 0.1  # the variance of the sum, as a share of that of independent locations
 
@@ -104,23 +105,37 @@ def _suspects(changes: _Changes, among: Ints) -> Ints:
 
 
 def _nearest_fits(rows: Floats, scale: Floats) -> tuple[Floats, Floats]:
-    """Regress each row on those most like it. Return the residual, and the squared coefficients."""
-    residual, passed_on, total = np.empty(len(rows)), np.empty(len(rows)), scale @ rows
+    """Regress each row on those most like it, and on the sum of all others.
+
+    Return the residuals' variances, and the sums of the squared coefficients.
+    """
+    n, times = rows.shape
+    sums = scale @ rows - scale[:, None] * rows
+    sums /= np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300)
     likeness = rows @ rows.T
-    np.fill_diagonal(likeness, -np.inf)
-    for i, y in enumerate(rows):
-        x = _shortlist(rows, likeness[i], total - scale[i] * y)[1]
-        products = x @ y
-        slopes = np.linalg.solve(x @ x.T + 1e-10 * np.eye(len(x)), products)
-        residual[i] = max(1 - slopes @ products, 1e-10) * len(y) / (len(y) - len(x))
-        passed_on[i] = slopes @ slopes
+    residual, passed_on = np.empty(n), np.empty(n)
+    for low in range(0, n, BLOCK):
+        block = np.arange(low, min(low + BLOCK, n))
+        to_others = likeness[block]
+        to_others[block - low, block] = -np.inf
+        nearest = _nearest(to_others, times)
+        to_sum = sums[block] @ rows.T
+        size = nearest.shape[1] + 1
+        gram, products = np.ones((len(block), size, size)), np.empty((len(block), size))
+        gram[:, :-1, :-1] = likeness.take(nearest[:, :, None] * n + nearest[:, None, :])
+        gram[:, :-1, -1] = gram[:, -1, :-1] = np.take_along_axis(to_sum, nearest, axis=1)
+        gram[:, range(size), range(size)] += 1e-10
+        products[:, :-1] = np.take_along_axis(to_others, nearest, axis=1)
+        products[:, -1] = to_sum[block - low, block]
+        slopes = np.linalg.solve(gram, products[:, :, None])[:, :, 0]
+        left = np.maximum(1 - (slopes * products).sum(axis=1), 1e-10)
+        residual[block], passed_on[block] = left * times / (times - size), (slopes**2).sum(axis=1)
     return residual, passed_on
 
 
-def _shortlist(rows: Floats, likeness: Floats, total: Floats) -> tuple[Ints, Floats]:
-    """The rows with the greatest likeness; and as regressors, those and the sum of all."""
-    nearest = np.argsort(-likeness)[: min(rows.shape[1] // 4, MOST_PARTS)]
-    return nearest, np.vstack([rows[nearest], total / _length(total)])
+def _nearest(likeness: Floats, times: int) -> Ints:
+    """The positions of the greatest likeness, along the last axis."""
+    return np.argsort(-likeness)[..., : min(times // 4, MOST_PARTS)]
 
 
 def _confirm(i: int, others: Ints, changes: _Changes, values: Floats) -> Aggregate | None:
@@ -129,9 +144,12 @@ def _confirm(i: int, others: Ints, changes: _Changes, values: Floats) -> Aggrega
     seen = changes.seen[i]
     if not len(others) or seen.sum() < FEWEST_TIMES - 1:
         return None
-    y, rows, scale = changes.rows[i, seen], changes.rows[others][:, seen], changes.scale[others]
+    y, rows, scale = changes.rows[i, seen], changes.rows[others], changes.scale[others]
+    if not seen.all():
+        rows = rows[:, seen]
     if wide := _is_wide(len(others) + 1, changes):
-        nearest, x = _shortlist(rows, rows @ y, scale @ rows)
+        nearest, total = _nearest(rows @ y, len(y)), scale @ rows
+        x = np.vstack([rows[nearest], total / _length(total)])
     else:
         nearest, x = np.arange(len(others)), rows
     slopes, length = nnls(x.T, y, maxiter=50 * len(x))
