@@ -88,12 +88,12 @@ def large() -> Iterator[Figure]:
     limits = {400: ("< 1", "", ">= 0.9"), 1000: ("< 3", "< 1.5", ">= 0.85")}
     for shape in ((5, 5), (10, 10), (10, 20), (20, 20), (25, 40), (40, 50)):
         n = shape[0] * shape[1]
-        taken, peak, auc, _ = alone("fit", shape, 500)
+        taken, peak, score, *_ = alone("fit", shape, 500)
         quick, lean, right = limits.get(n, ("", "", ""))
         yield Figure(f"n = {n}, T = 500: seconds", taken)
         yield Figure(f"n = {n}, T = 500: in reference fits", taken / reference()[0], quick)
         yield Figure(f"n = {n}, T = 500: peak GB of the process", peak, lean)
-        yield Figure(f"n = {n}, T = 500: AUC", auc, right)
+        yield Figure(f"n = {n}, T = 500: AUC", score["auc"], right)
 
 
 def long() -> Iterator[Figure]:
@@ -147,15 +147,19 @@ def command() -> Iterator[Figure]:
 
 
 def bayes() -> Iterator[Figure]:
-    for shape in ((5, 5), (10, 10), (10, 20)):
-        n, (taken, peak, auc, converged) = shape[0] * shape[1], alone("fit_bayes", shape, 200)
-        yield Figure(f"n = {n}, T = 200: seconds", taken)
-        yield Figure(
-            f"n = {n}, T = 200: in reference fits", taken / reference()[0], "< 0.333" * (n == 25)
-        )
-        yield Figure(f"n = {n}, T = 200: peak GB of the process", peak)
-        yield Figure(f"n = {n}, T = 200: AUC", auc)
-        yield Figure(f"n = {n}, T = 200: converged, 1 for yes", float(converged))
+    for shape, located in (((5, 5), False), ((10, 10), False), ((10, 20), False), ((10, 20), True)):
+        n, run = shape[0] * shape[1], alone("fit_bayes", shape, 200, located=located)
+        size = f"n = {n}, T = 200" + ", with coordinates" * located
+        if not located:
+            yield Figure(f"{size}: seconds", run.seconds)
+            quick = "< 0.333" * (n == 25)
+            yield Figure(f"{size}: in reference fits", run.seconds / reference()[0], quick)
+            yield Figure(f"{size}: peak GB of the process", run.peak_gb)
+        lasso = alone("fit", shape, 200)
+        yield Figure(f"{size}: converged, 1 for yes", float(run.converged))
+        yield Figure(f"{size}: AUC", run.score["auc"])
+        yield Figure(f"{size}: mean row sum, of a true 0.5", run.row_sum)
+        yield Figure(f"{size}: MAE_a / that of fit", run.score["mae_a"] / lasso.score["mae_a"])
 
 
 if __name__ == "__main__":

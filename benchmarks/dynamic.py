@@ -27,8 +27,8 @@ def dynamic() -> Iterator[Figure]:
 
     for shape, (quick, lean, right) in LARGE.items():
         size = f"n = {shape[0] * shape[1]}, T = {LONG}"
-        taken, peak, auc, _ = alone("fit_dynamic", shape, LONG, lifelike=True, seed=FIRST_SEED)
+        taken, peak, score, *_ = alone("fit_dynamic", shape, LONG, lifelike=True, seed=FIRST_SEED)
         yield Figure(f"{size}: seconds", taken)
         yield Figure(f"{size}: in reference fits", taken / yardstick, quick)
         yield Figure(f"{size}: peak GB of the process", peak, lean)
-        yield Figure(f"{size}: AUC", auc, right)
+        yield Figure(f"{size}: AUC", score["auc"], right)

@@ -58,27 +58,33 @@ class Run(NamedTuple):
 
     seconds: float
     peak_gb: float
-    auc: float
+    score: dict[str, float]
+    row_sum: float
     converged: bool
 
 
-def _alone(estimator: str, shape: tuple[int, int], times: int, **design: Any) -> Run:
+def _alone(
+    estimator: str, shape: tuple[int, int], times: int, located: bool = False, **design: Any
+) -> Run:
     fit = getattr(swlasso, estimator)
     small = (5, 5) if design.get("lifelike") else (2, 2)  # four locations would get no factors
     fit(swlasso.simulate(shape=small, times=100, **design).panel)
     truth, began = swlasso.simulate(shape=shape, times=times, **design), time.perf_counter()
-    result = fit(truth.panel, progress=False)
+    result = fit(
+        truth.panel, progress=False, **{"coordinates": truth.coordinates} if located else {}
+    )
     taken = time.perf_counter() - began
     status = Path("/proc/self/status")  # getrusage would count the parent's peak too, on Linux
     if status.exists() and (found := re.search(r"VmHWM:\s+(\d+)", status.read_text())):
         peak = 1024 * int(found[1])
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Run(taken, peak / 1e9, truth.score(result)["auc"], getattr(result, "converged", True))
+    score, row_sum = dict(truth.score(result)), result.weights.sum(axis=1).mean()
+    return Run(taken, peak / 1e9, score, row_sum, getattr(result, "converged", True))
 
 
 def alone(estimator: str, shape: tuple[int, int], times: int, **design: Any) -> Run:
-    """Fit a Queen lattice in a new process."""
+    """Fit a Queen lattice in a new process; with `located=True`, given its coordinates."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(_alone, estimator, shape, times, **design).result()
 

@@ -294,6 +294,10 @@ say(f"""
   probabilities come out too low for Queen's scheme, and too high for the random one.
 - **Chains can stick.** With strong dependence and few times, a chain may explain shared breaks by
   a few heavy links. Starts that lie far apart make it likely that R-hat shows this, not certain.
+- **In a large panel, weak links stand in for shared breaks.** A row with 200 possible sources finds
+  many that step with it, and that its noise resembles by chance. Linking to them saves it a break.
+  So row sums come out too high, and the longer the run, the more so. Coordinates cure this; see
+  [the figures](speed.ipynb#the-sampler).
 - **It is far slower.** It takes seconds where `fit` takes milliseconds; see [speed](speed.ipynb).
 """)
 

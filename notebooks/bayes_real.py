@@ -203,7 +203,9 @@ names = stored["measure"].str.split(": ", expand=True)
 table = stored.assign(panel=names[0], measure=names[1]).pivot_table(
     "value", "measure", "panel", sort=False
 )
-table.map(lambda value: "" if np.isnan(value) else f"{value:,.4g}")
+table.map(
+    lambda value: "" if np.isnan(value) else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+)
 
 # %% [markdown]
 # ## Recap
@@ -251,7 +253,7 @@ print(f"{indirect.idxmax()}: {indirect.max():.1f}, from {low:.1f} to {high:.1f}"
 # out?
 
 # %% [markdown] tags=["solution"]
-# The first two years are at the top, though only just. Few sales made the series wild then. A break
+# The first two years are at the top. Few sales made the series wild then. A break
 # need not be an event.
 
 # %% tags=["solution"]

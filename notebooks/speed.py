@@ -109,8 +109,12 @@ show(
 # ## The sampler
 #
 # These are default runs, which go on until they have converged or their budget is spent. The
-# target for 25 locations suits a run of a fixed, short length. A converged run takes longer. A large
-# panel can spend its budget first, and then warns: give it more `sweeps=`.
+# target for 25 locations suits a run of a fixed, short length. A converged run takes longer. From
+# about 100 locations on, the budget may be spent first, and the run then warns.
+#
+# Size also costs accuracy. In these panels, half the locations share each break. At 200 locations,
+# [weak links stand in for those breaks](bayes.ipynb#where-it-fails), unless the sampler is given
+# coordinates. The error of the local means, MAE_a, is then larger than that of `fit`.
 
 # %%
 show_part("bayes")
@@ -119,8 +123,8 @@ show_part("bayes")
 # A sampler is as good as the precision that it buys with a second. Twice the time halves the variance
 # between seeds, so the product of the two measures the sampler, however long it runs.
 #
-# The yardstick is the first release, run at the same time. Each makes default runs
-# from 2 seeds, on one panel of each of the paper's 18 settings. The variance is the mean over links.
+# The yardstick is the first release, run at the same time. Each makes default runs from 2 seeds, on
+# one panel of each of the paper's 18 settings. The variance is the mean over links.
 
 # %%
 show_part("sampler")
@@ -133,10 +137,9 @@ show_part("sampler")
 # beside the first release. Each is the median of three. The first `fit_bayes` makes only 8 sweeps,
 # so a default run adds the time of its sampling.
 #
-# The last rows compare the wall time of warm fits, made in turns on all cores.
-# Today's `fit` also runs [the screens](#the-screens), and leaves
-# some outer loops to Python, so that it compiles less. A sweep holds more moves than one of that
-# release.
+# The last rows compare the wall time of warm fits, made in turns on all cores. Today's `fit` is
+# slower for two reasons. It screens the data for faults, and it leaves some outer loops to Python,
+# so that it compiles less. A sweep of today's sampler holds more moves than one of that release.
 
 # %%
 show_part("first_call")

@@ -95,7 +95,8 @@ def fit_bayes(
     RuntimeWarning
         If the chains still disagree at the end.
     UserWarning
-        If a location reaches the cap of 64 breaks, or of 64 incoming links.
+        If a location reaches the cap of 64 breaks, or of 64 incoming links. Or if weak links
+        may stand in for breaks: many of over 100 locations step at once, and have no coordinates.
 
     Examples
     --------

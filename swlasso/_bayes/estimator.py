@@ -23,6 +23,9 @@ from swlasso._panel.coordinates import distances_between, match_points
 from swlasso._panel.dynamic_options import check_room, each_lag
 from swlasso._panel.prepare import Prepared
 
+MANY_SOURCES = 100  # for a row to choose from; up to here, row sums come out only a little high
+WIDELY_SHARED = 0.25  # the share of the locations that may break on one date
+
 
 def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
     """Refuse what does not suit the panel, and put the coordinates in its order."""
@@ -87,6 +90,13 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
             f"{cap.what} that fit_bayes allows one location. It may have more, and then its other "
             f"terms and its noise stand in for them. {cap.advice}"
         )
+    if options.coordinates is None and _links_can_replace_breaks(prepared, found):
+        warn(
+            f"Many locations step on the same date, and a location has over {MANY_SOURCES} "
+            "possible sources. Weak links can then stand in for its breaks, so that row sums come "
+            "out too high and breaks too few. More sweeps make this worse. Pass coordinates=, or "
+            "compare the row sums with those of swlasso.fit."
+        )
     if not found.posterior.converged:
         spent = "" if options.sweeps else " within their budget"
         warn(
@@ -96,6 +106,11 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
             f"sweeps from {found.posterior.sweeps}.",
             RuntimeWarning,
         )
+
+
+def _links_can_replace_breaks(prepared: Prepared, found: Estimate) -> bool:
+    sources, shared = prepared.allowed.sum(axis=1).mean(), found.candidates.mean(axis=0).max()
+    return bool(sources > MANY_SOURCES and shared > WIDELY_SHARED)
 
 
 def _worst(posterior: Posterior) -> str:

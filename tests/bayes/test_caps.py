@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from swlasso import fit_bayes
+from swlasso import fit_bayes, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
 QUICK = {"sweeps": 60, "chains": 2, "workers": 1}
@@ -37,3 +37,20 @@ def test_more_links_than_the_cap_are_named():
     allowed[80] = True
     with pytest.warns(UserWarning, match="Location 'hub' reached the 64 incoming links"):
         fit_bayes(panel, allowed=allowed, **QUICK)
+
+
+@pytest.mark.parametrize(
+    ("side", "breaks", "located", "warns"),
+    [
+        (11, {}, False, True),
+        (11, {}, True, False),
+        (11, {"breaks": "none"}, False, False),
+        (8, {}, False, False),
+    ],
+)
+def test_a_large_panel_warns_that_links_may_replace_shared_breaks(side, breaks, located, warns):
+    truth = simulate(shape=(side, side), times=100, **breaks)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        fit_bayes(truth.panel, coordinates=truth.coordinates if located else None, sweeps=8)
+    assert any("stand in for its breaks" in str(each.message) for each in caught) == warns
