@@ -253,8 +253,8 @@ print(f"{indirect.idxmax()}: {indirect.max():.1f}, from {low:.1f} to {high:.1f}"
 # out?
 
 # %% [markdown] tags=["solution"]
-# The first two years are at the top. Few sales made the series wild then. A break
-# need not be an event.
+# The first two years are at the top. Few sales made the series wild then. A break need not be an
+# event.
 
 # %% tags=["solution"]
 expected = plain.break_probability.sum(axis=1)

@@ -96,7 +96,7 @@ show(
 # | --- | --- | --- |
 # | [`fit_dynamic`](dynamic.ipynb) | a real panel, whose series have a memory, a season, common shocks or wild years | $W$ and breaks beside those terms, the evidence for each link, and forecasts |
 # | `fit` | following the paper, or a first look at thousands of locations | one sparse $W$, and a list of breaks |
-# | [`fit_bayes`](bayes.ipynb) | the most accurate $W$, for up to about 100 locations, or more with coordinates; it takes `lags=`, `factors=` and `robust=` | a probability for each link and break, and intervals |
+# | [`fit_bayes`](bayes.ipynb) | the most accurate $W$, for up to about 75 locations, or more with coordinates; it takes `lags=`, `factors=` and `robust=` | a probability for each link and break, and intervals |
 #
 # `fit` is the paper's method, and the other two are this book's extensions. All take the panel in
 # the same way, and their results have the tables that you saw above.

@@ -112,9 +112,9 @@ show(
 # target for 25 locations suits a run of a fixed, short length. A converged run takes longer. From
 # about 100 locations on, the budget may be spent first, and the run then warns.
 #
-# Size also costs accuracy. In these panels, half the locations share each break. At 200 locations,
-# [weak links stand in for those breaks](bayes.ipynb#where-it-fails), unless the sampler is given
-# coordinates. The error of the local means, MAE_a, is then larger than that of `fit`.
+# Size also costs accuracy. In these panels, many locations share each break. The more there are, the
+# more [weak links stand in for those breaks](bayes.ipynb#where-it-fails), unless the sampler is given
+# coordinates. At 200 locations, the error of the local means, MAE_a, is larger than that of `fit`.
 
 # %%
 show_part("bayes")

@@ -96,7 +96,7 @@ def fit_bayes(
         If the chains still disagree at the end.
     UserWarning
         If a location reaches the cap of 64 breaks, or of 64 incoming links. Or if weak links
-        may stand in for breaks: many of over 100 locations step at once, and have no coordinates.
+        may stand in for breaks: many of over 75 locations step at once, and have no coordinates.
 
     Examples
     --------

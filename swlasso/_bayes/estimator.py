@@ -23,7 +23,7 @@ from swlasso._panel.coordinates import distances_between, match_points
 from swlasso._panel.dynamic_options import check_room, each_lag
 from swlasso._panel.prepare import Prepared
 
-MANY_SOURCES = 100  # for a row to choose from; up to here, row sums come out only a little high
+MANY_SOURCES = 75  # for a row to choose from; the more, the higher its row sum comes out
 WIDELY_SHARED = 0.25  # the share of the locations that may break on one date
 
 
@@ -109,8 +109,10 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
 
 
 def _links_can_replace_breaks(prepared: Prepared, found: Estimate) -> bool:
-    sources, shared = prepared.allowed.sum(axis=1).mean(), found.candidates.mean(axis=0).max()
-    return bool(sources > MANY_SOURCES and shared > WIDELY_SHARED)
+    if prepared.allowed.sum(axis=1).mean() <= MANY_SOURCES:
+        return False
+    steps, _ = prepared.data.clear_steps(prepared.data.net(found.candidates), found.candidates)
+    return bool((steps != 0).mean(axis=0).max() > WIDELY_SHARED)
 
 
 def _worst(posterior: Posterior) -> str:
