@@ -6,6 +6,7 @@ import pytest
 from swlasso import fit_bayes, simulate
 from swlasso._api.result import unlabelled
 from swlasso._bayes import schedule, setup
+from swlasso._bayes.sweep import MOST_SCANS
 from swlasso._model.convergence import Diagnosis
 
 short = pytest.mark.filterwarnings("ignore:The chains have not converged")
@@ -44,7 +45,7 @@ def test_a_run_that_never_agrees_doubles_until_its_budget_is_spent(small, monkey
 @pytest.mark.parametrize(("sweeps", "draws"), [(8, 8), (200, 200), (401, 134)])
 def test_given_sweeps_are_run_exactly(small, sweeps, draws):
     result = fit_bayes(small, sweeps=sweeps, chains=2)
-    visits = result.link_probability * 2 * sweeps
+    visits = result.link_probability * 2 * sweeps * MOST_SCANS
     assert np.allclose(visits, visits.round()) and result.options["warmup"] == sweeps // 3
     assert kept(result) == sweeps and unlabelled(result).estimate.posterior.shape == (2, draws)
 
