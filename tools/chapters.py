@@ -14,10 +14,12 @@ import nbformat
 import papermill
 from nbformat import NotebookNode
 
+from tools.processor import SAME_ROUNDING
+
 DOWNLOADED = ("berlin", "danube", "us_unemployment")  # in swlasso.datasets
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 # Chapters run side by side, each on one core as on Binder, and without progress bars.
-ENVIRONMENT = dict.fromkeys(
+ENVIRONMENT = SAME_ROUNDING | dict.fromkeys(
     ("TQDM_DISABLE", "NUMBA_NUM_THREADS", "LOKY_MAX_CPU_COUNT", "OPENBLAS_NUM_THREADS"), "1"
 )
 

@@ -1,9 +1,11 @@
 """All that `make test` runs, in order. It stops at the first step that fails."""
 
+import os
 import subprocess
 import sys
 
 from tools import ROOT
+from tools.processor import SAME_ROUNDING
 
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint()"
 PYTEST = ["-m", "pytest", "-q", "-n", "2"]
@@ -21,5 +23,7 @@ STEPS = [
 
 if __name__ == "__main__":
     for step in STEPS:
-        if status := subprocess.call([sys.executable, *step], cwd=ROOT):
+        if status := subprocess.call(
+            [sys.executable, *step], cwd=ROOT, env=os.environ | SAME_ROUNDING
+        ):
             sys.exit(status)

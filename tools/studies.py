@@ -12,6 +12,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from tools import ROOT
+from tools.processor import restart_with_same_rounding
 from tools.replications import STUDIES, Row, Study
 
 RESULTS = ROOT / "notebooks" / "results"
@@ -74,6 +75,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    restart_with_same_rounding()
     try:
         main()
     except KeyboardInterrupt:

@@ -79,7 +79,8 @@ def fit_bayes(
     warmup : int, optional
         The sweeps that are discarded first; by default a third of `sweeps`, or else 150.
     seed : int
-        For the chains' draws. The same seed gives the same result.
+        For the chains' draws. The same seed gives the same result on the same kind of processor.
+        On another kind, a long run may differ by its Monte Carlo error.
     workers : int, optional
         How many chains run at once, through joblib; by default, one for each core. The result
         does not depend on it.

@@ -1,4 +1,8 @@
 import json
+import os
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -7,6 +11,7 @@ import pytest
 from swlasso import fit
 from tools import studies
 from tools.designs import setting
+from tools.processor import SAME_ROUNDING
 from tools.replications import STUDIES, Study, scores
 
 SMALL = Study(STUDIES["table1"].row, (0, 9), 4, 2)
@@ -20,9 +25,18 @@ def assert_stored(name, k, fresh):
     assert same, f"row {k} is stale: run `python -m tools.studies {name}`"
 
 
-def assert_row_is_recomputed(name, k):
+@pytest.fixture(scope="module")
+def process():
+    """One that rounds as the stored rows' did, whatever this processor."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        with patch.dict(os.environ, SAME_ROUNDING):
+            pool.submit(int).result()  # which starts it
+        yield pool
+
+
+def assert_row_is_recomputed(process, name, k):
     stored, cases = pd.read_csv(studies.RESULTS / f"{name}.csv"), STUDIES[name].cases()
-    row = STUDIES[name].row(*cases[k])
+    row = process.submit(STUDIES[name].row, *cases[k]).result()
     assert len(stored) == len(cases) and list(row) == list(stored.columns)
     assert_stored(name, k, row)
 
@@ -30,15 +44,15 @@ def assert_row_is_recomputed(name, k):
 @pytest.mark.parametrize(
     ("name", "count"), [("table1", 36), ("readings", 3), ("criteria", 3), ("bayes_designs", 3)]
 )
-def test_a_sample_of_the_stored_rows_is_recomputed(name, count):
+def test_a_sample_of_the_stored_rows_is_recomputed(process, name, count):
     for k in np.linspace(0, len(STUDIES[name].cases()) - 1, count).astype(int):
-        assert_row_is_recomputed(name, k)
+        assert_row_is_recomputed(process, name, k)
 
 
 @pytest.mark.parametrize("number", STUDIES["bayes"].settings[1::4])
-def test_the_sampler_repeats_stored_rows_of_every_scheme(number):
+def test_the_sampler_repeats_stored_rows_of_every_scheme(process, number):
     replications = STUDIES["bayes"].replications
-    assert_row_is_recomputed("bayes", number * replications + number % replications)
+    assert_row_is_recomputed(process, "bayes", number * replications + number % replications)
 
 
 def test_the_lassos_columns_are_recomputed_in_every_row_of_the_bayesian_study():
