@@ -19,7 +19,8 @@ class OwnTerms(NamedTuple):
     """Row i has steps at the first `steps[i]` of its `dates`, and its `coefficients` in order.
 
     The priors: column k's coefficient has `mean[k]` and `precision[k]`, and row i's breaks have
-    `jump_precision[i]`. `factor` and `centre` are the workspace of `factorise`.
+    `jump_precision[i]`. A first level has `level_precision`. `factor` and `centre` are the
+    workspace of `factorise`.
     """
 
     times: int
@@ -31,6 +32,7 @@ class OwnTerms(NamedTuple):
     jump_precision: Floats
     factor: Floats
     centre: Floats
+    level_precision: float = FLAT
 
 
 def own_terms_of(starts: Mask, columns: int) -> OwnTerms:
@@ -80,7 +82,8 @@ def factorise(own: OwnTerms, products: Products, weights: Floats, i: int, first:
     log_volume, volume = 0.0, 1.0
     for a in range(columns + own.steps[i]):
         step = a - columns
-        prior = own.precision[a] if step < 0 else own.jump_precision[i] if step else FLAT
+        of_step = own.jump_precision[i] if step else own.level_precision
+        prior = own.precision[a] if step < 0 else of_step
         if a >= first:
             if step < 0:
                 series, linear = products.xy[i, a], prior * own.mean[a]

@@ -1,5 +1,8 @@
 """Simulation-based calibration: if the truth is drawn from the prior, its rank among the
-posterior's draws is uniform."""
+posterior's draws is uniform.
+
+Nothing can be drawn from a flat prior, so here the first levels and the slopes have normal ones.
+"""
 
 import numpy as np
 import pytest
@@ -83,7 +86,9 @@ def draw_panel(prior, random, phi=0.0, lags=(), factors=0, robust=False):
     errors *= np.exp(loudness / 2)
     errors[:, 0] /= np.sqrt(1 - phi**2)
     covariates = random.normal(size=(N, min(factors, 1), TIMES))
-    inputs, values = steps.cumsum(axis=1) + covariates.sum(axis=1), random.normal(size=(N, TIMES))
+    level, slope = np.sqrt(variances)[:, None] * random.normal(size=(2, N, 1))
+    inputs = level + steps.cumsum(axis=1) + slope * covariates.sum(axis=1)
+    values = random.normal(size=(N, TIMES))
     for t in range(memory, TIMES):
         if t:
             errors[:, t] += phi * errors[:, t - 1]
@@ -118,6 +123,9 @@ def test_the_truth_has_a_uniform_rank(case, monkeypatch):
             values * observed, prior, distance_class=NEAR, classes=2, **seen, **terms
         )
         state, stream = first_chain(model, seed)
+        state.own = state.own._replace(level_precision=1.0)
+        state.own.precision[model.places["covariates"]] = 1.0
+        state.noise.freedom[:] = TIMES - model.memory  # no flat term takes one away
         sweeper, drawn, own = Sweeper(model, state, stream), [], state.own
         pooled = own.coefficients[:, covariates.shape[1] : model.columns]
         for sweeps in [60] + [15] * (KEPT - 1):
