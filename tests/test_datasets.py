@@ -19,7 +19,7 @@ FILES = {
 
 @pytest.fixture
 def offline(monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise ConnectionError
 
     monkeypatch.delenv("SWLASSO_DATA", raising=False)

@@ -45,10 +45,11 @@ def _cached_copy(file: DataFile) -> Path:
     import pooch
 
     cache = pooch.os_cache("swlasso")
+    whole = pooch.HTTPDownloader(stream=False)  # a refused stream would keep its connection open
     for pause in PAUSES:
         time.sleep(pause)
         try:
-            return Path(pooch.retrieve(file.url, file.sha256, file.name, cache))
+            return Path(pooch.retrieve(file.url, file.sha256, file.name, cache, downloader=whole))
         except (OSError, ValueError) as error:
             failure = error
     places = ", ".join(map(str, [*_own_folders(), cache]))

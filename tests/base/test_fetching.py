@@ -1,6 +1,8 @@
+import gc
 import hashlib
 import os
 import threading
+import warnings
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pooch
@@ -63,6 +65,17 @@ def test_a_lasting_fault_names_the_file_the_places_and_the_remedy(server, tmp_pa
     for part in ("a.bin", cause, server.file.url, str(tmp_path / "cache"), "SWLASSO_DATA"):
         assert part in str(caught.value)
     assert not server.answers and not list((tmp_path / "cache").iterdir())
+
+
+@pytest.mark.parametrize("fault", ["cut", "other", "busy"])
+def test_a_faulty_download_leaves_no_connection_open(server, fault):
+    server.answers = [fault, "whole"]
+    gc.collect()  # what earlier tests left
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ResourceWarning)
+        fetch(server.file)
+        gc.collect()
+    assert [str(each.message) for each in caught if each.category is ResourceWarning] == []
 
 
 def test_a_damaged_cache_is_renewed(server):
