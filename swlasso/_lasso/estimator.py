@@ -68,7 +68,7 @@ def _path(curve: Curve, scale: float) -> PenaltyPath:
     path = PenaltyPath(chosen, penalties, curve.criterion, curve.row_sum, curve.misfits is not None)
     if curve.misfits is None or not path.in_doubt:
         return path
-    return path._replace(votes=curve.misfits(path.rival) - curve.misfits(path.best))
+    return path._replace(votes=curve.misfits[path.rival] - curve.misfits[path.best])
 
 
 def describe(found: Estimate, options: LassoOptions) -> dict[str, str]:

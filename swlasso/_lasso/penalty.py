@@ -1,8 +1,7 @@
 """Choosing lambda_b: the correlation criterion, and k-fold RMSE."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,14 +19,14 @@ from swlasso._model.noise import net_of_shock
 class Curve(NamedTuple):
     """The criterion along the grid, and the sub-fits' mean row sum and optimality gap.
 
-    `misfits` gives each location's share in the correlation criterion at one point of the grid.
+    `misfits` is the correlation criterion over each location's own pairs, points by locations.
     """
 
     penalties: Floats
     criterion: Floats
     row_sum: Floats
     gap: float
-    misfits: Callable[[int], Floats] | None = None
+    misfits: Floats | None = None
 
     @property
     def best(self) -> float:
@@ -71,17 +70,7 @@ class Correlation(_Criterion):
         return [odd, ~odd]
 
     def score(self, path: Solutions, train: Mask, points: range) -> Floats:
-        return _distance(*self._covariances(path, train, points))
-
-    def misfits(self, paths: list[Solutions], point: int) -> Floats:
-        """The criterion at one point of the grid, over each location's own pairs."""
-        each = []
-        for path, train in zip(paths, self.splits(), strict=True):
-            both = np.concatenate(self._covariances(path, train, range(point, point + 1)))
-            sd = np.sqrt(np.maximum(both.diagonal(axis1=1, axis2=2), 1e-24))
-            sample, model = both / sd[:, :, None] / sd[:, None, :]
-            each.append(np.abs(sample - model).mean(axis=1))
-        return np.asarray(np.mean(each, axis=0))
+        return _misfits(*self._covariances(path, train, points))
 
     def _covariances(self, path: Solutions, train: Mask, points: range) -> tuple[Floats, Floats]:
         """The data's and the model's, at each of the points."""
@@ -101,7 +90,7 @@ class Correlation(_Criterion):
         return sample, _covariance(spread @ self.errors, np.ones_like(self.errors, bool))
 
     def total(self, scores: Floats) -> Floats:
-        return np.asarray(scores.mean(axis=0))
+        return np.asarray(scores.mean(axis=(0, 2)))
 
 
 @dataclass(frozen=True)
@@ -182,8 +171,9 @@ def trace_criterion(
             for chunk in chunks
         ],
     )
-    total = criterion.total(np.concatenate(scores).reshape(len(splits), end))
-    misfits = partial(criterion.misfits, paths) if isinstance(criterion, Correlation) else None
+    by_split = np.stack(np.split(np.concatenate(scores), len(splits)))
+    total = criterion.total(by_split)
+    misfits = by_split.mean(axis=0) if isinstance(criterion, Correlation) else None
     gap = max(path.gap for path in paths)
     return Curve(grid[:end], total, row_sums.mean(axis=(0, 2))[:end], gap, misfits)
 
@@ -213,16 +203,19 @@ def _centre(series: Floats) -> None:
 
 
 @kernel
-def _distance(first: Floats, second: Floats) -> Floats:
-    """Mean absolute difference, off the diagonal, between two stacks' correlations."""
+def _misfits(first: Floats, second: Floats) -> Floats:
+    """The mean absolute difference of two stacks' correlations, over each location's pairs."""
     count, n = first.shape[:2]
-    distance, a, b = np.zeros(count), np.empty(n), np.empty(n)
+    misfits, a, b = np.zeros((count, n)), np.empty(n), np.empty(n)
+    share = 1.0 / (n - 1)
     for k in range(count):
-        total = 0.0
         for i in range(n):
             a[i] = 1.0 / np.sqrt(max(first[k, i, i], 1e-24))
             b[i] = 1.0 / np.sqrt(max(second[k, i, i], 1e-24))
+            total = 0.0
             for j in range(i):
-                total += abs(first[k, i, j] * a[i] * a[j] - second[k, i, j] * b[i] * b[j])
-        distance[k] = total / (n * (n - 1) / 2)
-    return distance
+                part = share * abs(first[k, i, j] * a[i] * a[j] - second[k, i, j] * b[i] * b[j])
+                misfits[k, j] += part
+                total += part
+            misfits[k, i] = total
+    return misfits
