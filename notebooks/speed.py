@@ -109,8 +109,8 @@ show(
 # ## The sampler
 #
 # These are default runs, which go on until they have converged or their budget is spent. The
-# target for 25 locations suits a run of a fixed, short length. A converged run takes longer. From
-# about 100 locations on, the budget may be spent first, and the run then warns.
+# target for 25 locations suits a run of a fixed, short length. A converged run takes longer. Beyond
+# about 75 locations, the budget may be spent first, and the run then warns.
 #
 # Size also costs accuracy. In these panels, many locations share each break. The more there are, the
 # more [weak links stand in for those breaks](bayes.ipynb#where-it-fails), unless the sampler is given

@@ -90,7 +90,8 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
             f"{cap.what} that fit_bayes allows one location. It may have more, and then its other "
             f"terms and its noise stand in for them. {cap.advice}"
         )
-    if options.coordinates is None and _links_can_replace_breaks(prepared, found):
+    drifts = options.coordinates is None and _links_can_replace_breaks(prepared, found)
+    if drifts:
         warn(
             f"Many locations step on the same date, and a location has over {MANY_SOURCES} "
             "possible sources. Weak links can then stand in for its breaks, so that row sums come "
@@ -99,11 +100,11 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
         )
     if not found.posterior.converged:
         spent = "" if options.sweeps else " within their budget"
+        cure = "pass coordinates=" if drifts else f"raise sweeps from {found.posterior.sweeps}"
         warn(
             f"The chains have not converged{spent}: {_worst(found.posterior)}, against "
             f"{WORST_RHAT} and {FEWEST_DRAWS}. So the probabilities are rough. First read the "
-            "checks in summary(), since a model that does not fit can mix badly. Then raise "
-            f"sweeps from {found.posterior.sweeps}.",
+            f"checks in summary(), since a model that does not fit can mix badly. Then {cure}.",
             RuntimeWarning,
         )
 

@@ -29,6 +29,7 @@ def test_fewer_breaks_give_no_warning():
     assert (result.breaks["location"] == "b").sum() == 50 and "capped" not in result.summary()
 
 
+@pytest.mark.filterwarnings("ignore:Location 'hub' is a mean")
 def test_more_links_than_the_cap_are_named():
     random = np.random.default_rng(0)
     panel = pd.DataFrame(random.normal(size=(1500, 80))).rename(columns=str)
@@ -54,3 +55,4 @@ def test_a_large_panel_warns_that_links_may_replace_shared_breaks(side, breaks, 
         warnings.simplefilter("always")
         fit_bayes(truth.panel, coordinates=truth.coordinates if located else None, sweeps=8)
     assert any("stand in for its breaks" in str(each.message) for each in caught) == warns
+    assert any("raise sweeps" in str(each.message) for each in caught) != warns
