@@ -13,7 +13,7 @@ the columns of G that become active are ever formed.
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.kernels import inline, merged
+from swlasso._base.kernels import inline, kernel
 
 ROUNDING = 1e-13  # relative to a source's whole sum of squares, less than this is no variation
 
@@ -51,14 +51,13 @@ def _extend(factor: Floats, ones: Floats, column: Floats, active: Ints, k: int) 
     return float(pivot)
 
 
-@merged
+@kernel
 def row_path(
     gram: Floats, own: Floats, i: int, allowed: Mask, bound: float, grid: Floats, out: Solutions
-) -> tuple[int, float]:
+) -> float:
     """Solve row i at each mu of a falling `grid`, and write the solutions into `out`.
 
-    Its counts must be 0 at first. Return the number of links written, and how far the last
-    solution is from optimal, relative to the largest slope.
+    Return how far the last one is from optimal, relative to the largest slope.
     """
     counts, sources, weights = out
     n = len(gram)
@@ -104,6 +103,7 @@ def row_path(
 
         while point < len(grid) and (finished or grid[point] >= mu - step):
             along = min(max(mu - grid[point], 0.0), step)
+            counts[point] = 0
             for a in range(size):
                 if w[a] + along * direction[a] > 1e-12:
                     sources[written], weights[written] = active[a], w[a] + along * direction[a]
@@ -135,10 +135,12 @@ def row_path(
             for a in range(size):
                 waiting[active[a]] = False
 
+    for unsolved in range(point, len(grid)):
+        counts[unsolved] = 0
     gap = 0.0 if point == len(grid) else np.inf
     for j in range(n):
         if allowed[j]:
             gap = max(gap, slope[j] - mu)
     for a in range(size):
         gap = max(gap, mu - slope[active[a]])
-    return written, gap / max(first_mu, 1e-6 * gram[i, i], 1e-300)
+    return gap / max(first_mu, 1e-6 * gram[i, i], 1e-300)

@@ -15,7 +15,7 @@ from swlasso._base.kernels import kernel
 from swlasso._base.threads import Workers
 from swlasso._breaks.regression import project_out
 from swlasso._lasso.design import Design, make_design
-from swlasso._lasso.homotopy import Solutions, row_path
+from swlasso._lasso.homotopy import row_path
 from swlasso._lasso.problem import Problem
 
 
@@ -134,38 +134,21 @@ def _solve_rows(
     high: int,
 ) -> tuple[Ints, Ints, Floats, Floats, float]:
     """Solve rows low..high-1. Return link counts, sources, weights, row sums and the gap."""
-    grids = penalties / 2.0 / design.boost[low:high, None]
-    room = grids.size * min(len(gram), int(design.train.sum()))
-    counts = np.zeros(grids.shape, np.int64)
-    sources, weights = np.empty(room, np.int64), np.empty(room)
-    out = counts, sources, weights
-    size, gap = _write_paths(design, gram, running, allowed, bound, grids, low, out)
+    points = len(penalties)
+    room = points * min(len(gram), int(design.train.sum()))
+    counts, grids = (
+        np.empty((high - low, points), np.int64),
+        penalties / 2.0 / design.boost[low:high, None],
+    )
+    sources, weights = np.empty((high - low) * room, np.int64), np.empty((high - low) * room)
+    size, gap = 0, 0.0
+    for i, count, grid in zip(range(low, high), counts, grids, strict=True):
+        out = count, sources[size : size + room], weights[size : size + room]
+        error = row_path(gram, own_columns(design, running, i), i, allowed[i], bound, grid, out)
+        size, gap = size + int(count.sum()), max(gap, error)
     solution = np.repeat(np.arange(counts.size), counts.ravel())
     sums = np.bincount(solution, weights[:size], counts.size).reshape(counts.shape).astype(float)
     return counts.ravel(), sources[:size].copy(), weights[:size].copy(), sums, gap
-
-
-@kernel
-def _write_paths(
-    design: Design,
-    gram: Floats,
-    running: Floats,
-    allowed: Mask,
-    bound: float,
-    grids: Floats,
-    low: int,
-    out: Solutions,
-) -> tuple[int, float]:
-    """Solve one row for each of the grids. Return the number of links written, and the gap."""
-    counts, sources, weights = out
-    room, size, gap = len(sources) // len(grids), 0, 0.0
-    for k in range(len(grids)):
-        i = low + k
-        own = own_columns(design, running, i)
-        row_out = counts[k], sources[size : size + room], weights[size : size + room]
-        written, error = row_path(gram, own, i, allowed[i], bound, grids[k], row_out)
-        size, gap = size + written, max(gap, error)
-    return size, gap
 
 
 @kernel
