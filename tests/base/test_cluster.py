@@ -2,8 +2,11 @@
 
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
+from contextlib import contextmanager
 
 import joblib
 import pytest
@@ -17,13 +20,27 @@ from tools.replications import STUDIES, Study
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
 
 
-@pytest.fixture(scope="module")
-def client():
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "env": {"PYTHONPATH": str(ROOT)}}
+@contextmanager
+def worker_process(address, folder):
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
+    flags = ["--no-nanny", "--no-dashboard", "--nthreads", "1", "--local-directory", str(folder)]
+    with subprocess.Popen(command + flags, env=os.environ | {"PYTHONPATH": str(ROOT)}) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
+@pytest.fixture
+def client(tmp_path_factory):
+    """Each test has new workers, because Dask does not always bring a killed one back."""
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        worker_process(cluster.scheduler_address, tmp_path_factory.mktemp("worker")),
+        worker_process(cluster.scheduler_address, tmp_path_factory.mktemp("worker")),
         Client(cluster) as client,
     ):
+        client.wait_for_workers(2, timeout=120)  # with one, joblib would not use the cluster
         yield client
 
 
@@ -53,7 +70,6 @@ def test_the_cluster_gives_the_serial_numbers_despite_a_killed_worker(
         "study": lambda n: studies.run(study, tmp_path / "study.csv", tmp_path, n or -1),
     }[work]
     serial, killed = run(1), []
-    client.wait_for_workers(2, timeout=120)
     killer = threading.Thread(target=kill_a_busy_worker, args=(client, killed), daemon=True)
     killer.start()
     with joblib.parallel_config(backend="dask"):
@@ -68,7 +84,6 @@ def test_the_cluster_gives_the_serial_pairs_intervals_and_test_of_a_change(clien
         change = swlasso.network_change(result, draws=19, workers=workers)
         return refits.pairs_at(0.5), refits.connectedness(), change.threshold
 
-    client.wait_for_workers(2, timeout=120)  # with one, joblib would not use the cluster
     serial, before = answers(1), client.cluster.scheduler.n_tasks
     with joblib.parallel_config(backend="dask"):
         pairs, connectedness, threshold = answers(None)
