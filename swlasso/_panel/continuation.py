@@ -98,12 +98,13 @@ def _joint_calendar(fitted: Calendar, times: pd.Index) -> Calendar:
     Only labels that the user wrote are read. Those made up for absent periods may be spelt
     otherwise, or rounded otherwise.
     """
-    if times.isin(fitted.times).all():
+    asked = times.astype(object)  # or pandas 2.2 fails to look for dates among periods
+    if asked.isin(fitted.times).all():
         return fitted
-    is_new = ~times.isin(fitted.given)
+    is_new = ~asked.isin(fitted.given)
     known, new = _plain(fitted.in_order), _plain(times[is_new])
     problem = (
-        f"The panel's time {show(times[~times.isin(fitted.times)][0])} does not continue the "
+        f"The panel's time {show(times[~asked.isin(fitted.times)][0])} does not continue the "
         f"fitted times, which run from {show(known[0])} to {show(known[-1])} ({fitted.frequency}). "
         "Give a DataFrame with labels of the same kind and spacing, none before the first of those."
     )

@@ -69,8 +69,8 @@ def match_covariates(
 def _on_the_panel(given: Any, owner: str, panel: PanelLabels) -> Any:
     """A covariate's rows for the panel's times. It may lack those at which nothing is observed."""
     kept = panel.observed.any(axis=0)
-    if not kept.all():
-        kept |= panel.times.isin(given.dropna().index)
+    if not kept.all():  # as objects, or pandas 2.2 fails to look for dates among periods
+        kept |= panel.times.astype(object).isin(given.dropna().index)
     times = panel.times[kept]
     given = given.iloc[positions(given.index, times, owner, "time")].set_axis(times)
     if isinstance(given, pd.DataFrame):

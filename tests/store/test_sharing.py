@@ -10,6 +10,7 @@ import sys
 import threading
 from pathlib import Path
 
+import filelock
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
@@ -82,6 +83,20 @@ def test_the_lock_has_one_holder_though_its_file_comes_and_goes(tmp_path):
     for thread in threads:
         thread.join()
     assert counts == [1] * 400
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not delete an open file")
+def test_releasing_the_lock_leaves_the_next_holders_file(tmp_path, monkeypatch):
+    file, real = tmp_path / lock.LOCK, filelock.FileLock.release
+
+    def release_after_the_next_has_come(self):
+        file.touch()
+        real(self)
+        monkeypatch.undo()
+
+    with lock.locked(tmp_path):
+        monkeypatch.setattr(filelock.FileLock, "release", release_after_the_next_has_come)
+    assert file.exists()
 
 
 def test_a_save_does_not_wait_for_ever(result, tmp_path, monkeypatch):
