@@ -21,7 +21,7 @@ test: $(READY) $(GLMNET)  ## ruff, mypy, import-linter, pytest, and nbval on eve
 	$(RUN) -m tools.check
 
 test-site: $(READY)  ## Open every page that 'make book pdf' built in Chromium, with no network
-	$(RUN) -m pytest -q tests/site
+	$(RUN) -m tools.check --site
 
 notebooks: $(READY) $(GLMNET)  ## Renew NAME.ipynb, outputs included, from NAME.py (all, or CHAPTER=NAME)
 	$(RUN) -m tools.notebooks renew $(CHAPTER)

@@ -1,5 +1,9 @@
-"""All that `make test` runs, in order. It stops at the first step that fails."""
+"""All that `make test` runs, in order, or with --site all that `make test-site` runs.
 
+It stops at the first step that fails.
+"""
+
+import argparse
 import os
 import subprocess
 import sys
@@ -17,12 +21,15 @@ STEPS = [
     ["-c", LINT_IMPORTS, "--no-cache"],
     # Or each test process would compile its own kernels, whose last bits may differ.
     ["-m", "swlasso", "warm"],
-    [*PYTEST, "--ignore", "tests/site"],
+    [*PYTEST, "--dist", "worksteal", "--ignore", "tests/site"],  # a few tests take minutes
     [*PYTEST, *NBVAL, *sorted(str(path) for path in ROOT.glob("notebooks/*.ipynb"))],
 ]
+SITE_STEPS = [["-m", "pytest", "-q", "tests/site"]]  # Chromium keeps a second core busy
 
 if __name__ == "__main__":
-    for step in STEPS:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--site", action="store_true", help="test the built site instead")
+    for step in SITE_STEPS if parser.parse_args().site else STEPS:
         if status := subprocess.call(
             [sys.executable, *step], cwd=ROOT, env=os.environ | SAME_ROUNDING
         ):

@@ -75,7 +75,8 @@ def lab(request, tmp_path_factory):
             stderr=log,
         )
     try:
-        wait_until(lambda: "is running at" in (home / "log").read_text("utf-8"))
+        # The server writes this file after the one with its port, which is then whole.
+        wait_until(lambda: any(home.glob("jpserver-*-open.html")))
         port = json.loads(next(home.glob("jpserver-*.json")).read_text("utf-8"))["port"]
         yield Lab(f"http://127.0.0.1:{port}/", token, clone / "notebooks", request.param)
     finally:
