@@ -13,6 +13,7 @@ from tools.processor import SAME_ROUNDING
 
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint()"
 PYTEST = ["-m", "pytest", "-q", "-n", "2"]
+SHARE_OUT = ["--dist", "worksteal"]  # an idle worker takes over the tests behind a long one
 NBVAL = ["--dist", "loadscope", "--nbval", "--nbval-current-env"]
 STEPS = [
     ["-m", "ruff", "check", "."],
@@ -21,10 +22,10 @@ STEPS = [
     ["-c", LINT_IMPORTS, "--no-cache"],
     # Or each test process would compile its own kernels, whose last bits may differ.
     ["-m", "swlasso", "warm"],
-    [*PYTEST, "--dist", "worksteal", "--ignore", "tests/site"],  # a few tests take minutes
+    [*PYTEST, *SHARE_OUT, "--ignore", "tests/site"],
     [*PYTEST, *NBVAL, *sorted(str(path) for path in ROOT.glob("notebooks/*.ipynb"))],
 ]
-SITE_STEPS = [["-m", "pytest", "-q", "tests/site"]]  # Chromium keeps a second core busy
+SITE_STEPS = [[*PYTEST, *SHARE_OUT, "tests/site"]]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,7 +1,7 @@
 """The built site in Chromium, with all requests beyond loopback refused.
 
-Loading a page takes longer than most tests of it. So all tests share one tab, and those that ask
-for `shown` run page by page, on one load of each.
+Loading a page takes longer than most tests of it. So a worker's tests share one tab, and those that
+ask for `shown` run page by page, on one load of each.
 """
 
 import pytest

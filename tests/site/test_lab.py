@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
@@ -81,7 +82,10 @@ def lab(request, tmp_path_factory):
         yield Lab(f"http://127.0.0.1:{port}/", token, clone / "notebooks", request.param)
     finally:
         server.terminate()
-        server.wait(60)
+        with suppress(subprocess.TimeoutExpired):  # it hangs if a kernel was just connecting
+            server.wait(10)
+        server.kill()
+        server.wait()
 
 
 @pytest.fixture
