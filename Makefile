@@ -12,25 +12,25 @@ LINGAM := $(if $(filter peers,$(or $(PART),peers)),_build/lingam/.ready)
 	validate benchmarks lab lock portable lowest clean
 
 book: $(READY)  ## Execute every chapter and build the site in _build/html
-	$(RUN) -m tools.site $(WITH)
+	$(RUN) -m tools.book.site $(WITH)
 
 pdf: $(READY)  ## Print the site that 'make book' built as one PDF, and link to it from every page
-	$(RUN) -m tools.pdf
+	$(RUN) -m tools.book.pdf
 
 test: $(READY) $(GLMNET)  ## ruff, mypy, import-linter, pytest, and nbval on every chapter
-	$(RUN) -m tools.check
+	$(RUN) -m tools.release.check
 
 test-site: $(READY)  ## Open every page that 'make book pdf' built in Chromium, with no network
-	$(RUN) -m tools.check --site
+	$(RUN) -m tools.release.check --site
 
 notebooks: $(READY) $(GLMNET)  ## Renew NAME.ipynb, outputs included, from NAME.py (all, or CHAPTER=NAME)
-	$(RUN) -m tools.notebooks renew $(CHAPTER)
+	$(RUN) -m tools.book.notebooks renew $(CHAPTER)
 
 rerun: $(READY)  ## make rerun CHAPTER=stage1 WITH="seed=3 rho=0.75"
-	$(RUN) -m tools.notebooks rerun $(CHAPTER) $(WITH)
+	$(RUN) -m tools.book.notebooks rerun $(CHAPTER) $(WITH)
 
 handouts: $(READY)  ## Write the notebooks without solutions to _build/handouts
-	$(RUN) -m tools.notebooks handouts
+	$(RUN) -m tools.book.notebooks handouts
 
 assignments: $(READY)  ## make assignments ROSTER=names.txt: one for each student, with answers
 	$(RUN) -m tools.assignments "$(ROSTER)" $(WITH)
@@ -42,7 +42,7 @@ studies: $(READY)  ## Regenerate the other stored studies (all, or STUDY=NAME)
 	$(RUN) -m tools.studies $(or $(STUDY),others) $(WITH)
 
 validate: $(READY) $(GLMNET) $(LINGAM)  ## Print each statistical figure beside its target (all, or PART=NAME)
-	$(RUN) -m tools.validate $(PART)
+	$(RUN) -m tools.studies.validate $(PART)
 
 benchmarks: $(READY) $(GLMNET)  ## Measure speed and memory (all, or PART=NAME); run nothing beside it
 	$(RUN) -m benchmarks $(PART)
@@ -52,17 +52,17 @@ lab: $(READY)  ## Open the notebooks in JupyterLab
 
 lock portable lowest: $(READY)  ## Pin anew; resolve the pins elsewhere; test the lower bounds
 	$(RUN) -m pip install -q uv
-	$(RUN) -m tools.pins $@
+	$(RUN) -m tools.release.pins $@
 
 clean:
 	rm -rf _build dist
 
 $(VENV)/.ready: requirements.txt pyproject.toml
-	$(PYTHON) tools/install.py --venv $(VENV)
+	$(PYTHON) tools/release/install.py --venv $(VENV)
 	touch $@
 
 $(VENV)/.glmnet: $(VENV)/.ready
-	$(PYTHON) tools/install.py --venv $(VENV) --glmnet
+	$(PYTHON) tools/release/install.py --venv $(VENV) --glmnet
 	touch $@
 
 # lingam needs an older SciPy than the book, so it gets an environment of its own.

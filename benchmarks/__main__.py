@@ -25,9 +25,9 @@ from swlasso._breaks.segments import each_segment_means
 from swlasso._lasso import stage2
 from swlasso._lasso.options import LassoOptions
 from swlasso._lasso.problem import stage2_problem
-from tools import studies
-from tools.replications import STUDIES
-from tools.targets import Figure, report
+from tools.studies import RESULTS, runner
+from tools.studies.replications import STUDIES
+from tools.studies.targets import Figure, report
 
 
 def small() -> Iterator[Figure]:
@@ -110,8 +110,8 @@ def long() -> Iterator[Figure]:
 def study() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder, "table1.csv")
-        taken = seconds(partial(studies.run, STUDIES["table1"], target, Path(folder), 2))
-        fresh, stored = (pd.read_csv(p)["mae_a"] for p in (target, studies.RESULTS / "table1.csv"))
+        taken = seconds(partial(runner.run, STUDIES["table1"], target, Path(folder), 2))
+        fresh, stored = (pd.read_csv(p)["mae_a"] for p in (target, RESULTS / "table1.csv"))
     yield Figure("all of Table 1 on 2 workers: seconds", taken)
     yield Figure("all of Table 1: in reference fits", taken / reference()[0], "< 15")
     yield Figure("largest gap from the stored mae_a", np.abs(fresh - stored).max(), "<= 1e-3")
@@ -163,9 +163,9 @@ def bayes() -> Iterator[Figure]:
 
 
 if __name__ == "__main__":
-    (studies.RESULTS / "hardware.txt").write_text(hardware() + "\n")
+    (RESULTS / "hardware.txt").write_text(hardware() + "\n")
     parts = (
         *(small, screens, path, large, long, study, command),
         *(bayes, sampler, first_call, dynamic, reading),
     )
-    report({p.__name__: p for p in parts}, sys.argv[1:], studies.RESULTS / "benchmarks.csv")
+    report({p.__name__: p for p in parts}, sys.argv[1:], RESULTS / "benchmarks.csv")

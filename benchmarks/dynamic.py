@@ -7,8 +7,8 @@ import numpy as np
 
 import swlasso
 from benchmarks.measure import alone, reference, seconds
-from tools.targets import Figure
-from tools.validate.seeds import FIRST_SEED, lifelike_panel
+from tools.studies.targets import Figure
+from tools.studies.validate.seeds import FIRST_SEED, lifelike_panel
 
 PANELS = 10  # the count of settings that are tried differs between panels
 LONG = 500

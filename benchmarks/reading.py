@@ -11,7 +11,7 @@ import pandas as pd
 
 import swlasso
 from benchmarks.measure import allocated, seconds
-from tools.targets import Figure
+from tools.studies.targets import Figure
 
 LAYOUTS: dict[str, Callable[[pd.DataFrame], pd.DataFrame | pd.Series]] = {
     "wide": lambda panel: panel,

@@ -20,8 +20,8 @@ from typing import Any
 import numpy as np
 
 from tools import ROOT
-from tools.designs import SETTINGS
-from tools.targets import Figure
+from tools.studies.designs import SETTINGS
+from tools.studies.targets import Figure
 
 RELEASE = "4f1b732"
 FIRST_SEED = 80_000  # tune nothing on these seeds

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tools import chapters
+from tools.book import chapters
 
 
 @pytest.hookimpl(trylast=True)

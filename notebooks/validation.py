@@ -22,7 +22,7 @@ figures["verdict"].value_counts().drop("").to_frame("targets")
 
 # %% [markdown]
 # Unless a line says otherwise, a panel has Queen weights on a 5 by 5 lattice, $\rho = 0.5$,
-# $T = 200$ and the paper's breaks. The designs are in `tools/designs.py`.
+# $T = 200$ and the paper's breaks. The designs are in `tools/studies/designs.py`.
 #
 # ## The two solvers
 #
@@ -53,7 +53,7 @@ figures.loc["breaks"]
 # ## The checks
 #
 # The share of panels on which each check fires: of 200 clean Queen panels, of 360 clean ones from
-# the paper's 18 settings, and of 100 for each way of spoiling a panel in `tools/spoilt.py`. "Rows
+# the paper's 18 settings, and of 100 for each way of spoiling a panel in `tools/studies/violations.py`. "Rows
 # at the bound" reports a fact, so it also fires on many clean panels with $\rho = 0.75$.
 
 # %%
@@ -220,7 +220,7 @@ spread(figures.loc["dynamic_paper"])
 # **Prediction.** Each model is fitted to the first three quarters of the times. In the last quarter
 # it predicts each cell from the other locations at that time, and from the past.
 #
-# The rival is the known map's model, in `tools/known_map.py`. It regresses each location on two own
+# The rival is the known map's model, in `tools/studies/known_map.py`. It regresses each location on two own
 # lags, the season, and the present and two lags of both the others' mean and its neighbours' mean.
 # It is reweighted for heavy tails and loud times.
 #

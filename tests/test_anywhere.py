@@ -10,7 +10,8 @@ import numba
 import pytest
 
 from swlasso._base import threads
-from tools import ROOT, install
+from tools import ROOT
+from tools.release import install
 
 FIRST_FITS = """
 import warnings

@@ -8,7 +8,7 @@ import rdata
 
 from swlasso import datasets, fit
 from swlasso.datasets import _danube, _us
-from tools import chapters
+from tools.book import chapters
 
 FILES = {
     "berlin": "DATA_BERLIN.Rdata",

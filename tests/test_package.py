@@ -12,7 +12,7 @@ import pytest
 import swlasso
 from swlasso._command.main import main
 from tools import ROOT
-from tools.interface import interface
+from tools.release.interface import interface
 
 RELEASED = json.loads((ROOT / "tests" / "released.json").read_text())
 # Every call still works, and a value that is given means what it did.

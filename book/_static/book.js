@@ -76,7 +76,7 @@
 
   // Downloading a notebook
 
-  // A site that was built with no address learns it here: see `to_site` in tools/links.py.
+  // A site that was built with no address learns it here: see `to_site` in tools/book/links.py.
   async function downloadWithLinks(event) {
     const address = event.currentTarget.href;
     event.preventDefault();

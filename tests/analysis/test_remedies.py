@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from swlasso import fit, seasons, simulate
-from tools.designs import REMEDIES
+from tools.studies.designs import REMEDIES
 
 
 def test_the_summary_is_plain_about_direction_and_cause(result):

@@ -10,7 +10,7 @@ import pytest
 from swlasso import PenaltySearch, fit, load, simulate
 from swlasso._command.main import main
 from swlasso._command.wording import as_flags
-from tools.spoilt import SPOILT, clean
+from tools.studies.violations import SPOILT, clean
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the screens warn of these panels
 

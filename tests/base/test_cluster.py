@@ -14,8 +14,9 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 import swlasso
-from tools import ROOT, studies
-from tools.replications import STUDIES, Study
+from tools import ROOT
+from tools.studies import runner
+from tools.studies.replications import STUDIES, Study
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
 
@@ -67,7 +68,7 @@ def test_the_cluster_gives_the_serial_numbers_despite_a_killed_worker(
         "chains": lambda n: (
             swlasso.fit_bayes(result.panel, chains=6, sweeps=400, workers=n).weights
         ),
-        "study": lambda n: studies.run(study, tmp_path / "study.csv", tmp_path, n or -1),
+        "study": lambda n: runner.run(study, tmp_path / "study.csv", tmp_path, n or -1),
     }[work]
     serial, killed = run(1), []
     killer = threading.Thread(target=kill_a_busy_worker, args=(client, killed), daemon=True)

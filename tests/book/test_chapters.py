@@ -6,7 +6,8 @@ import re
 import pytest
 import yaml
 
-from tools import ROOT, chapters, links
+from tools import ROOT
+from tools.book import chapters, links
 
 SOURCES = chapters.sources(ROOT)
 LESSONS = [source for source in SOURCES if source.stem not in ("quickstart", "validation")]

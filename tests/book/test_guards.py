@@ -8,7 +8,8 @@ import sys
 import nbformat
 import pytest
 
-from tools import ROOT, chapters, config, links, notebooks, site
+from tools import ROOT
+from tools.book import chapters, config, links, notebooks, site
 
 CHAPTER = """\
 # %% [markdown]

@@ -13,7 +13,7 @@ import shapely
 
 import swlasso
 from swlasso import book, stages
-from tools import welcome
+from tools.book import welcome
 
 
 @pytest.fixture(autouse=True)
@@ -120,7 +120,7 @@ def test_the_welcome_picture_is_not_stale():
         return re.sub("<path class='map'[^>]*>", "", picture)
 
     committed = without_borders(welcome.PICTURE.read_text("utf-8"))
-    assert committed == without_borders(welcome.draw()), "run `python -m tools.welcome`"
+    assert committed == without_borders(welcome.draw()), "run `python -m tools.book.welcome`"
 
 
 def test_the_welcome_pictures_caption_and_alt_text_hold():

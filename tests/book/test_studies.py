@@ -9,17 +9,17 @@ import pandas as pd
 import pytest
 
 from swlasso import fit
-from tools import studies
-from tools.designs import setting
-from tools.processor import SAME_ROUNDING
-from tools.replications import STUDIES, Study, scores
+from tools.release.processor import SAME_ROUNDING
+from tools.studies import RESULTS, runner
+from tools.studies.designs import setting
+from tools.studies.replications import STUDIES, Study, scores
 
 SMALL = Study(STUDIES["table1"].row, (0, 9), 4, 2)
 
 
 def assert_stored(name, k, fresh):
     """`fresh` may hold only some of the columns of row `k`."""
-    stored = pd.read_csv(studies.RESULTS / f"{name}.csv").select_dtypes("number").iloc[k]
+    stored = pd.read_csv(RESULTS / f"{name}.csv").select_dtypes("number").iloc[k]
     fresh = pd.Series({column: x for column, x in fresh.items() if not isinstance(x, str)})
     same = np.allclose(fresh.astype(float), stored[fresh.index], 2e-4, 2e-6, equal_nan=True)
     assert same, f"row {k} is stale: run `python -m tools.studies {name}`"
@@ -35,7 +35,7 @@ def process():
 
 
 def assert_row_is_recomputed(process, name, k):
-    stored, cases = pd.read_csv(studies.RESULTS / f"{name}.csv"), STUDIES[name].cases()
+    stored, cases = pd.read_csv(RESULTS / f"{name}.csv"), STUDIES[name].cases()
     row = process.submit(STUDIES[name].row, *cases[k]).result()
     assert len(stored) == len(cases) and list(row) == list(stored.columns)
     assert_stored(name, k, row)
@@ -63,7 +63,7 @@ def test_the_lassos_columns_are_recomputed_in_every_row_of_the_bayesian_study():
 
 def test_any_number_of_workers_gives_the_same_file(tmp_path):
     for workers in (1, 2):
-        studies.run(SMALL, tmp_path / f"{workers}.csv", tmp_path, workers)
+        runner.run(SMALL, tmp_path / f"{workers}.csv", tmp_path, workers)
     assert (tmp_path / "1.csv").read_text() == (tmp_path / "2.csv").read_text()
 
 
@@ -78,9 +78,9 @@ def test_an_interrupted_study_resumes(tmp_path):
 
     target, study = tmp_path / "study.csv", SMALL._replace(row=row)
     with pytest.raises(KeyboardInterrupt):
-        studies.run(study, target, tmp_path, 1)
+        runner.run(study, target, tmp_path, 1)
     assert not target.exists()
-    resumed = studies.run(study, target, tmp_path, 1)
+    resumed = runner.run(study, target, tmp_path, 1)
     assert calls[5:] == SMALL.cases()[4:]
     assert resumed.to_dict("records") == json.loads(
         json.dumps([SMALL.row(*c) for c in SMALL.cases()])

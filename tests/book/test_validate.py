@@ -6,9 +6,9 @@ import pytest
 from sklearn.covariance import graphical_lasso
 
 from swlasso import simulate
-from tools.targets import Figure, report
-from tools.validate import peers, real
-from tools.validate.graphical_lasso import precision_matrix
+from tools.studies.targets import Figure, report
+from tools.studies.validate import peers, real
+from tools.studies.validate.graphical_lasso import precision_matrix
 
 
 @pytest.mark.parametrize("named", [False, True], ids=["no folder", "an empty folder"])

@@ -7,7 +7,7 @@ ask for `shown` run page by page, on one load of each.
 import pytest
 
 from tools import ROOT
-from tools.browser import chromium, serve, watch
+from tools.book.browser import chromium, serve, watch
 
 
 @pytest.hookimpl(trylast=True)

@@ -8,7 +8,8 @@ import nbformat
 import papermill
 import pytest
 
-from tools import ROOT, chapters, links
+from tools import ROOT
+from tools.book import chapters, links
 
 SITE = ROOT / "_build" / "html"
 SOURCES = {f"notebooks/{source.stem}": source for source in chapters.sources(ROOT)}

@@ -15,8 +15,9 @@ from urllib.request import ProxyHandler, Request, build_opener
 import pytest
 from playwright.sync_api import expect
 
-from tools import ROOT, chapters
-from tools.browser import beyond
+from tools import ROOT
+from tools.book import chapters
+from tools.book.browser import beyond
 
 NAMES = [source.stem for source in chapters.sources(ROOT)]
 PATIENCE = 90_000  # ms

@@ -5,7 +5,8 @@ from itertools import cycle
 
 import pytest
 
-from tools import ROOT, chapters, links
+from tools import ROOT
+from tools.book import chapters, links
 
 NOTEBOOKS = {
     f"notebooks/{source.stem}": chapters.read_stored(source) for source in chapters.sources(ROOT)

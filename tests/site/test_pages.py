@@ -5,7 +5,8 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from tools import ROOT, config
+from tools import ROOT
+from tools.book import config
 
 SITE = ROOT / "_build" / "html"
 PAGES = [name for _, names in config.parts(ROOT) for name in names]

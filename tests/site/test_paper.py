@@ -7,7 +7,8 @@ import unicodedata
 import pytest
 from pypdf import PdfReader
 
-from tools import ROOT, chapters, config, pdf
+from tools import ROOT
+from tools.book import chapters, config, pdf
 
 SITE = ROOT / "_build" / "html"
 PAGES = [name for _, names in config.parts(ROOT) for name in names]

@@ -1,0 +1,1 @@
+"""Install, pin and check the project, and record its public interface."""

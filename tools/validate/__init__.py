@@ -1,1 +1,0 @@
-"""The statistical targets. `python -m tools.validate` measures all, or the parts named."""
