@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from functools import cache
 from html import unescape
 
 import geopandas
@@ -17,6 +16,7 @@ from matplotlib import font_manager
 
 from swlasso import fit, plot, simulate
 from swlasso._base import fonts
+from swlasso._base.lettering import key_of
 from swlasso._command.main import main
 
 FOREIGN = ["北京", "上海 CBD", "กรุงเทพ", "القاهرة", "🏠", "दिल्ली", "a\tb", "<b>東*", "Köln"]
@@ -40,18 +40,15 @@ def ticks(ax):
 
 @pytest.fixture
 def install(monkeypatch):
-    """Leaves only matplotlib's own fonts, and gives a list to which others' paths can be added."""
-    manager, paths = font_manager.fontManager, []
+    """Leaves only matplotlib's own fonts, and gives the function that adds another."""
+    manager = font_manager.fontManager
     own = [font for font in manager.ttflist if font.fname.startswith(matplotlib.get_data_path())]
     monkeypatch.setattr(manager, "ttflist", own)
-    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: paths)
-    for name in ("_installed", "_family_of"):  # neither may remember the other list
-        monkeypatch.setattr(fonts, name, cache(getattr(fonts, name).__wrapped__))
-    return paths
+    return manager.addfont
 
 
-def write_font(path, letters):
-    """A font of medium weight, in which each of the letters is a triangle."""
+def write_font(path, family, letters):
+    """A font in which each of the letters is a triangle."""
     pen = TTGlyphPen(None)
     pen.moveTo((0, 0))
     pen.lineTo((400, 800))
@@ -64,8 +61,8 @@ def write_font(path, letters):
     font.setupGlyf(glyphs)
     font.setupHorizontalMetrics(dict.fromkeys(glyphs, (900, 0)))
     font.setupHorizontalHeader(ascent=800, descent=-200)
-    font.setupNameTable({"familyName": "Triangles", "styleName": "Medium"})
-    font.setupOS2(usWeightClass=500)
+    font.setupNameTable({"familyName": family, "styleName": "Regular"})
+    font.setupOS2(usWeightClass=400)
     font.setupPost()
     font.save(path)
     return str(path)
@@ -99,9 +96,9 @@ def test_links_and_ripples_say_how_many_there_are():
         plot.links(result, areas, most=-1)
 
 
-def test_a_label_with_no_font_is_drawn_as_its_position(panel, install):
-    times = [f"{2000 + k}年" for k in range(80)]
-    result = fit(panel.set_axis(FOREIGN, axis=1).set_axis(times))
+def test_a_label_with_no_font_is_drawn_as_its_position(panel, install, caplog):
+    periods = [f"{2000 + k}年" for k in range(80)]
+    result = fit(panel.set_axis(FOREIGN, axis=1).set_axis(periods))
     matrix, ripple = plot.matrix(result), plot.ripple(result, "กรุงเทพ")
     assert "no font" in notes(matrix) and "no font" in notes(ripple)
     assert ticks(matrix)[:3] == ["#1", "#2 CBD", "#3"] and ticks(matrix)[-1] == "Köln"
@@ -109,14 +106,21 @@ def test_a_label_with_no_font_is_drawn_as_its_position(panel, install):
     series = plot.series(result, "🏠")
     assert notes(series) == "" and series.get_title() == "#5"
     assert "font" in series.get_title("right")
+    assert "#3 is กรุงเทพ" in key_of(ripple.figure) and "#1 2000 is 2000年" in key_of(series.figure)
+    assert not caplog.records
 
 
-def test_an_installed_font_that_has_the_letters_is_used(panel, install, tmp_path, caplog):
-    install.append(write_font(tmp_path / "triangles.ttf", "北京上海"))
-    result = fit(panel.rename(columns={"NA": "北京", "island": "上海 CBD"}))
-    matrix, series = plot.matrix(result), plot.series(result, "北京")
+@pytest.mark.parametrize("in_style", [False, True])
+def test_a_font_that_has_the_letters_is_used(panel, install, tmp_path, caplog, in_style):
+    family = "Triangles" if in_style else fonts.FALLBACKS[-1]
+    install(write_font(tmp_path / "triangles.ttf", family, "北京上海"))
+    result = fit(panel.rename(columns={"NA": "北京", "island": "上海 $x^$"}))
+    with matplotlib.rc_context({"font.family": ["sans-serif", family]} if in_style else {}):
+        before = list(font_manager.fontManager.ttflist), list(matplotlib.rcParams["font.family"])
+        matrix, series = plot.matrix(result), plot.series(result, "北京")
+        assert before == (font_manager.fontManager.ttflist, matplotlib.rcParams["font.family"])
     assert notes(matrix) == notes(series) == "" and not caplog.records
-    assert ticks(matrix)[-2:] == ["北京", "上海 CBD"] and series.get_title() == "北京"
+    assert ticks(matrix)[-2:] == ["北京", "上海 $x^$"] and series.get_title() == "北京"
 
 
 def test_the_report_has_no_glyph_warning_and_explains_its_stand_ins(panel, tmp_path):

@@ -12,11 +12,12 @@ from string import punctuation
 import matplotlib.pyplot as plt
 import pandas as pd
 
-from swlasso._base.lettering import stand_ins
+from swlasso._base.lettering import key_of
 from swlasso.book._output import display, in_notebook, save_figure, tell
 
 # A script that a notebook starts inherits the inline backend, though it has no page to draw on.
 _WINDOWLESS = {"agg", "cairo", "pdf", "pgf", "ps", "svg", "template", "inline", "backend_inline"}
+_ENTITIES = {ord(x): f"&#{ord(x)};" for x in punctuation}  # no label may pass for Markdown or HTML
 
 
 def use_style() -> None:
@@ -76,18 +77,18 @@ def show(caption: str, alt: str) -> None:
     """
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
     figure = plt.gcf()
-    labels = stand_ins(figure)
+    key = " ".join(key_of(figure).split())
     if in_notebook():
-        caption += _key(labels, markdown=True)
+        caption = f"{caption} {key.translate(_ENTITIES)}".rstrip()
         picture = {"image/png": base64.b64encode(_png()).decode(), "text/plain": alt}
         words = {"text/markdown": f"*Figure.* {caption}"}
         display(picture, raw=True, metadata={"alt": alt})
         display(words, raw=True, metadata={"caption": caption})
     elif _has_window():
-        tell(f"Figure. {caption}{_key(labels, markdown=False)}\nClose its window to go on.")
+        tell(f"Figure. {caption} {key}".rstrip() + "\nClose its window to go on.")
         plt.show(block=True)
     else:
-        save_figure(_png(), ".png", caption + _key(labels, markdown=False))
+        save_figure(_png(), ".png", f"{caption} {key}".rstrip())
     plt.close(figure)
 
 
@@ -101,16 +102,10 @@ def _png() -> bytes:
     return image.getvalue()
 
 
-def _key(labels: dict[str, str], *, markdown: bool) -> str:
-    """Say which label each stand-in on a figure means. No label may pass for Markdown or HTML."""
-    entities = {ord(mark): f"&#{ord(mark)};" for mark in punctuation} if markdown else {}
-    pairs = (f"{stand_in} is {label}".translate(entities) for stand_in, label in labels.items())
-    key = f"In the figure, {'; '.join(pairs)}."
-    return " " + " ".join(key.split()) if labels else ""
-
-
 def published(path: str | PathLike[str]) -> pd.DataFrame:
-    """Read the paper's Table 1 from the book's copy: one row for each (rho, times, scheme).
+    """Read the paper's Table 1 from the book's copy: a row for each ρ, T and scheme.
+
+    The index is (rho, times, scheme), where ``times`` is the number of periods.
 
     Parameters
     ----------

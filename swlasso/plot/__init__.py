@@ -1,7 +1,8 @@
 """Plots of a result. Each draws on the matplotlib axes `ax`, or on new ones, and returns them.
 
-A figure says in small print what it leaves out. A label is drawn in any installed font that has
-its letters; if there is none, its position in the panel stands in for it, as in ``#3``.
+A figure says in small print what it leaves out. A label is drawn in the fonts of matplotlib's
+``font.family``, and then in the usual ones for other scripts, such as Noto Sans CJK. If none has
+its letters, its position stands in for it, as in ``#3``: add a font that has them to that setting.
 """
 
 from swlasso._base import colours

@@ -18,7 +18,7 @@ _ACROSS = 3  # small plots in a row
 
 
 def responses(table: pd.DataFrame, *, most: int = 6, ax: Axes | None = None) -> list[Axes]:
-    """Draw the responses to a shock, with their bands: a small plot for each location.
+    """Draw the impulse responses to a shock, with their bands: a small plot for each location.
 
     The plots after the first share one scale. The first, as a rule the shock's own, is far larger.
 
@@ -44,7 +44,6 @@ def responses(table: pd.DataFrame, *, most: int = 6, ax: Axes | None = None) -> 
     whole.remove()
 
     axes: list[Axes] = []
-    notes = []
     for k, i in enumerate(shown):
         small = figure.add_subplot(grid[k], sharey=axes[1] if k > 1 else None)
         low, high = (table[side].iloc[:, i].to_numpy() for side in ("low", "high"))
@@ -53,16 +52,14 @@ def responses(table: pd.DataFrame, *, most: int = 6, ax: Axes | None = None) -> 
         small.plot(steps, paths.iloc[:, i].to_numpy(), ".-", color=COLOURS["estimate"])
         small.xaxis.set_major_locator(MaxNLocator(4, integer=True))
         small.tick_params(labelsize="small")
-        notes += lettering.set_title(small, paths.columns, i)
-        small.title.set_fontsize("small")
+        lettering.set_title(small, paths.columns, i, fontsize="small")
         if k % columns == 0:
             small.set_ylabel("response")
         if k >= len(shown) - columns:
-            small.set_xlabel("times after the shock", fontsize="small")
+            small.set_xlabel("periods after the shock", fontsize="small")
         axes.append(small)
-    if len(order) > most:
-        notes.append(f"Only the {most:,} most moved of {len(order):,} locations are shown.")
-    lettering.note_below(axes[(rows - 1) * columns], notes)
+    note = f"Only the {most:,} most moved of {len(order):,} locations are shown."
+    lettering.note_below(axes[(rows - 1) * columns], [note] if len(order) > most else [])
     return axes
 
 
@@ -88,19 +85,22 @@ def breaks(table: pd.DataFrame, *, most: int = 40, named: int = 5, ax: Axes | No
         ax.set_axis_off()
         lettering.note_below(ax, ["There is no break."])
         return ax
-    shown = table.sort_values("effect", key=abs, ascending=False, kind="stable").head(most)
-    times = pd.Index(pd.concat([shown[name] for name in dates])).unique().sort_values()
-    x = time_axis(ax, times)
-    time, earliest, latest = (x[times.get_indexer(shown[name])] for name in dates)
+    rows = np.argsort(-table["effect"].abs().to_numpy(), kind="stable")[:most]
+    shown, notes = table.iloc[rows], []
+    periods = pd.Index(pd.concat([shown[name] for name in dates])).unique().sort_values()
+    x = time_axis(ax, periods)
+    time, earliest, latest = (x[periods.get_indexer(shown[name])] for name in dates)
     size, low, high = (shown[name].to_numpy() for name in sizes)
     ax.axhline(0, color=COLOURS["data"], linewidth=0.8)
     ax.plot(time, size, "o", color=COLOURS["local"], markersize=4)
     bars: dict[str, Any] = {"color": COLOURS["local"], "linewidth": 1, "alpha": 0.6}
     ax.hlines(size, earliest, latest, **bars)
     ax.vlines(time, low, high, **bars)
-    labels = pd.Index(shown["location"], tupleize_cols=False)
-    notes = lettering.name_points(ax, labels, list(zip(time, size, strict=True))[:named])
-    ax.set(xlabel="first time of the new level", ylabel=f"step, in {shown['unit'].iloc[0]}")
+    labels = pd.Index(table["location"], tupleize_cols=False)
+    texts, font = lettering.drawable(ax, labels, rows[:named])
+    for text, point in zip(texts, zip(time, size, strict=True), strict=False):
+        ax.annotate(text, point, (4, 3), textcoords="offset points", fontsize="x-small", **font)
+    ax.set(xlabel="first period of the new level", ylabel=f"step, in {shown['unit'].iloc[0]}")
     if len(table) > most:
         notes.append(f"Only the {most:,} largest of {len(table):,} breaks are shown.")
     if len(shown) > named > 0:
@@ -110,7 +110,7 @@ def breaks(table: pd.DataFrame, *, most: int = 40, named: int = 5, ax: Axes | No
 
 
 def change(found: NetworkChange, *, ax: Axes | None = None) -> Axes:
-    """Draw the evidence for a new network at each date, and what chance alone reaches.
+    """Draw the test statistic for a new network at each date, and what chance alone reaches.
 
     Parameters
     ----------
@@ -127,9 +127,9 @@ def change(found: NetworkChange, *, ax: Axes | None = None) -> Axes:
     ax.axhline(found.threshold, color=COLOURS["truth"], linestyle="--", label="5% threshold")
     if found.p_value <= 0.05:
         ax.axvline(x[values.argmax()], color=COLOURS["local"], ls=":", label="likeliest date")
-    ax.set(xlabel="first time of a new network", ylabel="mean squared z-score")
+    ax.set(xlabel="first period of a new network", ylabel="mean squared z-score")
     ax.legend(frameon=False, fontsize="small")
-    lettering.note_below(ax, ["Times near either end of the panel are not tried."])
+    lettering.note_below(ax, ["Periods near either end of the panel are not tried."])
     return ax
 
 
@@ -145,12 +145,12 @@ def comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """
     check_table(table, ["error", "standard_error"], "compare")
     ax = new_axes(ax, (6.4, 1.4 + 0.3 * len(table)))
-    error, freedom = table["error"].to_numpy(), table.attrs.get("degrees_of_freedom", np.inf)
-    margin = margin_90(table["standard_error"].to_numpy(), freedom)
+    error, dof = table["error"].to_numpy(), table.attrs.get("degrees_of_freedom", np.inf)
+    margin = margin_90(table["standard_error"].to_numpy(), dof)
     ax.axvline(1, color=COLOURS["data"], linewidth=0.8)
     dots_with_intervals(ax, error, error - margin, error + margin)
-    notes = lettering.set_ticks(ax.yaxis, table.index, {k: k for k in range(len(table))})
+    lettering.set_ticks(ax.yaxis, table.index, {k: k for k in range(len(table))})
     ax.set_xlabel("held-out error, over that with no links")
-    notes.append("Bars are 90% intervals for the gap from no links, not for that between two rows.")
-    lettering.note_below(ax, notes)
+    note = "Bars are 90% intervals for the gap from no links, not for that between two rows."
+    lettering.note_below(ax, [note])
     return ax

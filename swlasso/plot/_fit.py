@@ -1,6 +1,7 @@
 """Plots of one fit: its weights, its series, its penalty and its ripples."""
 
 from collections.abc import Hashable
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
@@ -119,7 +120,9 @@ def series(
     for k, t in enumerate(np.flatnonzero(terms.steps[i])):
         label = "break" if k == 0 else "_break"
         ax.axvline(x[t], color=COLOURS["local"], linestyle=":", linewidth=1, label=label)
-    lettering.note_above(ax, lettering.set_title(ax, prepared.locations, i))
+    lettering.set_title(ax, prepared.locations, i)
+    if lettering.key_of(ax.figure):  # the legend takes the place of a note below
+        ax.set_title(fill(lettering.STAND_IN_NOTE, 32), loc="right", **lettering.SMALL_PRINT)
     if legend:
         ax.legend(
             frameon=False,
@@ -185,12 +188,13 @@ def ripple(
     for k, (name, colour) in enumerate(zip(names, colours, strict=True)):
         ax.barh(range(len(table)), table.iloc[:, k], left=left, color=colour, label=name)
         left = left + table.iloc[:, k].to_numpy()
-    notes = lettering.set_ticks(ax.yaxis, whole.index, dict(enumerate(shown)))
-    if len(whole) > most:
-        notes.append(f"Only the {most:,} most moved of {len(whole):,} locations are shown.")
+    lettering.set_ticks(ax.yaxis, whole.index, dict(enumerate(shown)))
     ax.yaxis.set_inverted(True)
-    has_lags = unlabelled(result).estimate.dynamics is not None  # they add more in later times
-    ax.set_xlabel("change in the overall mean" + (", at the time of the break" if has_lags else ""))
+    has_lags = unlabelled(result).estimate.dynamics is not None  # they add more in later periods
+    ax.set_xlabel(
+        "change in the overall mean" + (", in the period of the break" if has_lags else "")
+    )
     ax.legend(frameon=False, fontsize="small")
-    lettering.note_below(ax, notes)
+    note = f"Only the {most:,} most moved of {len(whole):,} locations are shown."
+    lettering.note_below(ax, [note] if len(whole) > most else [])
     return ax

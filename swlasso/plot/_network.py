@@ -217,12 +217,12 @@ def connectedness(
     ax = new_axes(ax, (6.4, 1.2 + 0.19 * len(order)))
     ax.axvline(0, color=COLOURS["data"], linewidth=0.8)
     dots_with_intervals(ax, net[order], low[order], high[order])
-    reach = _FURTHEST * np.abs(net).max()
-    if 0 < reach < max(-low[order].min(), high[order].max()):
-        left, right = low[order].min() - reach / 50, high[order].max() + reach / 50
-        ax.set_xlim(max(left, -reach), min(right, reach))
+    limit = _FURTHEST * np.abs(net).max()
+    if 0 < limit < max(-low[order].min(), high[order].max()):
+        left, right = low[order].min() - limit / 50, high[order].max() + limit / 50
+        ax.set_xlim(max(left, -limit), min(right, limit))
         notes.append("Some intervals run past the edge.")
-    notes += lettering.set_ticks(ax.yaxis, table.index, dict(enumerate(order)), fontsize="small")
+    lettering.set_ticks(ax.yaxis, table.index, dict(enumerate(order)), fontsize="small")
     ax.set_xlabel(_NET)
     lettering.note_below(ax, notes)
     return ax

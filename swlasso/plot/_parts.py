@@ -29,21 +29,20 @@ def shades_of(colour: str) -> LinearSegmentedColormap:
 def even_ticks(axis: Any, labels: pd.Index, most: int, **style: Any) -> list[str]:
     """Label the axis evenly, with at most `most` labels. Return the notes that are due."""
     step = -(-len(labels) // most)
-    notes = lettering.set_ticks(axis, labels, {k: k for k in range(0, len(labels), step)}, **style)
-    return notes if step == 1 else [f"1 in {step} of the {len(labels):,} labels is shown.", *notes]
+    lettering.set_ticks(axis, labels, {k: k for k in range(0, len(labels), step)}, **style)
+    return [] if step == 1 else [f"1 in {step} of the {len(labels):,} labels is shown."]
 
 
-def time_axis(ax: Axes, times: pd.Index) -> Any:
-    """Return x for each time: dates and numbers as they are, and text by its position."""
-    if isinstance(times, pd.PeriodIndex):
-        times = times.to_timestamp()
-    if isinstance(times, pd.DatetimeIndex):
-        return times.tz_localize(None).to_numpy()
-    if pd.api.types.is_numeric_dtype(times):
-        return times.to_numpy()
-    if lettering.STAND_IN_NOTE in even_ticks(ax.xaxis, times, 6):
-        lettering.note_above(ax, [lettering.STAND_IN_NOTE])
-    return np.arange(len(times))
+def time_axis(ax: Axes, periods: pd.Index) -> Any:
+    """Return x for each period: dates and numbers as they are, and text by its position."""
+    if isinstance(periods, pd.PeriodIndex):
+        periods = periods.to_timestamp()
+    if isinstance(periods, pd.DatetimeIndex):
+        return periods.tz_localize(None).to_numpy()
+    if pd.api.types.is_numeric_dtype(periods):
+        return periods.to_numpy()
+    even_ticks(ax.xaxis, periods, 6)
+    return np.arange(len(periods))
 
 
 def check_table(table: object, columns: Iterable[object], source: str) -> None:

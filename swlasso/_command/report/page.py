@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from swlasso._base.lettering import stand_ins
+from swlasso._base.lettering import key_of
 from swlasso._command.report.document import Document, Figure, Table, interval, words
 
 MARK = '<meta name="generator" content="swlasso report">'
@@ -29,7 +29,7 @@ def write(document: Document, out: Path) -> None:
     templates = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    templates.filters |= {"kind": _kind, "png": _png, "key": _key, "columns": _columns}
+    templates.filters |= {"kind": _kind, "png": _png, "key": key_of, "columns": _columns}
     template = templates.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     html = template.render(mark=MARK, document=document)
     check_free(out)
@@ -50,11 +50,6 @@ def _png(figure: Figure) -> str:
     image = io.BytesIO()
     figure.drawing.savefig(image, format="png", dpi=DOTS_PER_INCH)
     return base64.b64encode(image.getvalue()).decode()
-
-
-def _key(figure: Figure) -> str:
-    """What each stand-in stands for: a browser has more fonts than matplotlib."""
-    return " ".join(f"{short} is {label}." for short, label in stand_ins(figure.drawing).items())
 
 
 def _columns(table: Table) -> list[dict[str, Any]]:
