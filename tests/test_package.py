@@ -15,15 +15,12 @@ from tools import ROOT
 from tools.release.interface import interface
 
 RELEASED = json.loads((ROOT / "tests" / "released.json").read_text())
-# Every call still works, and a value that is given means what it did.
-NEW_DEFAULTS = {("swlasso.fit_bayes", "*sweeps=1000"): "*sweeps=None"}
 
 
 def test_every_released_name_argument_and_flag_is_kept():
     today = interface()
     assert not set(RELEASED) - set(today)
-    for name, released in RELEASED.items():
-        parts = [NEW_DEFAULTS.get((name, part), part) for part in released]
+    for name, parts in RELEASED.items():
         by_position = [part for part in parts if not part.startswith("*")]
         assert today[name][: len(by_position)] == by_position, name
         assert set(parts) <= set(today[name]), name
