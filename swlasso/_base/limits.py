@@ -1,5 +1,7 @@
 """The sizes that are supported, and a prompt refusal of anything larger."""
 
+from swlasso._base.advice import Message, Remedy, give, joined, named
+
 MIN_TIMES = 10
 MAX_LOCATIONS = 5_000
 MAX_TIMES = 100_000
@@ -16,6 +18,8 @@ MAX_ROBUST_PRODUCTS = 30_000_000  # locations^2 by times: each row weighs the ti
 MAX_DYNAMIC_LOCATIONS = 3_000
 MAX_DYNAMIC_CELLS = 5_000_000
 
+_BAYES = Remedy({"bayes": True}, "fit_bayes")
+_DYNAMIC = Remedy({"dynamic": True}, "fit_dynamic")
 _KEEP_LESS = "Keep only the rows and columns that you need."
 
 
@@ -39,21 +43,25 @@ def check_bayes_size(locations: int, times: int, chains: int) -> None:
     """Refuse a panel beyond the sampler's lower limits."""
     if locations > MAX_BAYES_LOCATIONS or locations * times > MAX_BAYES_CELLS:
         needed = 0.5 + 8 * chains * 12 * (locations**2 + 2 * locations * times) / 1e9
-        raise ValueError(
-            f"fit_bayes on {times:,} times by {locations:,} locations would need about "
-            f"{needed:,.1f} GB of memory, and hours. Its limits are {MAX_BAYES_LOCATIONS:,} "
-            f"locations and {MAX_BAYES_CELLS:,} cells. Use fit, or pool locations."
+        fault = (
+            f"on {times:,} times by {locations:,} locations would need about {needed:,.1f} GB "
+            f"of memory, and hours. Its limits are {MAX_BAYES_LOCATIONS:,} locations and "
+            f"{MAX_BAYES_CELLS:,} cells. Use the paper's estimator, or pool locations."
         )
+        raise ValueError(joined([_BAYES, fault]))
 
 
 def check_robust_size(locations: int, times: int) -> None:
     """Refuse a panel for which the robust sampler's tables would fill the memory."""
     if (products := locations**2 * max(locations, times)) > MAX_ROBUST_PRODUCTS:
-        raise ValueError(
-            f"robust=True on {times:,} times by {locations:,} locations would need about "
+        fault = (
+            f"on {times:,} times by {locations:,} locations would need about "
             f"{32 * products / 1e9:,.1f} GB of memory for each chain, and hours. Its limit is "
-            f"{MAX_ROBUST_PRODUCTS:,} for the square of the locations, times the larger of the two "
-            "numbers. Use fit_dynamic, or pool locations."
+            f"{MAX_ROBUST_PRODUCTS:,} for the square of the locations, multiplied by the larger of "
+            "the two numbers."
+        )
+        raise ValueError(
+            Message("{robust} {} Use {}, or pool locations.", fault, _DYNAMIC, robust=True)
         )
 
 
@@ -61,26 +69,29 @@ def check_dynamic_size(locations: int, times: int) -> None:
     """Refuse a panel beyond the dynamic estimator's lower limits."""
     if locations > MAX_DYNAMIC_LOCATIONS or locations * times > MAX_DYNAMIC_CELLS:
         needed = 0.3 + 8 * (40 * locations**2 + 60 * locations * times) / 1e9
-        raise ValueError(
-            f"fit_dynamic on {times:,} times by {locations:,} locations would need about "
-            f"{needed:,.1f} GB of memory. Its limits are {MAX_DYNAMIC_LOCATIONS:,} locations and "
+        fault = (
+            f"on {times:,} times by {locations:,} locations would need about {needed:,.1f} GB "
+            f"of memory. Its limits are {MAX_DYNAMIC_LOCATIONS:,} locations and "
             f"{MAX_DYNAMIC_CELLS:,} cells. Pool locations or times."
         )
+        raise ValueError(joined([_DYNAMIC, fault]))
 
 
 def check_draws(locations: int, draws: int) -> None:
-    """Refuse a bootstrap whose refits, which are all kept, would fill the memory."""
+    """Refuse a bootstrap whose replicates, which are all kept, would fill the memory."""
     if (needed := 8 * 6 * locations**2 * draws / 1e9) > 8:
-        raise ValueError(
-            f"draws={draws} refits of {locations:,} locations would need about {needed:,.0f} GB "
-            "of memory, and the limit is 8. Ask for fewer, or pool locations."
+        fault = (
+            f"replicates of {locations:,} locations would need about {needed:,.0f} GB of memory, "
+            "and the limit is 8. Ask for fewer, or pool locations."
         )
+        raise ValueError(joined([give(draws=draws), fault]))
 
 
 def check_steps(name: str, steps: int, cells: int) -> None:
     """Refuse a path too long to run, or to keep at `cells` numbers a step."""
     if steps > (most := min(MAX_TIMES, MAX_PATH_CELLS // cells)):
-        raise ValueError(f"{name} must be at most {most:,} for this panel; got {steps:,}.")
+        fault = f"must be at most {most:,} for this panel; got {steps:,}."
+        raise ValueError(joined([named(name), fault]))
 
 
 def check_file_size(name: str, size: int) -> None:
@@ -89,7 +100,7 @@ def check_file_size(name: str, size: int) -> None:
         raise ValueError(
             f"{name} holds {size / 1e6:,.0f} MB and would need about {size * 40 / 1e9:,.0f} GB of "
             f"memory. The limit is {MAX_FILE_BYTES / 1e6:,.0f} MB. Keep only the rows and columns "
-            "that you need, or read it with pandas and give the DataFrame to fit."
+            "that you need, or read it with pandas and fit the DataFrame."
         )
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from swlasso._base import limits
 from swlasso._base.labels import listing
+from swlasso._read.refusal import advised, refusal
 
 _STREAMS = {b"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, b"\xfd7zXZ\x00": lzma}
 _ZIP_SIGNATURE = b"PK\x03\x04"
@@ -77,8 +78,10 @@ def _unzip(data: bytes, sheet: str | int | None) -> Unpacked:
             chosen = _only_table(names)
             if others := [name for name in names if name != chosen]:
                 guesses.append(
-                    f"Of its files, {chosen!r} was read, and not {listing(others, 3)}. "
-                    "To choose another, give sheet=."
+                    advised(
+                        f"Of its files, {chosen!r} was read, and not {listing(others, 3)}.",
+                        "To choose another, give {sheet}.",
+                    )
                 )
         limits.check_unpacked_size(archive.getinfo(chosen).file_size)
         with archive.open(chosen) as stream:
@@ -109,8 +112,9 @@ def _only_table(names: list[str]) -> str:
         raise ValueError("It is an empty archive.")
     tables = [name for name in names if _is_table(name)] or names
     if len(tables) > 1:
-        raise ValueError(
-            f"It holds several files: {listing(tables, _MEMBERS_SHOWN)}. "
-            f"Choose one, as with sheet={tables[0]!r}."
+        raise refusal(
+            f"It holds several files: {listing(tables, _MEMBERS_SHOWN)}.",
+            "Choose one, as with {sheet}.",
+            sheet=tables[0],
         )
     return tables[0]

@@ -6,11 +6,13 @@ from functools import cached_property
 from numbers import Integral
 from statistics import mode
 
+from swlasso._base.advice import Remedy, joined
 from swlasso._base.labels import listing
 from swlasso._read.cells import Row, column_of, full_width
 from swlasso._read.columns import counts_rows, holds_words, is_label_name
 from swlasso._read.hints import Column, Hints
 from swlasso._read.lines import is_cut_short, is_too_long
+from swlasso._read.refusal import advised, refusal
 
 _NAMES_SHOWN = 12  # of a whole header, in a message
 _EXAMPLES_SHOWN = 8  # of some columns, or of one column's cells
@@ -38,9 +40,10 @@ class Grid:
         parts = zip(*(self.columns[k] for k in columns), strict=True)
         labels = [str(", ".join(filter(None, cells))) for cells in parts]
         if "" in labels:
-            raise ValueError(
+            raise refusal(
                 f"Line {self.rows[labels.index('')].line} names no location in column "
-                f"{self.describe(columns)}. Fill it in, or name the columns that do with location=."
+                f"{self.describe(columns)}.",
+                "Fill it in, or name the columns that do with {location}.",
             )
         return labels
 
@@ -65,9 +68,8 @@ def find_column(names: Sequence[str], wanted: Column, option: str) -> int:
         return int(wanted)
     shown = listing(names, _NAMES_SHOWN)
     have = f"the columns are {shown}" if any(names) else "the table has no header"
-    raise ValueError(
-        f"{option}={wanted!r} is not one column; {have}, at positions 0 to {len(names) - 1}."
-    )
+    rest = f"is not one column; {have}, at positions 0 to {len(names) - 1}."
+    raise ValueError(joined([Remedy({option: wanted}), rest]))
 
 
 def ignored_columns(names: Sequence[str], hints: Hints) -> set[int]:
@@ -81,10 +83,10 @@ def check_widths(grid: Grid, hints: Hints) -> None:
     usual = min(mode(lengths or [0]), width)
     for row in grid.rows:
         if is_too_long(row, width):
-            raise ValueError(
-                f"Line {row.line} has {len(row.cells)} cells, but the header has {width}. "
-                "A separator inside a label or a number needs quotation marks; or give sep= or "
-                "header=."
+            raise refusal(
+                f"Line {row.line} has {len(row.cells)} cells, but the header has {width}.",
+                "A separator inside a label or a number needs quotation marks; or give {sep} or "
+                "{header}.",
             )
     if hints.notation.sep == " ":
         _refuse_split_names(grid)
@@ -130,7 +132,10 @@ def choose_labels(grid: Grid, candidates: list[int], hints: Hints) -> int:
     choice_matters = len({tuple(grid.columns[k]) for k in words}) > 1
     if choice_matters:
         hints.guesses.append(
-            f"The locations are labelled by column {grid.describe(named[:1])}, out of "
-            f"{grid.describe(words)}. To choose another, give location=."
+            advised(
+                f"The locations are labelled by column {grid.describe(named[:1])}, out of "
+                f"{grid.describe(words)}.",
+                "To choose another, give {location}.",
+            )
         )
     return named[0]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from swlasso._base.advice import joined
 from swlasso._read.cells import Row
 from swlasso._read.numbers import Notation
 
@@ -35,7 +36,7 @@ class Hints:
     def warnings(self, rows: Sequence[Row]) -> list[str]:
         """At most two, given all the file's rows: what was left out, and what was guessed."""
         groups = [*_unused_lines(rows, self.lines_used), *self.skipped], self.guesses
-        return [" ".join(sentences) for sentences in groups if sentences]
+        return [joined(sentences) for sentences in groups if sentences]
 
 
 def excerpt(row: Row) -> str:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swlasso._base.advice import give
 from swlasso._base.arrays import Floats
 from swlasso._base.labels import listing
+from swlasso._read.refusal import advised, refusal
 from swlasso._read.stored import Exact
 
 _FLAGS = r"(?:\s*(?:[bcdefinprsuz]{1,3}|[EPR]|\*+|†|[(\[][a-zA-Z]{1,2}[)\]]))?"
@@ -74,9 +76,10 @@ def read_numbers(
             written[k] = re.sub("[ '’]", "", match["digits"])
             ornate[k] = match
         elif not notation.is_missing(cell):
-            raise ValueError(
-                f"{where(k)}: {cell!r} is not a number. If it marks a missing value, give "
-                f"missing=[{cell!r}]."
+            raise refusal(
+                f"{where(k)}: {cell!r} is not a number.",
+                "If it marks a missing value, give {missing}.",
+                missing=[cell],
             )
     decimal, guesses = _decimal_mark(written, notation, where)
     group = _OTHER_MARK[decimal]
@@ -88,15 +91,18 @@ def read_numbers(
             power = ornate[k]["power"] if k in ornate else None
             values[k] = float(digits.replace(group, "").replace(decimal, ".") + (power or ""))
         else:
-            raise ValueError(
+            raise refusal(
                 f"{where(k)}: {cells[k]!r} does not fit the decimal mark {decimal!r} of the other "
-                "cells. Correct it, or give decimal=."
+                "cells.",
+                "Correct it, or give {decimal}.",
             )
     for k, match in ornate.items():
         if match["open"] and notation.parentheses is None:
-            raise ValueError(
-                f"{where(k)}: {cells[k]!r} may be negative, or flagged as unreliable. Give "
-                "parentheses='negative' or parentheses='flag'."
+            raise refusal(
+                f"{where(k)}: {cells[k]!r} may be negative, or flagged as unreliable.",
+                "Give {} or {}.",
+                give(parentheses="negative"),
+                give(parentheses="flag"),
             )
         if _is_negative(match, notation):
             values[k] = -values[k]
@@ -149,13 +155,20 @@ def _decimal_mark(
         return max(votes, key=lambda mark: votes[mark]), []
     if "," not in ambiguous and _has_three_decimals_throughout(written.values(), notation.sep):
         return ".", [
-            f"The point in numbers such as {written[ambiguous['.']]!r} was read as a decimal "
-            "mark. If it sets off thousands, give decimal=','."
+            advised(
+                f"The point in numbers such as {written[ambiguous['.']]!r} was read as a decimal "
+                "mark.",
+                "If it sets off thousands, give {decimal}.",
+                decimal=",",
+            )
         ]
     k = ambiguous[","] if "," in ambiguous else ambiguous["."]
-    raise ValueError(
+    raise refusal(
         f"{where(k)}: in {written[k]!r} the mark may set off decimals or thousands, and no other "
-        "cell tells which. Give decimal='.' or decimal=','."
+        "cell tells which.",
+        "Give {} or {}.",
+        give(decimal="."),
+        give(decimal=","),
     )
 
 
@@ -190,7 +203,9 @@ def _refuse_sentinels(values: Floats, where: Place) -> None:
         far |= values < 0
     if (suspect & far).any():
         k = int(np.argmax(suspect & far))
-        raise ValueError(
-            f"{where(k)}: {values[k]:g} is far from all other values, and may mark a missing "
-            f"one. Give missing=['{values[k]:g}'], or missing=[] if it is real."
+        raise refusal(
+            f"{where(k)}: {values[k]:g} is far from all other values, and may mark a missing one.",
+            "Give {}, or {} if it is real.",
+            give(missing=[f"{values[k]:g}"]),
+            give(missing=[]),
         )

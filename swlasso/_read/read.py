@@ -8,12 +8,14 @@ from typing import Literal
 
 import pandas as pd
 
+from swlasso._base.advice import Message, give
 from swlasso._base.checking import check_choice, check_count
 from swlasso._read.cells import open_source, tidy, without_comments
 from swlasso._read.hints import Column, Hints
 from swlasso._read.layouts.choose import read_records
 from swlasso._read.numbers import Notation
 from swlasso._read.records import assemble
+from swlasso._read.refusal import refusal
 from swlasso._read.size import refuse_oversized
 
 
@@ -100,9 +102,11 @@ def read_panel(
     if header is not None and not isinstance(header, bool):
         check_count("header, the number of its line from 1,", header, 1)
     if layout == "transposed" and (_several(time) or value is not None):
-        raise ValueError(
-            "time= and value= name columns of a wide or a long table. With layout='transposed' "
-            "the times are the header: leave them out, or give layout='long'."
+        raise refusal(
+            "A transposed table has its times in the header, and no column of times or values.",
+            "Leave out {time} and {value}, or give {} in place of {}.",
+            give(layout="long"),
+            give(layout="transposed"),
         )
     file = Path(path).expanduser()
     try:
@@ -125,9 +129,9 @@ def read_panel(
         del source  # and with it the file's text
         panel = assemble(read_records(without_comments(rows), hints), hints)
     except ValueError as error:
-        raise ValueError(f"Cannot read {file.name}. {error}") from None
+        raise ValueError(Message("Cannot read {}. {}", file.name, error)) from None
     for message in hints.warnings(rows):
-        warnings.warn(f"{file.name}: {message}", stacklevel=2)
+        warnings.warn(Message("{}: {}", file.name, message), stacklevel=2)
     return panel
 
 

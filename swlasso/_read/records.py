@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from swlasso._base.advice import joined
 from swlasso._base.arrays import Floats, Ints
 from swlasso._base.labels import show
 from swlasso._base.limits import check_size
@@ -68,10 +69,8 @@ def assemble(records: Records, hints: Hints) -> pd.DataFrame:
         second = int(pd.Index(slots).duplicated().argmax())
         lines, why = _explain_repeat(records, int(np.argmax(slots == slots[second])), second)
         location, time = whose(second)
-        raise ValueError(
-            f"Location {location} is repeated at time {time} ({lines}; {count} repeats in all). "
-            + why
-        )
+        fault = f"Location {location} is repeated at time {time} ({lines}; {count} repeats in all)."
+        raise ValueError(joined([fault, why]))
 
     values = np.full((len(times), len(locations)), np.nan)
     values.flat[slots] = _values(records, hints, place)

@@ -3,16 +3,18 @@
 from swlasso._base.labels import listing
 from swlasso._read.grid import Grid
 from swlasso._read.hints import Column
+from swlasso._read.refusal import advised
 
 _VALUES_SHOWN = 8
 
 
 def explain_columns(grid: Grid, first: int, second: int) -> str:
     """Both values stand on one line."""
-    return (
+    return advised(
         f"Columns {first} and {second} are headed {grid.names[first]!r} and "
-        f"{grid.names[second]!r}. If tables stand side by side, leave out all but one, by "
-        f"position, as with ignore=[{second}]."
+        f"{grid.names[second]!r}.",
+        "If tables stand side by side, leave out all but one, by position, as with {ignore}.",
+        ignore=[second],
     )
 
 
@@ -21,19 +23,21 @@ def explain_rows(ids: Grid, labelled_by: list[int], first: int, second: int) -> 
     differing = [k for k, cells in enumerate(ids.columns) if cells[first] != cells[second]]
     differing = [k for k in differing if k not in labelled_by]
     if not differing:
-        return (
-            "No other label tells the lines apart. Remove the repeats, or give finer times with "
-            "time=. If tables stand one above another, keep one."
+        return advised(
+            "No other label tells the lines apart.",
+            "Remove the repeats, or give finer times with {time}. If tables stand one above "
+            "another, keep one.",
         )
     k = min(differing, key=lambda k: ("" in ids.columns[k], len(set(ids.columns[k]))))
     values = list(dict.fromkeys(ids.columns[k]))
     example = {_name(ids, k): str(next(filter(None, values)))}
     both = [_name(ids, j) for j in sorted([*labelled_by, k])]
-    as_location = f" If it is a part of the location, give location={both}." if labelled_by else ""
-    return (
-        f"The lines differ in column {_name(ids, k)!r}, which holds "
-        f"{listing(values, _VALUES_SHOWN)}. Keep one, as with where={example}.{as_location}"
-    )
+    held = listing(values, _VALUES_SHOWN)
+    why = f"The lines differ in column {_name(ids, k)!r}, which holds {held}."
+    advice = advised(why, "Keep one, as with {where}.", where=example)
+    if not labelled_by:
+        return advice
+    return advised(advice, "If it is a part of the location, give {location}.", location=both)
 
 
 def _name(ids: Grid, k: int) -> Column:

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from itertools import chain
 
 from swlasso._base import limits
+from swlasso._base.advice import Message, named
 from swlasso._read.aligned import with_names_quoted
+from swlasso._read.refusal import advised, refusal
 from swlasso._read.spellings import spelling
 from swlasso._read.stored import Line
 
@@ -37,7 +39,8 @@ def _decode_as(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
     except (LookupError, UnicodeError) as error:
-        raise ValueError(f"It cannot be read with encoding={encoding!r}: {error}.") from None
+        fault = Message("It cannot be read with {encoding}: {}.", error, encoding=encoding)
+        raise ValueError(fault) from None
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -67,7 +70,9 @@ def _decode_by_guess(data: bytes) -> tuple[str, list[str]]:
     text = _decode_as(data, name)
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", sample.decode(name, "ignore"))
     example = f", which gives {word[0]!r}" if word else ""
-    return text, [f"It is not UTF-8 and was read as {name}{example}. If wrong, give encoding=."]
+    return text, [
+        advised(f"It is not UTF-8 and was read as {name}{example}.", "If wrong, give {encoding}.")
+    ]
 
 
 def _from_first_accent(data: bytes) -> bytes:
@@ -84,7 +89,7 @@ def _detect(data: bytes) -> str:
 
     best = from_bytes(data).best()
     if best is None:
-        raise ValueError("Its encoding is unknown. Give encoding=, such as 'cp1250'.")
+        raise refusal("Its encoding is unknown.", "Give {encoding}, such as 'cp1250'.")
     return best.encoding
 
 
@@ -98,7 +103,7 @@ def choose_separator(text: str, sep: str | None) -> tuple[str, str]:
         return text, max(_HANDICAPS, key=lambda mark: _separator_score(mark, sample))
     sep = sep.replace("\\t", "\t")
     if len(sep) != 1:
-        raise ValueError(f"sep must be one character; got {sep!r}.")
+        raise ValueError(Message("{} must be one character; got {!r}.", named("sep"), sep))
     return text, sep
 
 

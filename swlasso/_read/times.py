@@ -11,8 +11,10 @@ from typing import Any
 
 import pandas as pd
 
+from swlasso._base.advice import Message, give, joined
 from swlasso._base.labels import listing
 from swlasso._read import weeks
+from swlasso._read.refusal import advised, refusal
 from swlasso._read.spellings import MONTH, Spelling, may_be_fiscal
 from swlasso._read.spellings import spelling as spelling
 
@@ -75,7 +77,7 @@ def read_times(cells: Sequence[str], date_format: str | None) -> tuple[pd.Index,
     if spelt[0].kind == "fiscal year":
         guess = f"Times such as {cells[0]!r} were read as fiscal years, named by their first year."
         if all(is_time(cell, "%Y-%m") for cell in cells):
-            guess += " If they are months, give date_format='%Y-%m'."
+            guess = advised(guess, "If they are months, give {}.", give(date_format="%Y-%m"))
         guesses.append(guess)
     day_first = _day_comes_first(cells, spelt)
     moments = []
@@ -96,8 +98,11 @@ def _weeks(spelt: list[Spelling]) -> tuple[pd.Index, list[str]]:
     if system == weeks.ISO:
         return days, []
     return days, [
-        "The years end as MMWR weeks do, so each week is dated by its Sunday. For ISO weeks, give "
-        f"date_format={weeks.ISO!r}."
+        advised(
+            "The years end as MMWR weeks do, so each week is dated by its Sunday.",
+            "For ISO weeks, give {date_format}.",
+            date_format=weeks.ISO,
+        )
     ]
 
 
@@ -150,10 +155,11 @@ def _unreadable(cell: str, cells: Sequence[str]) -> ValueError:
         return ValueError(f"The time {cell!r} is the mean of a year. Remove such lines.")
     why = "has a year of two digits" if spelling(cell) else "is not a time in any usual spelling"
     if options := _formats_that_fit(cells):
-        return ValueError(f"{cell!r} {why}. Give {options}.")
-    return ValueError(
-        f"{cell!r} {why}. Give date_format=, such as '%d/%m/%y' or '%b-%y', or 'text' "
-        "to keep the times as they are written."
+        return refusal(f"{cell!r} {why}.", "Give {}.", options)
+    return refusal(
+        f"{cell!r} {why}.",
+        "Give {date_format}, such as '%d/%m/%y' or '%b-%y', or 'text' to keep the times as they "
+        "are written.",
     )
 
 
@@ -161,7 +167,7 @@ def _formats_that_fit(cells: Sequence[str]) -> str:
     """The options that would read every cell, in words; empty if none is known."""
     distinct = dict.fromkeys(cells)
     fitting = [f for f in DOUBTFUL_FORMATS if all(is_time(cell, f) for cell in distinct)]
-    return " or ".join(f"date_format={form!r}" for form in fitting)
+    return joined((give(date_format=form) for form in fitting), " or ")
 
 
 def _day_comes_first(cells: Sequence[str], spelt: list[Spelling]) -> bool:
@@ -176,10 +182,11 @@ def _day_comes_first(cells: Sequence[str], spelt: list[Spelling]) -> bool:
     }
     ambiguous = [cell for cell, (first, second) in pairs.items() if first != second]
     if ambiguous and len(orders) != 1:
-        options = _formats_that_fit(cells) or "date_format=, such as '%d/%m/%Y' or '%m/%d/%Y'"
-        raise ValueError(
+        raise refusal(
             f"In {ambiguous[0]!r} either the day or the month may come first, and the other dates "
-            f"do not settle it. Give {options}."
+            "do not settle it.",
+            "Give {}.",
+            _formats_that_fit(cells) or Message("{date_format}, such as '%d/%m/%Y' or '%m/%d/%Y'"),
         )
     return orders == {True}
 
@@ -201,7 +208,7 @@ def _moment(parts: dict[str, Any], day_first: bool) -> datetime:
 
 def _week(cell: str) -> weeks.Week:
     if (found := _YEAR_AND_WEEK.fullmatch(cell)) is None:
-        raise ValueError(f"The time {cell!r} is not a year and a week. Check time=.")
+        raise refusal(f"The time {cell!r} is not a year and a week.", "Check {time}.")
     return int(found[1]), int(found[2])
 
 
@@ -210,7 +217,9 @@ def _as_told(cells: Sequence[str], date_format: str) -> pd.Index:
         return pd.Index(list(map(str, cells)))
     for cell in cells:
         if not is_time(cell, date_format):
-            raise ValueError(f"The time {cell!r} does not fit date_format={date_format!r}.")
+            raise ValueError(
+                Message("The time {!r} does not fit {date_format}.", cell, date_format=date_format)
+            )
     if date_format in weeks.FIRST_WEEKDAY:
         return pd.to_datetime([weeks.first_day(_week(cell), date_format) for cell in cells])
     if date_format in NAMED_FORMATS:

@@ -8,6 +8,8 @@ import calendar
 from collections.abc import Collection
 from datetime import datetime, timedelta
 
+from swlasso._read.refusal import refusal
+
 ISO, MMWR = "iso-week", "mmwr-week"  # as values of date_format
 FIRST_WEEKDAY = {ISO: calendar.MONDAY, MMWR: calendar.SUNDAY}
 
@@ -17,9 +19,10 @@ Week = tuple[int, int]  # a year, and a number from 1
 def first_day(week: Week, system: str) -> datetime:
     year, number = week
     if not _exists(week, system):
-        raise ValueError(
-            f"The year {year} has no week {number} under date_format={system!r}. Correct it, or "
-            "give date_format='text' to keep the times as they are written."
+        raise refusal(
+            f"The year {year} has no week {number} in the calendar {system!r}.",
+            "Correct it, or give {date_format} to keep the times as they are written.",
+            date_format="text",
         )
     return _new_year(year, system) + timedelta(weeks=number - 1)
 

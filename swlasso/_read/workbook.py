@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from swlasso._base.labels import listing
+from swlasso._read.refusal import advised, refusal
 from swlasso._read.stored import Line, Lines, as_text
 
 _XLSX_SIGNATURE = b"PK\x03\x04"
@@ -41,10 +42,12 @@ def _sheet_with_table(sheets: dict[str, Lines]) -> tuple[Lines, list[str]]:
     numbers = {name: _count_numbers(lines) for name, lines in sheets.items()}
     tables = [name for name in sheets if numbers[name] == max(numbers.values())]
     if len(tables) > 1:
-        raise ValueError(f"It has several sheets with numbers, {tables}. Choose with sheet=.")
+        raise refusal(f"It has several sheets with numbers, {tables}.", "Choose with {sheet}.")
     chosen = tables[0]
     others = [name for name, lines in sheets.items() if name != chosen and _has_cells(lines)]
-    guess = f"Sheet {chosen!r} was read, and not {listing(others, 3)}. If wrong, give sheet=."
+    guess = advised(
+        f"Sheet {chosen!r} was read, and not {listing(others, 3)}.", "If wrong, give {sheet}."
+    )
     return sheets[chosen], [guess] if others else []
 
 

@@ -1,5 +1,6 @@
 """Which layout a file has."""
 
+from swlasso._base.advice import Message, give
 from swlasso._read.cells import Row, full_width
 from swlasso._read.columns import dated_columns, is_mostly_distinct
 from swlasso._read.ditto import join_header_of_years
@@ -11,16 +12,16 @@ from swlasso._read.layouts.wide import read_wide
 from swlasso._read.lines import TOP_LINES, is_header_of_names, numbers_columns
 from swlasso._read.numbers import is_number
 from swlasso._read.records import Records
+from swlasso._read.refusal import refusal
 
 
 def read_records(rows: list[Row], hints: Hints) -> Records:
     """Tell the layouts apart, and read the one that it is."""
     if full_width(rows) == 1:
-        raise ValueError("It has only one column. If its cells are separated, give sep=.")
+        raise refusal("It has only one column.", "If its cells are separated, give {sep}.")
     if hints.header and hints.header >= rows[-1].line:
-        raise ValueError(
-            f"With header={hints.header}, no line is left for data: the last is {rows[-1].line}."
-        )
+        fault = f"no line is left for data: the last is {rows[-1].line}."
+        raise ValueError(Message("With {header}, {}", fault, header=hints.header))
     rows = without_numbering(rows, hints)
     if _may_run_across(hints):
         rows = join_header_of_years(rows, hints)
@@ -63,7 +64,7 @@ def transposed_header(rows: list[Row], hints: Hints) -> int | None:
         hints.date_format = "number"
         header = find_time_header(rows, hints)
     if header is None:
-        raise ValueError("No header holds times. Give header= or date_format=.")
+        raise refusal("No header holds times.", "Give {header} or {date_format}.")
     return header
 
 
@@ -82,7 +83,9 @@ def _times_run_down(rows: list[Row], header: int, hints: Hints) -> bool:
         return True
     if is_number(down) and not is_number(across):
         return False
-    raise ValueError(
-        f"Both its header ({across!r}) and its first column ({down!r}) look like times. "
-        "Give layout='wide' if the times run down, or layout='transposed'."
+    raise refusal(
+        f"Both its header ({across!r}) and its first column ({down!r}) look like times.",
+        "Give {} if the times run down, or {}.",
+        give(layout="wide"),
+        give(layout="transposed"),
     )

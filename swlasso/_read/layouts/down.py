@@ -3,14 +3,16 @@
 from statistics import mode
 from typing import NamedTuple
 
+from swlasso._base.advice import Message
 from swlasso._read import ditto, lines
 from swlasso._read.cells import Row, full_width
 from swlasso._read.columns import counts_rows, is_blank
 from swlasso._read.grid import Grid, check_widths, ignored_columns, select_rows
 from swlasso._read.hints import Hints
 from swlasso._read.layouts import tables
-from swlasso._read.layouts.header import Header, find_header
+from swlasso._read.layouts.header import Header, find_header, unreadable_time
 from swlasso._read.layouts.time_column import find_time_column, find_time_parts
+from swlasso._read.refusal import refusal
 from swlasso._read.spellings import join_parts
 
 
@@ -68,7 +70,7 @@ def _find_grid(rows: list[Row], time_column: int, hints: Hints) -> Grid:
         rows = rows[: tables.end_of_table(rows, position, others, hints)]
     body = [row for row in rows[start:] if row.cells != header.names]  # pages repeat the header
     if not body:
-        raise ValueError(f"No numbers follow line {rows[start - 1].line}. Check header=.")
+        raise refusal(f"No numbers follow line {rows[start - 1].line}.", "Check {header}.")
     width = mode(len(row.cells) for row in body)
     names = header.names
     if time_column == 0 and lines.lacks_corner(names, width) and body[0].cell(width - 1):
@@ -83,11 +85,10 @@ def _first_observation(rows: list[Row], time_column: int, hints: Hints) -> int:
     for p, row in enumerate(rows):
         if row.line > (hints.header or 0) and lines.is_observation(row, time_column, hints):
             return p
-    below = f" below header={hints.header}" if hints.header else ""
-    raise ValueError(
-        f"No row{below} has both a number and a time in column {time_column}, which holds "
-        f"{rows[len(rows) // 2].cell(time_column)!r}, for one. Give time= or date_format=."
-    )
+    below = Message(" below {header}", header=hints.header) if hints.header else ""
+    example = rows[len(rows) // 2].cell(time_column)
+    fault = f"has both a number and a time in column {time_column}, which holds {example!r}"
+    raise refusal(Message("No row{} {}, for one.", below, fault), "Give {time} or {date_format}.")
 
 
 def _start_of_data(rows: list[Row], first: int, time_column: int, width: int, hints: Hints) -> int:
@@ -126,7 +127,7 @@ def _data_inside(rows: list[Row], time_column: int, hints: Hints) -> list[Row]:
         elif lines.has_number(row, time_column):
             is_note_on_top = not data and not lines.has_spoilt_time(row, time_column)
             if not is_note_on_top:
-                raise _unreadable_time(row, time_column)
+                raise unreadable_time(row, time_column)
     return data
 
 
@@ -142,12 +143,5 @@ def _data_below(rows: list[Row], time_column: int, width: int, hints: Hints) -> 
             hints.use([row])
             hints.skipped.append(f"Line {row.line} is a total, not a time, and was left out.")
         elif lines.is_shaped_like_data(row, width):
-            raise _unreadable_time(row, time_column)
+            raise unreadable_time(row, time_column)
     return data
-
-
-def _unreadable_time(row: Row, time_column: int) -> ValueError:
-    return ValueError(
-        f"Line {row.line} holds numbers, but its time {row.cell(time_column)!r} cannot be read. "
-        "Correct or remove the line, or give date_format=."
-    )

@@ -8,6 +8,7 @@ from swlasso._read import lines
 from swlasso._read.cells import Row, column_of, full_width
 from swlasso._read.columns import is_time_name
 from swlasso._read.hints import Hints, excerpt
+from swlasso._read.refusal import advised, refusal
 
 _ROWS_SAMPLED = 50  # to see which columns are in use
 _TALLEST_HEADER = 6  # lines that name the columns together
@@ -42,11 +43,15 @@ def find_header(above: list[Row], body: list[Row], time_column: int, hints: Hint
         return stacked
     for row in above:
         if row.line > header.line and lines.has_spoilt_time(row, time_column):
-            raise ValueError(
-                f"Line {row.line} holds numbers, but its time {row.cell(time_column)!r} cannot be "
-                "read. Correct or remove the line, or give date_format=."
-            )
+            raise unreadable_time(row, time_column)
     return Header(header.cells, [header])
+
+
+def unreadable_time(row: Row, time_column: int) -> ValueError:
+    return refusal(
+        f"Line {row.line} holds numbers, but its time {row.cell(time_column)!r} cannot be read.",
+        "Correct or remove the line, or give {date_format}.",
+    )
 
 
 def _naming_line(spanning: list[Row], used: list[int], time_column: int, hints: Hints) -> Row:
@@ -65,8 +70,12 @@ def _naming_line(spanning: list[Row], used: list[int], time_column: int, hints: 
     chosen = ([row for row in timed if row in complete] or complete or timed or block)[0]
     if rivals := [row for row in block if row is not chosen]:
         hints.guesses.append(
-            f"Line {chosen.line} ({excerpt(chosen)}) was read as the header. If it is line "
-            f"{rivals[0].line}, give header={rivals[0].line}."
+            advised(
+                f"Line {chosen.line} ({excerpt(chosen)}) was read as the header.",
+                "If it is line {}, give {header}.",
+                rivals[0].line,
+                header=rivals[0].line,
+            )
         )
     return chosen
 

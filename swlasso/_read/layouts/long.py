@@ -7,12 +7,14 @@ Ulm   2000  2.5
 
 import numpy as np
 
+from swlasso._base.advice import give
 from swlasso._base.arrays import Ints
 from swlasso._read.columns import holds_numbers, holds_words, is_key, is_time_name, varies_within
 from swlasso._read.grid import Grid, choose_labels, find_column
 from swlasso._read.hints import Hints
 from swlasso._read.layouts.down import DatedGrid
 from swlasso._read.records import Records
+from swlasso._read.refusal import refusal
 
 _NEEDED_COLUMNS = 2  # beside the time: the location and the value
 
@@ -54,11 +56,12 @@ def _location_column(grid: Grid, rest: list[int], times: list[str], hints: Hints
     keys = [k for k in rest if is_key(grid.columns[k])]
     unnamed_extras = not any(grid.names) and len(rest) > _NEEDED_COLUMNS
     if not keys or unnamed_extras:
-        raise ValueError(
-            "Its times repeat, so it is a long table, but its columns are unclear. Name them, "
-            "or count them from 0, with time=, location= and value=. A year and a quarter or "
-            "month in two columns go in as a list: time=[1, 2]. If instead it has sections, one "
-            "above another, keep one."
+        raise refusal(
+            "Its times repeat, so it is a long table, but its columns are unclear.",
+            "Name them, or count them from 0, with {time}, {location} and {value}. A year and a "
+            "quarter or month in two columns go in as a list: {}. If instead it has sections, one "
+            "above another, keep one.",
+            give(time=[1, 2]),
         )
     if hints.value is None and len(rest) > 1:  # the only numbers are the values, even if they recur
         numeric = [k for k in rest if holds_numbers(grid.columns[k], hints.notation)]
@@ -93,12 +96,12 @@ def _leaves_total_unnamed(grid: Grid, k: int, times: list[str]) -> bool:
 def _value_column(grid: Grid, rest: list[int], labels: list[str], hints: Hints) -> int:
     """The only column of numbers that change within a location, other than times."""
     if not rest:
-        raise ValueError("No column is left to hold the values. Check time= and location=.")
+        raise refusal("No column is left to hold the values.", "Check {time} and {location}.")
     numeric = [k for k in rest if holds_numbers(grid.columns[k], hints.notation)]
     varying = [k for k in numeric if varies_within(grid.columns[k], labels)]
     choices = [k for k in varying if not is_time_name(grid.names[k])] or varying
     if len(choices) != 1:
-        raise ValueError(
-            f"Column {grid.describe(choices or rest)} could hold the values. Give value=."
+        raise refusal(
+            f"Column {grid.describe(choices or rest)} could hold the values.", "Give {value}."
         )
     return choices[0]

@@ -8,11 +8,13 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from swlasso._base.advice import Message, give, joined
 from swlasso._read import columns, lines
 from swlasso._read.cells import Row
 from swlasso._read.grid import Grid
 from swlasso._read.hints import Hints, excerpt
 from swlasso._read.numbers import is_number
+from swlasso._read.refusal import refusal
 from swlasso._read.spellings import is_year
 from swlasso._read.times import is_time
 
@@ -27,12 +29,13 @@ def end_of_table(rows: list[Row], header: int, others: list[int], hints: Hints) 
     if hints.header:
         return _start_of_titles(rows, others[0])
     headers = [header, *others]
-    named = [f"header={rows[p].line} for {_title(rows, p)}" for p in headers[:_TABLES_SHOWN]]
+    named = [
+        Message("{header} for {}", _title(rows, p), header=rows[p].line)
+        for p in headers[:_TABLES_SHOWN]
+    ]
     more = f", and so on for {len(headers) - len(named)} more" if len(headers) > len(named) else ""
-    raise ValueError(
-        f"It holds {len(headers)} tables, one above another. Choose one by the line of its "
-        f"header: {', '.join(named)}{more}."
-    )
+    fault = f"It holds {len(headers)} tables, one above another."
+    raise refusal(fault, "Choose one by the line of its header: {}{}.", joined(named, ", "), more)
 
 
 def _start_of_titles(rows: list[Row], header: int) -> int:
@@ -195,11 +198,14 @@ def refuse_side_by_side_down(
         labels = [name for name in names if name and name != names[k]]
         if any(own != other for own, other in times) or len(set(labels)) < len(labels):
             second = max(k, time_column)
-            raise _side_by_side(second, len(names), f"time={second} and ")
+            raise _side_by_side(second, len(names), Message("{time} and ", time=second))
 
 
 def _side_by_side(second: int, width: int, time: str) -> ValueError:
-    return ValueError(
-        f"It holds tables side by side: another begins in column {second}. For the first, give "
-        f"ignore={list(range(second, width))}; for the other, {time}ignore={list(range(second))}."
+    return refusal(
+        f"It holds tables side by side: another begins in column {second}.",
+        "For the first, give {}; for the other, {}{}.",
+        give(ignore=list(range(second, width))),
+        time,
+        give(ignore=list(range(second))),
     )

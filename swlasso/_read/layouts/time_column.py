@@ -8,6 +8,7 @@ from swlasso._read.cells import Row, column_of, full_width
 from swlasso._read.grid import Grid, find_column
 from swlasso._read.hints import Column, Hints
 from swlasso._read.lines import TOP_LINES
+from swlasso._read.refusal import refusal
 from swlasso._read.spellings import is_period_word, is_year
 from swlasso._read.times import is_time
 
@@ -78,9 +79,10 @@ def _likely_columns(rows: list[Row], top: list[Row], dated: list[int]) -> list[i
     choices = named_dates or named_steps or dated or counted
     if not choices:
         example = rows[len(rows) // 2].cell(named[0] if named else 0)
-        raise ValueError(
-            f"No column or header holds times in a usual spelling (one has {example!r}). "
-            "Give time= or layout='transposed', with date_format= if need be."
+        raise refusal(
+            f"No column or header holds times in a usual spelling (one has {example!r}).",
+            "Give {time} or {layout}, with {date_format} if need be.",
+            layout="transposed",
         )
     return choices
 
@@ -112,7 +114,7 @@ def _only_choice(rows: list[Row], choices: list[int]) -> int:
         return choices[0]
     if choices[0] == 0 and columns.is_mostly_distinct(column_of(rows, 0)):
         return 0
-    raise ValueError(f"Columns {listing(choices)} all look like times. Choose with time=.")
+    raise refusal(f"Columns {listing(choices)} all look like times.", "Choose with {time}.")
 
 
 def _counts_steps(cells: list[str]) -> bool:
@@ -121,8 +123,9 @@ def _counts_steps(cells: list[str]) -> bool:
     if len(integers) <= len(cells) / 2 or all(is_time(text, None) for text in integers):
         return False
     if min(map(int, integers)) > _LATEST_FIRST_STEP:
-        raise ValueError(
-            f"The time {integers[0]} may count days as Excel does, seconds since 1970, or "
-            "steps. Give date_format='excel', 'unix' or 'number'."
+        raise refusal(
+            f"The time {integers[0]} may count days as Excel does, seconds since 1970, or steps.",
+            "Give {date_format}, 'unix' or 'number'.",
+            date_format="excel",
         )
     return True

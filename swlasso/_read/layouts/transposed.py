@@ -6,6 +6,7 @@ Bonn  1.5   2.5   3.5
 
 from itertools import takewhile
 
+from swlasso._base.advice import Message
 from swlasso._read import columns, ditto, lines
 from swlasso._read.cells import Row
 from swlasso._read.grid import (
@@ -20,6 +21,7 @@ from swlasso._read.hints import Hints
 from swlasso._read.layouts import tables
 from swlasso._read.numbers import is_number
 from swlasso._read.records import Records, by_column, by_row
+from swlasso._read.refusal import advised, refusal
 from swlasso._read.spellings import is_year, spelling
 from swlasso._read.times import NAMED_FORMATS, is_time
 
@@ -78,7 +80,9 @@ def headed_by_times(header: Row, hints: Hints) -> list[int]:
         k for k, text in enumerate(cells) if k not in other and is_time(text, hints.date_format)
     ]
     if not dated:
-        raise ValueError(f"With ignore=, no column of times is left on line {header.line}.")
+        raise ValueError(
+            Message("With {ignore}, no column of times is left on line {}.", header.line)
+        )
     if sum(is_year(cells[k]) for k in dated) > len(dated) / 2:
         return [k for k in dated if not _is_change(cells[k])]
     return dated
@@ -133,9 +137,9 @@ def _check_stray_numbers(grid: Grid, undated: list[int], dated: list[int], hints
     """Numbers under no time are refused among the times, and else mentioned."""
     stray = [k for k in undated if any(map(is_number, grid.columns[k]))]
     if among := [k for k in stray if dated[0] < k < dated[-1]]:
-        raise ValueError(
-            f"Column {grid.describe(among)} holds numbers, but its header is not a time. "
-            "Correct it, or give ignore=."
+        raise refusal(
+            f"Column {grid.describe(among)} holds numbers, but its header is not a time.",
+            "Correct it, or give {ignore}.",
         )
     asked = {find_column(grid.names, column, "where") for column in hints.where}
     stray = [k for k in stray if k not in asked]
@@ -170,7 +174,7 @@ def _label_column(ids: Grid, hints: Hints) -> int:
     """The column that tells the most locations apart."""
     filled = [k for k, cells in enumerate(ids.columns) if any(cells)]
     if not filled:
-        raise ValueError("No column names the locations. Add one, or give layout=.")
+        raise refusal("No column names the locations.", "Add one, or give {layout}.")
     choices = [k for k in filled if not columns.counts_rows(ids.names[k], ids.columns[k])] or filled
     words = [k for k in filled if columns.holds_words(list(filter(None, ids.columns[k])))]
     if len(set(zip(*(ids.columns[k] for k in words), strict=True))) == len(ids.rows):
@@ -181,7 +185,10 @@ def _label_column(ids: Grid, hints: Hints) -> int:
     chosen = choose_labels(ids, [k for k in choices if told_apart[k] == most], hints)
     if words and chosen not in words:
         hints.guesses.append(
-            f"The words in {ids.describe(words)} repeat, so the locations are labelled by column "
-            f"{ids.describe([chosen])}. To choose another, give location=."
+            advised(
+                f"The words in {ids.describe(words)} repeat, so the locations are labelled by "
+                f"column {ids.describe([chosen])}.",
+                "To choose another, give {location}.",
+            )
         )
     return chosen

@@ -4,17 +4,21 @@ year  Bonn  Ulm
 2000  1.5   2.5
 """
 
+from swlasso._base.advice import Message
 from swlasso._read.columns import holds_numbers, is_calendar_name
 from swlasso._read.grid import Grid
 from swlasso._read.hints import Hints
 from swlasso._read.layouts.down import DatedGrid
 from swlasso._read.records import Records, by_column, by_row
+from swlasso._read.refusal import refusal
 
 
 def read_wide(dated: DatedGrid, hints: Hints) -> Records:
     grid, times, _, rest = dated
     if hints.location or hints.value is not None:
-        hints.guesses.append("With layout='wide', location= and value= have no effect.")
+        hints.guesses.append(
+            Message("With {layout}, {location} and {value} have no effect.", layout="wide")
+        )
     kept = _location_columns(grid, rest, hints)
     locations = [str(grid.names[k]) for k in kept]
     ids = grid.keeping(set(rest) - set(kept))
@@ -27,10 +31,10 @@ def _location_columns(grid: Grid, rest: list[int], hints: Hints) -> list[int]:
     if left := sorted(set(rest) - set(kept)):
         hints.skipped.append(f"Column {grid.describe(left)} is no location, and was left out.")
     if unnamed := [k for k in kept if not grid.names[k]]:
-        raise ValueError(
-            f"Column {grid.describe(unnamed)} holds numbers, but no header names its location. "
-            "Add one, or give header= or ignore=."
+        raise refusal(
+            f"Column {grid.describe(unnamed)} holds numbers, but no header names its location.",
+            "Add one, or give {header} or {ignore}.",
         )
     if not kept:
-        raise ValueError("No column holds numbers. Check sep= and decimal=.")
+        raise refusal("No column holds numbers.", "Check {sep} and {decimal}.")
     return kept
