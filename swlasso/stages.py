@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.arrays import Floats
-from swlasso._base.limits import MIN_TIMES
+from swlasso._base.limits import MIN_PERIODS
 from swlasso._base.progress import working
 from swlasso._breaks import stage1
 from swlasso._breaks.total_variation import sweep
@@ -54,8 +54,8 @@ def first(series: ArrayLike, search: BreakSearch | None = None) -> FirstStage:
         The settings; by default, those of `swlasso.fit`.
     """
     values = np.asarray(series, dtype=float)
-    if values.ndim != 1 or len(values) < MIN_TIMES or not 0 < values.std() < np.inf:
-        raise ValueError(f"series must be at least {MIN_TIMES} finite numbers that vary.")
+    if values.ndim != 1 or len(values) < MIN_PERIODS or not 0 < values.std() < np.inf:
+        raise ValueError(f"series must be at least {MIN_PERIODS} finite numbers that vary.")
     centre, sd = values.mean(), values.std()
     y, settings = (values - centre) / sd, stage1_settings(search or BreakSearch(), len(values))
     pilot, prices, grid = stage1.adaptive_prices(y, len(y), settings)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from swlasso._api.result import Result
 from swlasso._base.checking import check_count, check_number
-from swlasso._base.limits import MAX_TIMES
+from swlasso._base.limits import MAX_PERIODS
 from swlasso._model.dynamics import Dynamics
 from swlasso._model.forecasting import forecast
 from swlasso._model.prediction import Predictor
@@ -105,8 +105,8 @@ class DynamicTerms(Result):
         """
         _ = self._dynamics  # refuses a fit that has none
         prepared, level = self._prepared, check_number("level", level, 0, 1)
-        if check_count("steps", steps, 1) > MAX_TIMES:
-            raise ValueError(f"steps must be at most {MAX_TIMES:,}; got {steps:,}.")
+        if check_count("steps", steps, 1) > MAX_PERIODS:
+            raise ValueError(f"steps must be at most {MAX_PERIODS:,}; got {steps:,}.")
         times, locations = prepared.calendar.following(steps), prepared.locations
         ahead = PanelLabels(times, times, np.ones((len(locations), steps), bool), locations)
         columns = later_columns(prepared, ahead, covariates)

@@ -11,8 +11,8 @@ from swlasso._base.warning import warn
 from swlasso._read.cells import read_cells
 from swlasso._read.columns import holds_numbers
 from swlasso._read.numbers import Notation
+from swlasso._read.periods import is_period, parse_periods
 from swlasso._read.read import read_panel
-from swlasso._read.times import is_time, parse_times
 
 _GAPS_IN_TEXT = ("", "NA", "N/A", "#N/A", "NaN", "nan", "<NA>", ":", "..")  # `none` is a category
 _TRUTH = {"true": 1.0, "false": 0.0}
@@ -112,10 +112,10 @@ def _text_columns(path: Path) -> tuple[list[str], dict[str, pd.Series]]:
     """The headers after the first, and the columns of text, if the first has each time once."""
     try:
         sheet = read_cells(path, None, None, None)
-        dated = [row for row in sheet.rows if is_time(row.cell(0), None)]
+        dated = [row for row in sheet.rows if is_period(row.cell(0), None)]
         counted = [row for row in sheet.rows if row.cell(0).isdecimal()]
         body, spelling = (counted, "number") if len(counted) > len(dated) else (dated, None)
-        times = parse_times([row.cell(0) for row in body], spelling) if body else pd.Index([])
+        times = parse_periods([row.cell(0) for row in body], spelling) if body else pd.Index([])
     except ValueError:
         return [], {}  # read_panel knows more layouts, and explains what it cannot read
     above = [row for row in sheet.rows if body and row.line < body[0].line]
@@ -129,7 +129,7 @@ def _text_columns(path: Path) -> tuple[list[str], dict[str, pd.Series]]:
 
 def _has_times_across(header: list[str]) -> bool:
     """The first column then holds codes of locations, however much they look like times."""
-    return is_time(header[-1], None)
+    return is_period(header[-1], None)
 
 
 def _categories(cells: list[str], times: pd.Index) -> pd.Series:

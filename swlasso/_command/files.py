@@ -9,7 +9,7 @@ import pandas as pd
 from swlasso._command.covariates import read_covariates
 from swlasso._read.cells import read_cells
 from swlasso._read.numbers import Notation, parse_numbers
-from swlasso._read.times import parse_times
+from swlasso._read.periods import parse_periods
 from swlasso._store.labels import as_cells
 
 
@@ -47,6 +47,6 @@ def _candidates(path: str, panel: pd.DataFrame) -> dict[str, list[Any]]:
     known = dict(zip(as_cells(panel.index), panel.index, strict=True))
     found: dict[str, list[Any]] = {}
     for location, time, *_ in ([*row.cells, ""] for row in rows[1:]):
-        moment = known[time] if time in known else parse_times([time], None)[0]
+        moment = known[time] if time in known else parse_periods([time], None)[0]
         found.setdefault(str(location), []).append(moment)
     return found

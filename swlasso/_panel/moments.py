@@ -12,7 +12,7 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from swlasso._base.labels import listing, show
-from swlasso._read.times import DOUBTFUL_FORMATS, parse_times
+from swlasso._read.periods import DOUBTFUL_FORMATS, parse_periods
 
 # Whole numbers that are codes for dates, such as 200103. The first that fits all labels counts.
 _CODES = {
@@ -125,7 +125,7 @@ def _read_text(labels: pd.Index) -> list[Moments]:
         return [Moments(dates, _spelling(dates, cells))]
     if (counts := _parsed(cells, "number")) is not None and counts.is_unique:
         return [Moments(counts, str)]
-    # The regularity of the dates can settle what `parse_times` will not guess.
+    # The regularity of the dates can settle what `parse_periods` will not guess.
     found = {form: _parsed(cells, form) for form in DOUBTFUL_FORMATS}
     return [
         Moments(dates, methodcaller("strftime", form))
@@ -150,6 +150,6 @@ def _spelling(dates: pd.Index, cells: list[str]) -> Callable[[Any], str]:
 
 def _parsed(cells: list[str], date_format: str | None) -> pd.Index | None:
     try:
-        return parse_times(cells, date_format)
+        return parse_periods(cells, date_format)
     except ValueError:
         return None

@@ -9,7 +9,7 @@ import pandas as pd
 
 from swlasso._base.arrays import Floats, Mask
 from swlasso._base.labels import listing, positions, show
-from swlasso._base.limits import MIN_TIMES, check_size
+from swlasso._base.limits import MIN_PERIODS, check_size
 from swlasso._model.data import Data
 from swlasso._model.noise import Noise, measure_phi, measure_shock
 from swlasso._panel.calendar import Calendar, read_calendar
@@ -149,10 +149,10 @@ def _with_noise(data: Data, options: PanelOptions) -> Data:
 def _check_series(values: Floats, locations: pd.Index, when: str) -> None:
     values = values[:, ~np.isnan(values).all(axis=0)]  # an empty time counts against no location
     times = values.shape[1]
-    if times < MIN_TIMES:
+    if times < MIN_PERIODS:
         raise ValueError(
             f"Too few times{when}: the panel has {times} rows with values, and needs at least "
-            f"{MIN_TIMES}. Times go in the rows, and locations in the columns."
+            f"{MIN_PERIODS}. Times go in the rows, and locations in the columns."
         )
     empty = np.isnan(values).sum(axis=1) > times / 2
     if empty.any():

@@ -12,9 +12,9 @@ from swlasso._base import limits
 from swlasso._read.archive import is_packed, unpack
 from swlasso._read.frames import is_frame, read_frame
 from swlasso._read.numbers import is_number
+from swlasso._read.periods import is_period
 from swlasso._read.stored import Exact, Line, Lines
 from swlasso._read.text import choose_separator, decode, split_lines
-from swlasso._read.times import is_time
 from swlasso._read.workbook import is_workbook, read_workbook
 
 _FOREIGN_SIGNATURE = re.compile(  # PDF, PNG, 7z, RAR, Zstandard, SPSS, Feather, R, tar
@@ -151,7 +151,7 @@ def without_comments(rows: list[Row]) -> list[Row]:
         return rows
     width = Counter(len(row.cells) for row in plain or rows).most_common(1)[0][0]
     kept = plain
-    if not _begin_with_times(plain):
+    if not _begin_with_periods(plain):
         kept = [row for row in rows if not _has_hash(row) or _is_labelled_with_hash(row, width)]
     if not kept:
         raise ValueError("It is empty, but for comments.")
@@ -165,12 +165,12 @@ def _has_hash(row: Row) -> bool:
     return row.cells[0].startswith(("# ", "##"))
 
 
-def _begin_with_times(rows: list[Row]) -> bool:
+def _begin_with_periods(rows: list[Row]) -> bool:
     """Then no label stands first, and `# 2003, 1, 2` is a line that was put aside."""
     if not rows:
         return False
     is_named = rows[0].cells[0].lower() in ("t", "time")
-    return is_named or is_time(rows[len(rows) // 2].cells[0], None)
+    return is_named or is_period(rows[len(rows) // 2].cells[0], None)
 
 
 def _is_labelled_with_hash(row: Row, width: int) -> bool:
@@ -181,5 +181,5 @@ def _is_labelled_with_hash(row: Row, width: int) -> bool:
 def _is_header_with_hash(row: Row, below: Row) -> bool:
     """A header as numpy writes it: `# year, a, b` straight over `2000, 1, 2`."""
     is_one_word = len(row.cells[0].lstrip("# ").split()) == 1
-    is_over_data = is_time(below.cells[0], None) or is_number(below.cells[0])
+    is_over_data = is_period(below.cells[0], None) or is_number(below.cells[0])
     return is_one_word and is_over_data and len(row.filled()) == len(below.cells)

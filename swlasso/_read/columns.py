@@ -5,22 +5,22 @@ from collections.abc import Sequence
 
 from swlasso._read.cells import Row, column_of, full_width
 from swlasso._read.numbers import Notation, is_number, numbers_among
+from swlasso._read.periods import is_period
 from swlasso._read.spellings import is_year
-from swlasso._read.times import is_time
 
 _TIME_NAME = re.compile(
     r"t|(.*[\W_])?(time|date|datum|zeit|period|year|jahr|année|año|month|monat|quarter|day|week)"
     r"([\W_].*)?",
     re.IGNORECASE,
 )
-_PERIOD_NAME = re.compile(
+_SUBPERIOD_NAME = re.compile(
     r"mon(th|at)?|mois|mes|q|qtr|quart(er|al)|trimestre|period|week|woche", re.IGNORECASE
 )
 _COUNTER_NAME = re.compile(r"|#|unnamed: ?\d+|id|index|row|no\.?|nr\.?|x|\.{3}1")
 
 _CLEAR_MAJORITY = 0.6  # of the rows; titles and footers are among the rest
 _SHORTEST_COUNT = 3
-_ROWS_SAMPLED_FOR_TIMES = 300
+_ROWS_SAMPLED_FOR_PERIODS = 300
 _ROWS_SAMPLED_FOR_NUMBERS = 2000
 
 
@@ -32,9 +32,9 @@ def is_time_name(name: str) -> bool:
     return bool(_TIME_NAME.fullmatch(name))
 
 
-def is_period_name(name: str) -> bool:
+def is_subperiod_name(name: str) -> bool:
     """The header of a part of the year: `month`, `qtr`, `Woche`."""
-    return bool(_PERIOD_NAME.fullmatch(name))
+    return bool(_SUBPERIOD_NAME.fullmatch(name))
 
 
 def is_day_name(name: str) -> bool:
@@ -84,7 +84,7 @@ def holds_distinct_counts(cells: Sequence[str]) -> bool:
 
 
 def is_mostly_distinct(cells: Sequence[str]) -> bool:
-    """Few cells repeat, as with the times of a wide table: `2000, 2001, 2002`."""
+    """Few cells repeat, as with the periods of a wide table: `2000, 2001, 2002`."""
     return len(set(cells)) > _CLEAR_MAJORITY * len(cells)
 
 
@@ -104,16 +104,16 @@ def is_unnamed_index(cells: Sequence[str]) -> bool:
 
 
 def dated_columns(rows: list[Row], date_format: str | None) -> list[int]:
-    """The columns that are mostly times. `2020-03` outranks `2020`, which may be a price."""
-    step = max(len(rows) // _ROWS_SAMPLED_FOR_TIMES, 1)
-    # Each with its neighbour, or the step could land on the same time of every location.
+    """The columns that are mostly periods. `2020-03` outranks `2020`, which may be a price."""
+    step = max(len(rows) // _ROWS_SAMPLED_FOR_PERIODS, 1)
+    # Each with its neighbour, or the step could land on the same period of every location.
     spread = rows if step == 1 else rows[:: 2 * step] + rows[1 :: 2 * step]
     sample = [row for row in spread if any(map(is_number, row.cells))]
     dates, years = [], []
     for k in range(full_width(sample)):
-        times = [text for text in column_of(sample, k) if is_time(text, date_format)]
-        if len(times) > _CLEAR_MAJORITY * len(sample) and len(set(times)) > 1:
-            if is_number(times[0]) or is_year(times[0]):
+        periods = [text for text in column_of(sample, k) if is_period(text, date_format)]
+        if len(periods) > _CLEAR_MAJORITY * len(sample) and len(set(periods)) > 1:
+            if is_number(periods[0]) or is_year(periods[0]):
                 years.append(k)
             else:
                 dates.append(k)

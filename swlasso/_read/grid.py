@@ -10,8 +10,8 @@ from swlasso._base.advice import Remedy, joined
 from swlasso._base.labels import listing
 from swlasso._read.cells import Row, column_of, full_width
 from swlasso._read.columns import counts_rows, holds_words, is_label_name
-from swlasso._read.hints import Column, Hints
 from swlasso._read.lines import is_cut_short, is_too_long
+from swlasso._read.reading import Column, Reading
 from swlasso._read.refusal import advised, refusal
 
 _NAMES_SHOWN = 12  # of a whole header, in a message
@@ -72,11 +72,11 @@ def find_column(names: Sequence[str], wanted: Column, option: str) -> int:
     raise ValueError(joined([Remedy({option: wanted}), rest]))
 
 
-def ignored_columns(names: Sequence[str], hints: Hints) -> set[int]:
-    return {find_column(names, column, "ignore") for column in hints.ignore}
+def ignored_columns(names: Sequence[str], reading: Reading) -> set[int]:
+    return {find_column(names, column, "ignore") for column in reading.ignore}
 
 
-def check_widths(grid: Grid, hints: Hints) -> None:
+def check_widths(grid: Grid, reading: Reading) -> None:
     """Make sure that no row has slipped sideways: refuse a long one, and mention a short one."""
     width = len(grid.names)
     lengths = [len(row.cells) for row in grid.rows]
@@ -88,15 +88,15 @@ def check_widths(grid: Grid, hints: Hints) -> None:
                 "A separator inside a label or a number needs quotation marks; or give {sep} or "
                 "{header}.",
             )
-    if hints.notation.sep == " ":
+    if reading.notation.sep == " ":
         _refuse_split_names(grid)
-    is_text_file = hints.notation.sep is not None  # a workbook's rows end at their last value
+    is_text_file = reading.notation.sep is not None  # a workbook's rows end at their last value
     if is_text_file and (short := [row.line for row in grid.rows if is_cut_short(row, usual)]):
-        hints.guesses.append(f"Line {listing(short)} is short; its last cells count as empty.")
+        reading.guesses.append(f"Line {listing(short)} is short; its last cells count as empty.")
     if is_text_file and (
         bare := [k for k in range(max(lengths, default=0), width) if grid.names[k]]
     ):
-        hints.guesses.append(
+        reading.guesses.append(
             f"No line reaches column {grid.describe(bare)}. If a name in the header holds the "
             "separator, put it in quotation marks."
         )
@@ -112,26 +112,26 @@ def _refuse_split_names(grid: Grid) -> None:
         )
 
 
-def select_rows(grid: Grid, hints: Hints) -> Grid:
+def select_rows(grid: Grid, reading: Reading) -> Grid:
     """Keep the rows that `where` asks for."""
     rows = grid.rows
-    for column, wanted in hints.where.items():
+    for column, wanted in reading.where.items():
         k = find_column(grid.names, column, "where")
         rows = [row for row in rows if row.cell(k) == str(wanted)]
         if not rows:
             have = listing(dict.fromkeys(grid.columns[k]), _EXAMPLES_SHOWN)
             raise ValueError(f"No row has {wanted!r} in column {column!r}; it holds {have}.")
-    return Grid(grid.names, rows) if hints.where else grid
+    return Grid(grid.names, rows) if reading.where else grid
 
 
-def choose_labels(grid: Grid, candidates: list[int], hints: Hints) -> int:
+def choose_labels(grid: Grid, candidates: list[int], reading: Reading) -> int:
     """Of columns that tell the locations apart, prefer words to codes, and names to both."""
     words = [k for k in candidates if holds_words(grid.columns[k])] or candidates
     words = [k for k in words if not counts_rows(grid.names[k], grid.columns[k])] or words
     named = [k for k in words if is_label_name(grid.names[k])] or words
     choice_matters = len({tuple(grid.columns[k]) for k in words}) > 1
     if choice_matters:
-        hints.guesses.append(
+        reading.guesses.append(
             advised(
                 f"The locations are labelled by column {grid.describe(named[:1])}, out of "
                 f"{grid.describe(words)}.",

@@ -4,9 +4,9 @@ import re
 
 from swlasso._read.cells import Row
 from swlasso._read.columns import holds_measurements, is_time_name
-from swlasso._read.hints import Hints
 from swlasso._read.numbers import is_number, numbers_among
-from swlasso._read.times import is_time, spelling
+from swlasso._read.periods import is_period, spelling
+from swlasso._read.reading import Reading
 
 TOP_LINES = 200  # a header is looked for among these
 
@@ -26,8 +26,8 @@ _ANNOTATION = re.compile(
 )
 
 _FEWEST_NAMES = 2  # in a header; a line with fewer is a title
-_FEWEST_TIMES = 3  # in a header of times
-_PLENTY_OF_TIMES = 8  # make a header of times, however many other columns there are
+_FEWEST_PERIODS = 3  # in a header of periods
+_PLENTY_OF_PERIODS = 8  # make a header of periods, however many other columns there are
 _FEWEST_DATA_CELLS = 3  # a line with fewer may be a title or a footer, with a number in it
 _MOST_NOTE_CELLS = 3  # into which a note's own commas split it
 
@@ -68,7 +68,7 @@ def numbers_columns(above: Row, row: Row, below: Row) -> bool:
         return False
     if any(text != str(k) for k, text in enumerate(counts, 1)):
         return False
-    if lists_times(above, None):
+    if lists_periods(above, None):
         return True
     starts_a_count = row.cell(0) == "1" and bool(re.fullmatch(r"\d{1,3}", below.cell(0)))
     is_under_names = not is_title(above) and not numbers_among(above.cells)
@@ -85,7 +85,7 @@ def is_cut_short(row: Row, width: int) -> bool:
     return len(row.cells) < width and any(map(is_number, row.cells[1:]))
 
 
-# Where the times run down. `used` lists the columns in which the data have cells.
+# Where the periods run down. `used` lists the columns in which the data have cells.
 
 
 def spans_columns(row: Row, used: list[int]) -> bool:
@@ -110,47 +110,47 @@ def lacks_corner(names: list[str], width: int) -> bool:
     return len(names) == width - 1 and names[0] != "" and not is_time_name(names[0])
 
 
-def has_time(row: Row, time_column: int, hints: Hints) -> bool:
-    """The line's time can be read: `2000, ...`, but not `2OOO, ...`."""
-    return is_time(row.cell(time_column), hints.date_format)
+def has_period(row: Row, time_column: int, reading: Reading) -> bool:
+    """The line's period can be read: `2000, ...`, but not `2OOO, ...`."""
+    return is_period(row.cell(time_column), reading.date_format)
 
 
 def has_number(row: Row, time_column: int) -> bool:
-    """There is a number beside the time: `2000, NA, 1.5`."""
+    """There is a number beside the period: `2000, NA, 1.5`."""
     return any(is_number(text) for k, text in enumerate(row.cells) if k != time_column)
 
 
-def has_spoilt_time(row: Row, time_column: int) -> bool:
-    """Data with a mistyped or lost time, `2OOO, 1.5` or `, 1.5`, rather than `base year, 2015`."""
-    time = row.cell(time_column)
+def has_spoilt_period(row: Row, time_column: int) -> bool:
+    """Data with a mistyped or lost period, `2OOO, 1.5` or `, 1.5`, but not `base year, 2015`."""
+    period = row.cell(time_column)
     if not has_number(row, time_column) or is_annotation(row, time_column):
         return False
-    if not time:
+    if not period:
         return holds_measurements(row.cells)
-    return bool(re.search(r"^\d|\d{3}", time)) and "=" not in time
+    return bool(re.search(r"^\d|\d{3}", period)) and "=" not in period
 
 
-def is_observation(row: Row, time_column: int, hints: Hints) -> bool:
-    """A time and a number: `2000, 1.5`."""
-    return has_time(row, time_column, hints) and has_number(row, time_column)
+def is_observation(row: Row, time_column: int, reading: Reading) -> bool:
+    """A period and a number: `2000, 1.5`."""
+    return has_period(row, time_column, reading) and has_number(row, time_column)
 
 
-def is_early_time(row: Row, time_column: int, width: int, hints: Hints) -> bool:
-    """Above the first observation, a time with all its cells and no value: `1999, NA, NA`."""
+def is_early_period(row: Row, time_column: int, width: int, reading: Reading) -> bool:
+    """Above the first observation, a period with all its cells and no value: `1999, NA, NA`."""
     is_whole = width >= _FEWEST_DATA_CELLS and len(row.cells) >= width
-    return is_whole and has_time(row, time_column, hints)
+    return is_whole and has_period(row, time_column, reading)
 
 
-def is_late_time(row: Row, time_column: int, hints: Hints) -> bool:
-    """Below the last observation, a time with no value yet, but not `2024-05-01, at 10:30`."""
+def is_late_period(row: Row, time_column: int, reading: Reading) -> bool:
+    """Below the last observation, a period with no value yet, but not `2024-05-01, at 10:30`."""
     others = [text for k, text in enumerate(row.cells) if k != time_column]
-    has_remark = any(":" in text and not hints.notation.is_missing(text) for text in others)
-    return has_time(row, time_column, hints) and not row.apart and not has_remark
+    has_remark = any(":" in text and not reading.notation.is_missing(text) for text in others)
+    return has_period(row, time_column, reading) and not row.apart and not has_remark
 
 
-def is_footer(row: Row, time_column: int, hints: Hints) -> bool:
-    """Below the last observation, a line with no number and no late time: `© the office`."""
-    return not has_number(row, time_column) and not is_late_time(row, time_column, hints)
+def is_footer(row: Row, time_column: int, reading: Reading) -> bool:
+    """Below the last observation, a line with no number and no late period: `© the office`."""
+    return not has_number(row, time_column) and not is_late_period(row, time_column, reading)
 
 
 def is_shaped_like_data(row: Row, width: int) -> bool:
@@ -160,58 +160,58 @@ def is_shaped_like_data(row: Row, width: int) -> bool:
     return len(row.cells) >= width and len(row.filled()) >= _FEWEST_DATA_CELLS
 
 
-# Where the times run across. `dated` lists the columns that have a time for a header.
+# Where the periods run across. `dated` lists the columns that have a period for a header.
 
 
-def lists_times(row: Row, date_format: str | None) -> bool:
-    """Times are half of the line, or plenty, or its end: `code, name, 2000, 2001, 2002`."""
+def lists_periods(row: Row, date_format: str | None) -> bool:
+    """Periods are half of the line, or plenty, or its end: `code, name, 2000, 2001, 2002`."""
     filled = row.filled()
-    times = [text for text in filled if is_time(text, date_format)]
-    if len(times) < _FEWEST_TIMES:
+    periods = [text for text in filled if is_period(text, date_format)]
+    if len(periods) < _FEWEST_PERIODS:
         return False
-    ends_in_times = filled[-_FEWEST_TIMES:] == times[-_FEWEST_TIMES:]
-    return ends_in_times or len(times) >= len(filled) / 2 or len(times) >= _PLENTY_OF_TIMES
+    ends_in_periods = filled[-_FEWEST_PERIODS:] == periods[-_FEWEST_PERIODS:]
+    return ends_in_periods or len(periods) >= len(filled) / 2 or len(periods) >= _PLENTY_OF_PERIODS
 
 
-def has_time_of_its_own(row: Row, date_format: str | None) -> bool:
-    """A date and then values that only look like times: `2020-03, 1999, 2010, 2004`."""
-    times = [text for text in row.filled() if is_time(text, date_format)]
-    kinds = {found.kind for text in times if (found := spelling(text))}
-    return len(kinds) > 1 and is_time(row.cells[0], None)
+def has_period_of_its_own(row: Row, date_format: str | None) -> bool:
+    """A date and then values that only look like periods: `2020-03, 1999, 2010, 2004`."""
+    periods = [text for text in row.filled() if is_period(text, date_format)]
+    kinds = {found.kind for text in periods if (found := spelling(text))}
+    return len(kinds) > 1 and is_period(row.cells[0], None)
 
 
 def is_wide_header(row: Row, below: Row) -> bool:
     """`t, a, b, c` over `1, 2000, 1999, 2010`: data follow, even if they look like years."""
     filled = row.filled()
     return (
-        len(filled) > _FEWEST_TIMES
+        len(filled) > _FEWEST_PERIODS
         and is_time_name(row.cells[0])
-        and not any(is_time(text, None) for text in filled)
+        and not any(is_period(text, None) for text in filled)
         and is_number(below.cells[0])
     )
 
 
 def is_header_of_names(row: Row, below: Row) -> bool:
-    """`date, Bonn, Ulm, Kiel` over `start, 1990, 1995, 1992`: those times are only a note."""
+    """`date, Bonn, Ulm, Kiel` over `start, 1990, 1995, 1992`: those periods are only a note."""
     names = row.cells[1 : len(below.cells)]
     is_as_wide = len(set(filter(None, names))) >= len(below.filled()) - 1
-    return is_as_wide and not any(is_time(text, None) for text in names)
+    return is_as_wide and not any(is_period(text, None) for text in names)
 
 
-def is_line_of_words(row: Row, dated: list[int], hints: Hints) -> bool:
-    """Words, and no number, stand under the times: `unit, EUR, EUR`."""
+def is_line_of_words(row: Row, dated: list[int], reading: Reading) -> bool:
+    """Words, and no number, stand under the periods: `unit, EUR, EUR`."""
     cells = [row.cell(k) for k in dated]
-    return not any(map(is_number, cells)) and not all(map(hints.notation.is_missing, cells))
+    return not any(map(is_number, cells)) and not all(map(reading.notation.is_missing, cells))
 
 
 def is_footnote(row: Row, dated: list[int]) -> bool:
-    """A note whose own comma may leave a number under a time: `Source: the office, 2024`."""
+    """A note whose own comma may leave a number under a period: `Source: the office, 2024`."""
     too_few_for_data = len(row.filled()) <= _MOST_NOTE_CELLS and len(dated) > _MOST_NOTE_CELLS
     return too_few_for_data and row.cells[0] != "" and is_note(row)
 
 
 def has_values(row: Row, dated: list[int]) -> bool:
-    """A number stands under some time, other than a footnote's one: `Bonn, NA, 1.5, NA`."""
+    """A number stands under some period, other than a footnote's one: `Bonn, NA, 1.5, NA`."""
     numbers = numbers_among(row.cell(k) for k in dated)
     if len(numbers) == 1:
         return not is_footnote(row, dated)
@@ -219,7 +219,7 @@ def has_values(row: Row, dated: list[int]) -> bool:
 
 
 def names_location(row: Row, dated: list[int]) -> bool:
-    """Text that is no note stands before the first time: `Bonn, , ,`, but not `, EUR, EUR`."""
+    """Text that is no note stands before the first period: `Bonn, , ,`, but not `, EUR, EUR`."""
     return any(row.cells[: dated[0]]) and not is_note(row)
 
 

@@ -1,4 +1,4 @@
-"""One location that is spelt in two ways: its names are alike, and never share a time."""
+"""One location that is spelt in two ways: its names are alike, and never share a period."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from swlasso._base.labels import listing
-from swlasso._read.hints import Hints
+from swlasso._read.reading import Reading
 
 _SHORTEST_WITH_A_SLIP = 5  # letters; `Iran` and `Iraq` are two places
 _LONGEST_WITH_A_SLIP = 60
@@ -17,15 +17,15 @@ _MOST_ALIKE = 30  # more names than this that are all alike follow a scheme
 _PAIRS_SHOWN = 4
 
 
-def check_spellings(panel: pd.DataFrame, hints: Hints) -> None:
+def check_spellings(panel: pd.DataFrame, reading: Reading) -> None:
     """Refuse `Bonn` beside `bonn`, and mention `Bonn` beside `Bonn.`."""
     _refuse_two_cases(panel)
     pairs = _near_pairs(panel)
     if pairs:
         shown = "; ".join(f"{a!r} and {b!r}" for a, b in pairs[:_PAIRS_SHOWN])
         more = f" (and {len(pairs) - _PAIRS_SHOWN} more pairs)" if pairs[_PAIRS_SHOWN:] else ""
-        hints.guesses.append(
-            f"These near names never share a time, and were kept apart: {shown}{more}. If they "
+        reading.guesses.append(
+            f"These near names never share a period, and were kept apart: {shown}{more}. If they "
             "are one location, spell them alike."
         )
 
@@ -34,8 +34,8 @@ def _refuse_two_cases(panel: pd.DataFrame) -> None:
     folded = pd.Index([" ".join(name.casefold().split()) for name in panel.columns])
     for name in folded[folded.duplicated()].unique():
         alike = panel.columns[folded == name]
-        share_a_time = panel[alike].count(axis=1).max() > 1
-        if not share_a_time:
+        share_a_period = panel[alike].count(axis=1).max() > 1
+        if not share_a_period:
             raise ValueError(f"{listing(alike)} seem to be one location, spelt in two ways.")
 
 

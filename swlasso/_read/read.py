@@ -1,4 +1,4 @@
-"""`read_panel`: from a statistics office's download to a table of times by locations."""
+"""`read_panel`: from a statistics office's download to a table of periods by locations."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -11,9 +11,9 @@ import pandas as pd
 from swlasso._base.advice import Message, give
 from swlasso._base.checking import check_choice, check_count
 from swlasso._read.cells import open_source, tidy, without_comments
-from swlasso._read.hints import Column, Hints
 from swlasso._read.layouts.choose import read_records
 from swlasso._read.numbers import Notation
+from swlasso._read.reading import Column, Reading
 from swlasso._read.records import assemble
 from swlasso._read.refusal import refusal
 from swlasso._read.size import refuse_oversized
@@ -47,7 +47,7 @@ def read_panel(
     path : str or path
         The file may be packed with zip, gzip, bzip2 or xz.
     time : str, int or list, optional
-        The column of times, by header or by position from 0. A list names the year, then the
+        The column of periods, by header or by position from 0. A list names the year, then the
         quarter, month or week, then perhaps the day.
     location : str, int or list, optional
         The column of locations. With a list, the cells that are filled are joined, as in
@@ -79,18 +79,18 @@ def read_panel(
     date_format : str, optional
         A ``strptime`` format; ``"excel"`` or ``"unix"`` for dates stored as counts;
         ``"iso-week"`` or ``"mmwr-week"`` for numbered weeks; ``"number"`` for plain counts; or
-        ``"text"`` to keep the times as written, in file order.
+        ``"text"`` to keep the periods as written, in file order.
 
     Returns
     -------
     DataFrame
-        Times, ascending, by locations, with text labels and NaN for the gaps. Every time and
+        Periods, ascending, by locations, with text labels and NaN for the gaps. Every period and
         location of the file is kept, totals and empty ones included.
 
     Raises
     ------
     ValueError
-        If the file is ambiguous or faulty, or repeats a location at some time.
+        If the file is ambiguous or faulty, or repeats a location in some period.
     """
     for name, given, choices in (
         ("layout", layout, ["wide", "transposed", "long"]),
@@ -103,7 +103,7 @@ def read_panel(
         check_count("header, the number of its line from 1,", header, 1)
     if layout == "transposed" and (_several(time) or value is not None):
         raise refusal(
-            "A transposed table has its times in the header, and no column of times or values.",
+            "A transposed table has its periods in the header, and no column of periods or values.",
             "Leave out {time} and {value}, or give {} in place of {}.",
             give(layout="long"),
             give(layout="transposed"),
@@ -112,7 +112,7 @@ def read_panel(
     try:
         source = open_source(file, sep, encoding, sheet)
         marks = None if missing is None else tuple(map(str, _several(missing)))
-        hints = Hints(
+        reading = Reading(
             time=_several(time),
             location=_several(location),
             value=value,
@@ -124,13 +124,13 @@ def read_panel(
             notation=Notation(decimal, marks, parentheses, source.sep),
             guesses=source.guesses,
         )
-        refuse_oversized(source.lines, hints)
+        refuse_oversized(source.lines, reading)
         rows = tidy(source.lines(None))
         del source  # and with it the file's text
-        panel = assemble(read_records(without_comments(rows), hints), hints)
+        panel = assemble(read_records(without_comments(rows), reading), reading)
     except ValueError as error:
         raise ValueError(Message("Cannot read {}. {}", file.name, error)) from None
-    for message in hints.warnings(rows):
+    for message in reading.warnings(rows):
         warnings.warn(Message("{}: {}", file.name, message), stacklevel=2)
     return panel
 

@@ -1,8 +1,8 @@
-"""Why one location has two values at one time, and the option that settles it."""
+"""Why one location has two values in one period, and the option that settles it."""
 
 from swlasso._base.labels import listing
 from swlasso._read.grid import Grid
-from swlasso._read.hints import Column
+from swlasso._read.reading import Column
 from swlasso._read.refusal import advised
 
 _VALUES_SHOWN = 8
@@ -25,7 +25,7 @@ def explain_rows(ids: Grid, labelled_by: list[int], first: int, second: int) -> 
     if not differing:
         return advised(
             "No other label tells the lines apart.",
-            "Remove the repeats, or give finer times with {time}. If tables stand one above "
+            "Remove the repeats, or give finer periods with {time}. If tables stand one above "
             "another, keep one.",
         )
     k = min(differing, key=lambda k: ("" in ids.columns[k], len(set(ids.columns[k]))))

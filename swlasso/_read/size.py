@@ -2,7 +2,7 @@
 
 Reading costs a microsecond and some hundred bytes for each cell, which is too much to spend on a
 refusal. So the layout is taken from the first lines, and a quick pass over the rest counts only
-the distinct times and labels. The counts are lower bounds: what passes is checked again once read.
+the distinct periods and labels. The counts are lower bounds, so the panel is checked again.
 """
 
 from collections.abc import Iterator
@@ -15,13 +15,13 @@ from swlasso._base.limits import check_size_so_far
 from swlasso._read import columns
 from swlasso._read.cells import Row, column_of, tidy, without_comments
 from swlasso._read.grid import Grid, find_column, ignored_columns
-from swlasso._read.hints import Hints
 from swlasso._read.layouts.choose import transposed_header, without_numbering
 from swlasso._read.layouts.down import DatedGrid, find_dated_grid
-from swlasso._read.layouts.transposed import headed_by_times
+from swlasso._read.layouts.transposed import headed_by_periods
 from swlasso._read.numbers import numbers_among
+from swlasso._read.periods import is_period
+from swlasso._read.reading import Reading
 from swlasso._read.stored import Line, Lines
-from swlasso._read.times import is_time
 
 _CELLS_IN_HEAD = 50_000  # a smaller file is simply read
 _FEWEST_LINES_IN_HEAD = 8
@@ -39,28 +39,28 @@ class _Plan:
 
     first_line: int
     keys: list[list[int]] = field(default_factory=list)
-    time: list[int] = field(default_factory=list)  # none if the times run across
+    time_columns: list[int] = field(default_factory=list)  # none if the periods run across
     where: dict[int, str] = field(default_factory=dict)
     filled: list[int] = field(default_factory=list)  # a line with none of these is a note
-    across: int = 0  # the times, or the locations, that the header lists
+    across: int = 0  # the periods, or the locations, that the header lists
 
     def wanted(self) -> list[int]:
         keys = [k for key in self.keys for k in key]
-        return sorted({*keys, *self.time, *self.where, *self.filled})
+        return sorted({*keys, *self.time_columns, *self.where, *self.filled})
 
 
-def refuse_oversized(lines: Lines, hints: Hints) -> None:
+def refuse_oversized(lines: Lines, reading: Reading) -> None:
     head = _head(lines(None))
     if not head:
         return
-    trial = replace(hints, guesses=[], skipped=[], lines_used=set())
-    rows = without_numbering(without_comments(tidy(head)), hints)
+    trial = replace(reading, guesses=[], skipped=[], lines_used=set())
+    rows = without_numbering(without_comments(tidy(head)), reading)
     try:
         plan = _plan(rows, trial)
     except ValueError:  # if this is a fault of the whole file, reading it will say so
-        _count_unknown(lines, rows[-1], hints)
+        _count_unknown(lines, rows[-1], reading)
         return
-    if plan.time:
+    if plan.time_columns:
         _count_down(lines, plan, trial)
     else:
         _count_across(lines, plan)
@@ -78,22 +78,22 @@ def _head(lines: Iterator[Line]) -> list[Line]:
     return head if size > _CELLS_IN_HEAD else []
 
 
-def _plan(rows: list[Row], hints: Hints) -> _Plan:
-    header = transposed_header(rows, hints)
+def _plan(rows: list[Row], reading: Reading) -> _Plan:
+    header = transposed_header(rows, reading)
     if header is None:
-        grid, plan = _plan_down(rows, hints)
+        grid, plan = _plan_down(rows, reading)
     else:
         grid = Grid(rows[header].cells, rows[header + 1 :])
-        plan = _plan_across(rows[header], grid, hints)
-    if hints.location:
-        plan.keys = [[find_column(grid.names, column, "location") for column in hints.location]]
-    plan.where = {find_column(grid.names, c, "where"): str(t) for c, t in hints.where.items()}
+        plan = _plan_across(rows[header], grid, reading)
+    if reading.location:
+        plan.keys = [[find_column(grid.names, column, "location") for column in reading.location]]
+    plan.where = {find_column(grid.names, c, "where"): str(t) for c, t in reading.where.items()}
     return plan
 
 
-def _plan_across(header: Row, grid: Grid, hints: Hints) -> _Plan:
-    dated = headed_by_times(header, hints)
-    ignored = ignored_columns(grid.names, hints)
+def _plan_across(header: Row, grid: Grid, reading: Reading) -> _Plan:
+    dated = headed_by_periods(header, reading)
+    ignored = ignored_columns(grid.names, reading)
     ids = [k for k in range(dated[0]) if k not in ignored]
     words = [k for k in ids if columns.holds_words(column_of(grid.rows, k))]
     keys = [[k] for k in words or ids[-1:]]
@@ -101,32 +101,32 @@ def _plan_across(header: Row, grid: Grid, hints: Hints) -> _Plan:
     return _Plan(header.line + 1, keys, filled=filled, across=len(dated))
 
 
-def _plan_down(rows: list[Row], hints: Hints) -> tuple[Grid, _Plan]:
-    unfiltered = replace(hints, where={})
+def _plan_down(rows: list[Row], reading: Reading) -> tuple[Grid, _Plan]:
+    unfiltered = replace(reading, where={})
     grid, _, parts, rest = _dated_head(rows, unfiltered)
-    hints.date_format = unfiltered.date_format
-    numeric = [k for k in rest if columns.holds_numbers(grid.columns[k], hints.notation)]
-    plan = _Plan(grid.rows[0].line, time=parts)
+    reading.date_format = unfiltered.date_format
+    numeric = [k for k in rest if columns.holds_numbers(grid.columns[k], reading.notation)]
+    plan = _Plan(grid.rows[0].line, time_columns=parts)
     plan.across = sum(not columns.is_calendar_name(grid.names[k]) for k in numeric)
     if len(numeric) <= _MOST_LABEL_COLUMNS:
         values = numeric if len(numeric) == 1 else []
-        if hints.value is not None:
-            values = [find_column(grid.names, hints.value, "value")]
+        if reading.value is not None:
+            values = [find_column(grid.names, reading.value, "value")]
         measured = [k for k in numeric if columns.holds_measurements(grid.columns[k])]
         plan.keys = [[k] for k in rest if k not in values + measured]
     return grid, plan
 
 
-def _dated_head(rows: list[Row], hints: Hints) -> DatedGrid:
-    """In a long table that is sorted by time, the first lines may all have the same one."""
+def _dated_head(rows: list[Row], reading: Reading) -> DatedGrid:
+    """In a long table that is sorted by period, the first lines may all have the same one."""
     lower = rows[len(rows) // 2 :]
     timed = [
-        k for k, text in enumerate(lower[0].cells[:_MOST_LABEL_COLUMNS]) if is_time(text, None)
+        k for k, text in enumerate(lower[0].cells[:_MOST_LABEL_COLUMNS]) if is_period(text, None)
     ]
     constant = [k for k in timed if len(set(column_of(lower, k))) == 1]
-    if constant and not hints.time and not columns.dated_columns(rows, hints.date_format):
-        hints.time = constant[:1]
-    return find_dated_grid(rows, hints)
+    if constant and not reading.time and not columns.dated_columns(rows, reading.date_format):
+        reading.time = constant[:1]
+    return find_dated_grid(rows, reading)
 
 
 def _batches(lines: Lines, plan: _Plan) -> Iterator[list[Cells]]:
@@ -152,32 +152,32 @@ def _count_across(lines: Lines, plan: _Plan) -> None:
         check_size_so_far(max(map(len, labels), default=1), plan.across)
 
 
-def _count_down(lines: Lines, plan: _Plan, hints: Hints) -> None:
+def _count_down(lines: Lines, plan: _Plan, reading: Reading) -> None:
     labels: list[set[Any]] = [set() for _ in plan.keys]
-    times: set[Any] = set()
+    periods: set[Any] = set()
     readable: set[str] = set()
-    rows, first = 0, itemgetter(plan.time[0])
-    told_long = hints.layout == "long" or hints.location or hints.value is not None
+    rows, first = 0, itemgetter(plan.time_columns[0])
+    told_long = reading.layout == "long" or reading.location or reading.value is not None
     for batch in _batches(lines, plan):
         new = set(map(first, batch)) - readable
-        readable |= {text for text in new if is_time(text.strip(), hints.date_format)}
+        readable |= {text for text in new if is_period(text.strip(), reading.date_format)}
         dated = batch if new <= readable else [cells for cells in batch if first(cells) in readable]
         rows += len(dated)
-        times.update(map(itemgetter(*plan.time), dated))
+        periods.update(map(itemgetter(*plan.time_columns), dated))
         for seen, key in zip(labels, plan.keys, strict=True):
             seen.update(map(itemgetter(*key), dated))
-        if told_long or rows >= 2 * len(times):
+        if told_long or rows >= 2 * len(periods):
             # The locations are some key that has enough labels for so many rows.
-            enough = [len(seen) for seen in labels if len(seen) * len(times) >= rows]
-            check_size_so_far(min(enough, default=1), len(times))
+            enough = [len(seen) for seen in labels if len(seen) * len(periods) >= rows]
+            check_size_so_far(min(enough, default=1), len(periods))
         else:
-            check_size_so_far(plan.across, len(times))
+            check_size_so_far(plan.across, len(periods))
 
 
-def _count_unknown(lines: Lines, example: Row, hints: Hints) -> None:
+def _count_unknown(lines: Lines, example: Row, reading: Reading) -> None:
     """With no layout to go by, a great many numbers on a line are a panel one way or the other."""
     width = len(numbers_among(example.cells)) - _MOST_LABEL_COLUMNS
-    if width < _CERTAINLY_WIDE or hints.where or hints.ignore:
+    if width < _CERTAINLY_WIDE or reading.where or reading.ignore:
         return
     for height, _ in enumerate(cells for _, cells in lines([0]) if any(cells)):
         check_size_so_far(*sorted([width, height]))

@@ -1,4 +1,4 @@
-"""How one cell spells a time, or a part of one."""
+"""How one cell spells a period, or a part of one."""
 
 import re
 from collections.abc import Sequence
@@ -56,8 +56,8 @@ _SPELLINGS = [
     )
 ]
 # Every spelling has a year, a month's name or three numbers. Most values have none of them.
-_MAY_BE_TIME = re.compile(r"(?<!\d)(?:1[5-9]|2[01])\d\d|[^\W\d]|\d[-/.]\d\d?[-/.]\d")
-_LONGEST_TIME = 60  # characters
+_MAY_BE_PERIOD = re.compile(r"(?<!\d)(?:1[5-9]|2[01])\d\d|[^\W\d]|\d[-/.]\d\d?[-/.]\d")
+_LONGEST_PERIOD = 60  # characters
 _QUARTER_WORD = re.compile(r"(?:q|qtr|quarter|quartal) ?([1-4])|([1-4])\.? ?(?:q|quarter|quartal)")
 _LAST_WEEK = 53
 
@@ -70,11 +70,11 @@ class Spelling(NamedTuple):
 
 
 def spelling(cell: str) -> Spelling | None:
-    """How a cell spells a time, if it does."""
-    return _spelling(cell) if len(cell) <= _LONGEST_TIME and _MAY_BE_TIME.search(cell) else None
+    """How a cell spells a period, if it does."""
+    return _spelling(cell) if len(cell) <= _LONGEST_PERIOD and _MAY_BE_PERIOD.search(cell) else None
 
 
-@lru_cache(maxsize=1 << 17)  # more than a panel has times
+@lru_cache(maxsize=1 << 17)  # more than a panel has periods
 def _spelling(cell: str) -> Spelling | None:
     text = cell.lower()
     for kind, pattern in _SPELLINGS:
@@ -102,13 +102,13 @@ def is_year(cell: str) -> bool:
     return found is not None and found.kind == "year"
 
 
-def is_period_word(cell: str) -> bool:
+def is_subperiod_word(cell: str) -> bool:
     """A month or a quarter that could not be a value: `Feb`, `Q2`, `2. Quartal`."""
     text = cell.lower()
     return text.removesuffix(".") in MONTH or bool(_QUARTER_WORD.fullmatch(text))
 
 
-def period_number(cell: str) -> int | None:
+def subperiod_number(cell: str) -> int | None:
     """The number of a part of the year, if the cell is one: 2 for `Feb`, `Q2`, `M02` or `2`."""
     text = cell.lower().removesuffix(".")
     if found := _QUARTER_WORD.fullmatch(text) or re.fullmatch(r"[mw]?(\d\d?)", text):
@@ -121,18 +121,20 @@ def join_parts(columns: Sequence[Sequence[str]], names: Sequence[str]) -> list[s
     """Join a year with its quarter, month or week, and perhaps its day, into one spelling."""
     if len(columns) == 1:
         return list(columns[0])
-    years, periods, *days = ([cell.removesuffix(".0") for cell in column] for column in columns)
+    years, subperiods, *days = ([cell.removesuffix(".0") for cell in column] for column in columns)
     if days:
-        months = [str(MONTH.get(cell.lower(), cell)) for cell in periods]
+        months = [str(MONTH.get(cell.lower(), cell)) for cell in subperiods]
         return ["-".join(parts) for parts in zip(years, months, *days, strict=True)]
-    mark = _period_mark(names[1].lower(), periods)
-    periods = [f"Q{period_number(p)}" if _QUARTER_WORD.fullmatch(p.lower()) else p for p in periods]
-    return [year + mark + period for year, period in zip(years, periods, strict=True)]
+    mark = _subperiod_mark(names[1].lower(), subperiods)
+    subperiods = [
+        f"Q{subperiod_number(p)}" if _QUARTER_WORD.fullmatch(p.lower()) else p for p in subperiods
+    ]
+    return [year + mark + subperiod for year, subperiod in zip(years, subperiods, strict=True)]
 
 
-def _period_mark(name: str, periods: list[str]) -> str:
+def _subperiod_mark(name: str, subperiods: list[str]) -> str:
     """What joins 2020 and 3 into `2020-3`, `2020Q3` or `2020 week 3`, by header or range."""
-    numbers = {int(cell) for cell in periods if cell.isdecimal()}
+    numbers = {int(cell) for cell in subperiods if cell.isdecimal()}
     if not numbers or re.search("mon|mes|mois", name):
         return "-"
     if named := re.search("(?P<week>week|woche)|(?P<quarter>^q|trim)", name):

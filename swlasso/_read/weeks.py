@@ -21,7 +21,7 @@ def first_day(week: Week, system: str) -> datetime:
     if not _exists(week, system):
         raise refusal(
             f"The year {year} has no week {number} in the calendar {system!r}.",
-            "Correct it, or give {date_format} to keep the times as they are written.",
+            "Correct it, or give {date_format} to keep the periods as they are written.",
             date_format="text",
         )
     return _new_year(year, system) + timedelta(weeks=number - 1)

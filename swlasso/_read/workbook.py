@@ -24,7 +24,7 @@ def read_workbook(data: bytes, sheet: str | int | None) -> tuple[Lines, list[str
     """The sheet with that name or position, or the only one with a table; and what was guessed."""
     from swlasso._read import xlsx  # openpyxl is slow to import
 
-    with xlsx.reading():
+    with xlsx.naming_damage():
         sheets = xlsx.sheets(data) if data.startswith(_XLSX_SIGNATURE) else _xls(data)
     names = list(sheets)
     if sheet is None:

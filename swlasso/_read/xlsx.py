@@ -34,7 +34,7 @@ _OTHER_CELL = rb'<c r="(?!(?:%b)\d)[^<>]*+(?:(?<=/)>|>(?:<[vfit/][^c<]*+)*?</c>)
 
 
 @contextmanager
-def reading() -> Iterator[None]:
+def naming_damage() -> Iterator[None]:
     """Name a damaged file as one, and keep quiet about styles, which are not read."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -100,7 +100,7 @@ def _lines(book: ExcelReader, part: str, only: Sequence[int] | None) -> Iterator
     widest = total = previous = 0
     rows = _rows(book, part, only)
     while True:
-        with reading():
+        with naming_damage():
             line, found = next(rows, (0, None))
             if found is None:
                 return

@@ -113,7 +113,7 @@ def test_bad_terms_are_named(truth, options, message):
 
 def test_a_robust_fit_that_would_fill_the_memory_is_refused():
     panel = pd.DataFrame(np.random.default_rng(0).normal(size=(400, 300)))
-    with pytest.raises(ValueError, match="robust=True on 400 times by 300 locations"):
+    with pytest.raises(ValueError, match="robust=True on 400 periods by 300 locations"):
         fit_bayes(panel, robust=True)
 
 

@@ -158,7 +158,7 @@ def test_a_name_that_single_blanks_split_is_refused(read):
 @pytest.mark.parametrize(
     ("one", "other", "says"),
     [
-        ("Mitte", "Mitte.", "near names never share a time.*'Mitte' and 'Mitte.'"),
+        ("Mitte", "Mitte.", "near names never share a period.*'Mitte' and 'Mitte.'"),
         ("Köln", "Koeln", "near names"),
         ("Pankow", "Pnakow", "near names"),
         ("St. Louis", "St Louis (MO)", "near names"),
@@ -180,7 +180,7 @@ def test_a_location_in_several_columns(read):
     with pytest.raises(ValueError, match=r"location="):
         read(text)
     names = ["Chad", "Vic, Oz", "Qld, Oz"]
-    assert list(read(text, location=["state", "country"], says="'lat' is not a time")) == names
+    assert list(read(text, location=["state", "country"], says="'lat' is not a period")) == names
     assert list(read(long("s,c", [",Chad", "Vic,Oz", "Qld,Oz"]), location=[0, 1])) == names
 
 
@@ -245,7 +245,7 @@ def test_three_hundred_locations_with_their_times_in_step(read):
         (WIDE, {"header": 4}, "header=4, no line is left"),
         (WIDE, {"header": 99}, "header=99, no line is left"),
         (WIDE + "Source\n", {"header": 4}, "below header=4"),
-        (ACROSS + "A,1,2,3\n", {"ignore": [1, 2, 3]}, "ignore=, no column of times is left"),
+        (ACROSS + "A,1,2,3\n", {"ignore": [1, 2, 3]}, "ignore=, no column of periods is left"),
         ("x,y\n1990,a\n1991,2000,2001,2002\n", {}, "Cannot read"),
         (long("id", "ab"), {"layout": "transposed", "time": "year"}, "layout='transposed'"),
         (long("id", "ab"), {"layout": "transposed", "value": "value"}, "layout='transposed'"),

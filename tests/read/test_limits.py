@@ -26,7 +26,7 @@ LAYOUTS = {
 @pytest.fixture
 def small_limits(monkeypatch):
     monkeypatch.setattr(limits, "MAX_LOCATIONS", 60)
-    monkeypatch.setattr(limits, "MAX_TIMES", 100)
+    monkeypatch.setattr(limits, "MAX_PERIODS", 100)
     monkeypatch.setattr(limits, "MAX_CELLS", 3000)
     monkeypatch.setattr(size, "_CELLS_IN_HEAD", 100)
 

@@ -1,4 +1,4 @@
-"""Which of the lines above the data name the columns, in a table whose times run down."""
+"""Which of the lines above the data name the columns, in a table whose periods run down."""
 
 from collections import Counter
 from itertools import pairwise
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from swlasso._read import lines
 from swlasso._read.cells import Row, column_of, full_width
 from swlasso._read.columns import is_time_name
-from swlasso._read.hints import Hints, excerpt
+from swlasso._read.reading import Reading, excerpt
 from swlasso._read.refusal import advised, refusal
 
 _ROWS_SAMPLED = 50  # to see which columns are in use
@@ -21,14 +21,14 @@ class Header(NamedTuple):
     rows: list[Row]
 
 
-def find_header(above: list[Row], body: list[Row], time_column: int, hints: Hints) -> Header:
-    if hints.header:
+def find_header(above: list[Row], body: list[Row], time_column: int, reading: Reading) -> Header:
+    if reading.header:
         return Header(above[-1].cells, above[-1:])
     sample = body[:_ROWS_SAMPLED]
     used = [k for k in range(full_width(sample)) if any(column_of(sample, k))]
     spanning = [row for row in above if lines.spans_columns(row, used)]
     if spanning:
-        header = _naming_line(spanning, used, time_column, hints)
+        header = _naming_line(spanning, used, time_column, reading)
     elif all(map(lines.is_title, above)):
         return Header([""] * full_width(body), [])
     else:
@@ -37,39 +37,39 @@ def find_header(above: list[Row], body: list[Row], time_column: int, hints: Hint
     stacked = _stacked(above, used) if unnamed else None
     # If only the corner lacks a name, the line above is more likely a title.
     if stacked and (unnamed != used[:1] or _has_merged_cells(stacked.rows[0])):
-        hints.guesses.append(
+        reading.guesses.append(
             f"Lines {stacked.rows[0].line} to {stacked.rows[-1].line} were read as one header."
         )
         return stacked
     for row in above:
-        if row.line > header.line and lines.has_spoilt_time(row, time_column):
-            raise unreadable_time(row, time_column)
+        if row.line > header.line and lines.has_spoilt_period(row, time_column):
+            raise unreadable_period(row, time_column)
     return Header(header.cells, [header])
 
 
-def unreadable_time(row: Row, time_column: int) -> ValueError:
+def unreadable_period(row: Row, time_column: int) -> ValueError:
     return refusal(
-        f"Line {row.line} holds numbers, but its time {row.cell(time_column)!r} cannot be read.",
+        f"Line {row.line} holds numbers, but its period {row.cell(time_column)!r} cannot be read.",
         "Correct or remove the line, or give {date_format}.",
     )
 
 
-def _naming_line(spanning: list[Row], used: list[int], time_column: int, hints: Hints) -> Row:
+def _naming_line(spanning: list[Row], used: list[int], time_column: int, reading: Reading) -> Row:
     """Of the lines that span the table, the one with the names, as against units or codes."""
-    data_like = [row for row in spanning[1:] if lines.has_spoilt_time(row, time_column)]
+    data_like = [row for row in spanning[1:] if lines.has_spoilt_period(row, time_column)]
     spanning = [row for row in spanning if row not in data_like]
     distinct = [row for row in spanning if lines.tells_columns_apart(row, used)]
     plain = [row for row in distinct if not lines.is_annotation(row, time_column)]
     if not distinct:
         unmarked = [row for row in spanning if not lines.is_annotation(row, time_column)]
-        timed = [row for row in unmarked if _heads_times(row, time_column)]
+        timed = [row for row in unmarked if _heads_periods(row, time_column)]
         return (timed or unmarked or spanning)[-1]
     block = _last_block(plain or distinct, spanning, time_column)
-    timed = [row for row in block if _heads_times(row, time_column)]
+    timed = [row for row in block if _heads_periods(row, time_column)]
     complete = [row for row in block if lines.names_every_column(row, used)]
     chosen = ([row for row in timed if row in complete] or complete or timed or block)[0]
     if rivals := [row for row in block if row is not chosen]:
-        hints.guesses.append(
+        reading.guesses.append(
             advised(
                 f"Line {chosen.line} ({excerpt(chosen)}) was read as the header.",
                 "If it is line {}, give {header}.",
@@ -80,8 +80,8 @@ def _naming_line(spanning: list[Row], used: list[int], time_column: int, hints: 
     return chosen
 
 
-def _heads_times(row: Row, time_column: int) -> bool:
-    """The line has a word for the times: `date, Bonn, Ulm`."""
+def _heads_periods(row: Row, time_column: int) -> bool:
+    """The line has a word for the periods: `date, Bonn, Ulm`."""
     return is_time_name(row.cell(time_column))
 
 
@@ -90,7 +90,7 @@ def _last_block(choices: list[Row], spanning: list[Row], time_column: int) -> li
     last = choices[-1]
     start = max((row.line for row in spanning if row.apart and row.line <= last.line), default=0)
     near = [row for row in choices if row.line >= start]
-    length = max(len(row.cells) for row in near if row is last or _heads_times(row, time_column))
+    length = max(len(row.cells) for row in near if row is last or _heads_periods(row, time_column))
     return [row for row in near if len(row.cells) == length]
 
 

@@ -12,21 +12,21 @@ from swlasso._base.advice import Message, give, joined
 from swlasso._read import columns, lines
 from swlasso._read.cells import Row
 from swlasso._read.grid import Grid
-from swlasso._read.hints import Hints, excerpt
 from swlasso._read.numbers import is_number
+from swlasso._read.periods import is_period
+from swlasso._read.reading import Reading, excerpt
 from swlasso._read.refusal import refusal
 from swlasso._read.spellings import is_year
-from swlasso._read.times import is_time
 
 _TABLES_SHOWN = 8
-_FEWEST_TIMES = 2  # in a further header
+_FEWEST_PERIODS = 2  # in a further header
 
 
-def end_of_table(rows: list[Row], header: int, others: list[int], hints: Hints) -> int:
+def end_of_table(rows: list[Row], header: int, others: list[int], reading: Reading) -> int:
     """Where the table under `header` ends. Unless `header=` chose it, others are refused."""
     if not others:
         return len(rows)
-    if hints.header:
+    if reading.header:
         return _start_of_titles(rows, others[0])
     headers = [header, *others]
     named = [
@@ -62,14 +62,16 @@ def _repeats_keys(keys: Sequence[object], pages: list[int], start: int) -> list[
     return found
 
 
-# Where the times run across
+# Where the periods run across
 
 
-def other_headers_across(rows: list[Row], header: int, dated: list[int], hints: Hints) -> list[int]:
+def other_headers_across(
+    rows: list[Row], header: int, dated: list[int], reading: Reading
+) -> list[int]:
     first = rows[header]
     below = range(header + 1, len(rows))
     pages = [p for p in below if rows[p].cells == first.cells]
-    found = {p for p in below if _is_other_header_of_times(rows[p], rows[p - 1], first, hints)}
+    found = {p for p in below if _is_other_header_of_periods(rows[p], rows[p - 1], first, reading)}
     if pages:
         titles = [row.filled() for row in rows[:header]]
         found |= {p for p in pages if _has_own_title(rows, p, titles)}
@@ -83,16 +85,16 @@ def other_headers_across(rows: list[Row], header: int, dated: list[int], hints: 
     return sorted(found)
 
 
-def _is_other_header_of_times(row: Row, above: Row, first: Row, hints: Hints) -> bool:
+def _is_other_header_of_periods(row: Row, above: Row, first: Row, reading: Reading) -> bool:
     """`region, 2006, 2007` after a gap, or with the first one's corner; not `Ulm, 2006, 1987`."""
     has_same_corner = row.cells[0] == first.cells[0]
     if row.cells == first.cells or not (has_same_corner or row.apart or lines.is_title(above)):
         return False
-    times = [text for text in row.cells[1:] if is_time(text, hints.date_format)]
+    periods = [text for text in row.cells[1:] if is_period(text, reading.date_format)]
     numbers = [text for text in row.cells[1:] if is_number(text)]
-    if len(times) < _FEWEST_TIMES or not set(numbers) <= set(times):
+    if len(periods) < _FEWEST_PERIODS or not set(numbers) <= set(periods):
         return False
-    if hints.date_format == "text":
+    if reading.date_format == "text":
         return not numbers and has_same_corner
     is_named_alike = has_same_corner and row.cells[0] != ""
     return not numbers or is_named_alike or _step_evenly(numbers)
@@ -116,7 +118,7 @@ def _has_own_title(rows: list[Row], p: int, titles: list[list[str]]) -> bool:
 
 
 def refuse_side_by_side_across(grid: Grid, dated: list[int], undated: list[int]) -> None:
-    """Among the times, other labels than the first: `city, 2000, 2001, , city, 2002, 2003`."""
+    """Among the periods, other labels than the first: `city, 2000, 2001, , city, 2002, 2003`."""
     before = [k for k in undated if k < dated[0] and any(grid.columns[k])]
     for k in undated:
         if not dated[0] < k < dated[-1] or not any(grid.columns[k]):
@@ -125,43 +127,47 @@ def refuse_side_by_side_across(grid: Grid, dated: list[int], undated: list[int])
             is_named_alike = grid.names[k] != "" and grid.names[k] == grid.names[j]
             shares_labels = bool(set(grid.columns[k]) & set(grid.columns[j]) - {""})
             follows_gap = not grid.names[k - 1] and not any(grid.columns[k - 1])
-            times_repeat = len({grid.names[t] for t in dated}) < len(dated)
+            periods_repeat = len({grid.names[t] for t in dated}) < len(dated)
             is_alike = any(grid.columns[k] == grid.columns[i] for i in before)
-            if (is_named_alike or shares_labels or follows_gap) and (times_repeat or not is_alike):
+            if (is_named_alike or shares_labels or follows_gap) and (
+                periods_repeat or not is_alike
+            ):
                 raise _side_by_side(k, len(grid.names), "")
 
 
-# Where the times run down
+# Where the periods run down
 
 
 def other_headers_down(
-    rows: list[Row], header: int, start: int, time_column: int, hints: Hints
+    rows: list[Row], header: int, start: int, time_column: int, reading: Reading
 ) -> list[int]:
     """`start` is the position of the first row of data."""
     first, top = rows[header], [row.cells for row in rows[:start]]
-    timeless = [
-        p for p in range(start, len(rows)) if not lines.has_time(rows[p], time_column, hints)
+    undated = [
+        p for p in range(start, len(rows)) if not lines.has_period(rows[p], time_column, reading)
     ]
-    last = max(set(range(start, len(rows))) - set(timeless), default=start)
-    inside = [p for p in timeless if p < last]
+    last = max(set(range(start, len(rows))) - set(undated), default=start)
+    inside = [p for p in undated if p < last]
     pages = [p for p in inside if rows[p].cells == first.cells]
     others = [p for p in inside if rows[p].cells not in top]
-    found = [p for p in others if _is_other_header(rows[p], rows[p - 1], first, time_column, hints)]
+    found = [
+        p for p in others if _is_other_header(rows[p], rows[p - 1], first, time_column, reading)
+    ]
     found = [p for p in found if p - 1 not in found and p - 1 not in pages]  # its line of units
     if pages:
-        skipped = set(timeless)
+        skipped = set(undated)
         keys = [
-            None if p in skipped else _key(row, time_column, first, hints)
+            None if p in skipped else _key(row, time_column, first, reading)
             for p, row in enumerate(rows)
         ]
         found += _repeats_keys(keys, pages, start)
     return sorted(found)
 
 
-def _is_other_header(row: Row, above: Row, first: Row, time_column: int, hints: Hints) -> bool:
+def _is_other_header(row: Row, above: Row, first: Row, time_column: int, reading: Reading) -> bool:
     """Names where the numbers were: `year, Kiel, Ulm` below the data of `year, Bonn, Jena`."""
     names = [text for k, text in enumerate(row.cells) if text and k != time_column]
-    names = [text for text in names if not hints.notation.is_missing(text)]
+    names = [text for text in names if not reading.notation.is_missing(text)]
     corner = row.cell(time_column)
     if not names or len(set(names)) < len(names):
         return False
@@ -174,9 +180,9 @@ def _is_other_header(row: Row, above: Row, first: Row, time_column: int, hints: 
     return is_as_wide or (len(names) > 1 and (row.apart or lines.is_title(above)))
 
 
-def _key(row: Row, time_column: int, header: Row, hints: Hints) -> tuple[str, ...] | None:
-    """What a row is about: its time and its words. Codes cannot be told from values here."""
-    words = [t for t in row.cells if not is_number(t) and not hints.notation.is_missing(t)]
+def _key(row: Row, time_column: int, header: Row, reading: Reading) -> tuple[str, ...] | None:
+    """What a row is about: its period and its words. Codes cannot be told from values here."""
+    words = [t for t in row.cells if not is_number(t) and not reading.notation.is_missing(t)]
     parts = [row.cell(k) for k, name in enumerate(header.cells) if columns.is_time_name(name)]
     return (row.cell(time_column), *parts, *words)
 
@@ -184,19 +190,21 @@ def _key(row: Row, time_column: int, header: Row, hints: Hints) -> tuple[str, ..
 def refuse_side_by_side_down(
     names: list[str], body: list[Row], time_column: int, ignored: set[int]
 ) -> None:
-    """A second column of times, which are not the first's: `year, Bonn, , year, Ulm`."""
+    """A second column of periods, which are not the first's: `year, Bonn, , year, Ulm`."""
     for k in range(1, len(names)):
         is_named_alike = names[k] != "" and names[k] == names[time_column]
         if k in ignored or k == time_column or not (is_named_alike or not names[k - 1]):
             continue
-        times = [(row.cell(time_column), row.cell(k)) for row in body if is_time(row.cell(k), None)]
+        periods = [
+            (row.cell(time_column), row.cell(k)) for row in body if is_period(row.cell(k), None)
+        ]
         follows_gap = not names[k - 1] and not any(row.cell(k - 1) for row in body)
-        holds_times = len(times) > len([row for row in body if row.cell(k)]) / 2
+        holds_periods = len(periods) > len([row for row in body if row.cell(k)]) / 2
         is_apart = follows_gap and (columns.is_time_name(names[k]) or not names[k])
-        if not holds_times or not (is_named_alike or is_apart):
+        if not holds_periods or not (is_named_alike or is_apart):
             continue
         labels = [name for name in names if name and name != names[k]]
-        if any(own != other for own, other in times) or len(set(labels)) < len(labels):
+        if any(own != other for own, other in periods) or len(set(labels)) < len(labels):
             second = max(k, time_column)
             raise _side_by_side(second, len(names), Message("{time} and ", time=second))
 

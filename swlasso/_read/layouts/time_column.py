@@ -1,4 +1,4 @@
-"""Which column holds the times, in a wide or a long table."""
+"""Which column holds the periods, in a wide or a long table."""
 
 import re
 
@@ -6,54 +6,54 @@ from swlasso._base.labels import listing
 from swlasso._read import columns
 from swlasso._read.cells import Row, column_of, full_width
 from swlasso._read.grid import Grid, find_column
-from swlasso._read.hints import Column, Hints
 from swlasso._read.lines import TOP_LINES
+from swlasso._read.periods import is_period
+from swlasso._read.reading import Column, Reading
 from swlasso._read.refusal import refusal
-from swlasso._read.spellings import is_period_word, is_year
-from swlasso._read.times import is_time
+from swlasso._read.spellings import is_subperiod_word, is_year
 
 _HEADING_LINES = 30  # a header such as 'date' is looked for among these
 _COLUMNS_OF_A_LONG_TABLE = 3  # in which `Q1` beside the year would be the location
 _LATEST_FIRST_STEP = 10_000  # counts that begin later may be dates, as 43831 is in Excel
 
 
-def find_time_column(rows: list[Row], hints: Hints) -> int:
-    """The column by which the rows of data are known: the time, or its year."""
-    top = [row for row in rows[:TOP_LINES] if hints.header in (None, False, row.line)]
-    dated = columns.dated_columns(rows, hints.date_format)
-    if hints.time:
-        found = _given_column(rows, top, hints.time[0])
+def find_time_column(rows: list[Row], reading: Reading) -> int:
+    """The column by which the rows of data are known: the period, or its year."""
+    top = [row for row in rows[:TOP_LINES] if reading.header in (None, False, row.line)]
+    dated = columns.dated_columns(rows, reading.date_format)
+    if reading.time:
+        found = _given_column(rows, top, reading.time[0])
     else:
         found = _only_choice(rows, _likely_columns(rows, top, dated))
-    may_be_steps = found not in dated and hints.date_format is None
+    may_be_steps = found not in dated and reading.date_format is None
     if may_be_steps and _counts_steps(column_of(rows, found)):
-        hints.date_format = "number"
+        reading.date_format = "number"
     return found
 
 
-def find_time_parts(grid: Grid, time_column: int, hints: Hints) -> list[int]:
-    """The columns that spell the time together: a year may have a period, and that a day."""
+def find_time_parts(grid: Grid, time_column: int, reading: Reading) -> list[int]:
+    """The columns that spell the period together: a year may have a subperiod, and that a day."""
     parts = [time_column]
-    if hints.time:
-        return parts + [find_column(grid.names, part, "time") for part in hints.time[1:]]
+    if reading.time:
+        return parts + [find_column(grid.names, part, "time") for part in reading.time[1:]]
     if not is_year(grid.rows[0].cell(time_column)):
         return parts
-    for is_part in (columns.is_period_name, columns.is_day_name):
+    for is_part in (columns.is_subperiod_name, columns.is_day_name):
         named = [k for k, name in enumerate(grid.names) if is_part(name) and k != time_column]
         if not named:
             break
         finest = max(named, key=lambda k: len(set(grid.columns[k])))
         parts.append(finest)
-    if len(parts) == 1 and _has_periods_beside(grid, time_column):
+    if len(parts) == 1 and _has_subperiods_beside(grid, time_column):
         parts.append(time_column + 1)
     return parts
 
 
-def _has_periods_beside(grid: Grid, year: int) -> bool:
+def _has_subperiods_beside(grid: Grid, year: int) -> bool:
     """Months or quarters follow the year, under any header: `2010, Jan`, `2010, Q2`."""
     if year + 1 >= len(grid.names) or len(grid.names) <= _COLUMNS_OF_A_LONG_TABLE:
         return False
-    return all(map(is_period_word, set(grid.columns[year + 1])))
+    return all(map(is_subperiod_word, set(grid.columns[year + 1])))
 
 
 def _given_column(rows: list[Row], top: list[Row], wanted: Column) -> int:
@@ -80,7 +80,7 @@ def _likely_columns(rows: list[Row], top: list[Row], dated: list[int]) -> list[i
     if not choices:
         example = rows[len(rows) // 2].cell(named[0] if named else 0)
         raise refusal(
-            f"No column or header holds times in a usual spelling (one has {example!r}).",
+            f"No column or header holds periods in a usual spelling (one has {example!r}).",
             "Give {time} or {layout}, with {date_format} if need be.",
             layout="transposed",
         )
@@ -94,7 +94,9 @@ def _one_year_of_days(
     headers = (text for row in top[:_HEADING_LINES] for text in row.cells)
     if dated or not any(map(columns.is_day_name, headers)):
         return []
-    if not any(columns.is_period_name(row.cell(k)) for row in top[:_HEADING_LINES] for k in named):
+    if not any(
+        columns.is_subperiod_name(row.cell(k)) for row in top[:_HEADING_LINES] for k in named
+    ):
         return []
     return [k for k in named if is_year(rows[len(rows) // 2].cell(k))]
 
@@ -102,29 +104,29 @@ def _one_year_of_days(
 def _named_for_time(top: list[Row], dated: list[int], width: int) -> list[int]:
     """The columns that have a word such as 'date' in a line that may be the header."""
     end = _HEADING_LINES
-    if dated == [0]:  # then the data are known to begin at the first time
-        first_time = next((p for p, row in enumerate(top) if is_time(row.cells[0], None)), end)
-        end = max(first_time, 1)
+    if dated == [0]:  # then the data are known to begin at the first period
+        first_period = next((p for p, row in enumerate(top) if is_period(row.cells[0], None)), end)
+        end = max(first_period, 1)
     return [k for k in range(width) if any(map(columns.is_time_name, column_of(top[:end], k)))]
 
 
 def _only_choice(rows: list[Row], choices: list[int]) -> int:
-    """Of several columns of times, only a first column that seldom repeats is beyond doubt."""
+    """Of several columns of periods, only a first column that seldom repeats is beyond doubt."""
     if len(choices) == 1:
         return choices[0]
     if choices[0] == 0 and columns.is_mostly_distinct(column_of(rows, 0)):
         return 0
-    raise refusal(f"Columns {listing(choices)} all look like times.", "Choose with {time}.")
+    raise refusal(f"Columns {listing(choices)} all look like periods.", "Choose with {time}.")
 
 
 def _counts_steps(cells: list[str]) -> bool:
-    """Whether the times are steps, as `1, 2, 3`. Those that may be disguised dates are refused."""
+    """Whether the periods are steps, as `1, 2, 3`. Those that may be dates are refused."""
     integers = [text for text in cells if re.fullmatch(r"-?\d+", text)]
-    if len(integers) <= len(cells) / 2 or all(is_time(text, None) for text in integers):
+    if len(integers) <= len(cells) / 2 or all(is_period(text, None) for text in integers):
         return False
     if min(map(int, integers)) > _LATEST_FIRST_STEP:
         raise refusal(
-            f"The time {integers[0]} may count days as Excel does, seconds since 1970, or steps.",
+            f"The period {integers[0]} may count days as Excel does, seconds since 1970, or steps.",
             "Give {date_format}, 'unix' or 'number'.",
             date_format="excel",
         )

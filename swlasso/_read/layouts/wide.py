@@ -1,4 +1,4 @@
-"""The wide layout: a row for each time, and a column for each location.
+"""The wide layout: a row for each period, and a column for each location.
 
 year  Bonn  Ulm
 2000  1.5   2.5
@@ -7,29 +7,31 @@ year  Bonn  Ulm
 from swlasso._base.advice import Message
 from swlasso._read.columns import holds_numbers, is_calendar_name
 from swlasso._read.grid import Grid
-from swlasso._read.hints import Hints
 from swlasso._read.layouts.down import DatedGrid
+from swlasso._read.reading import Reading
 from swlasso._read.records import Records, by_column, by_row
 from swlasso._read.refusal import refusal
 
 
-def read_wide(dated: DatedGrid, hints: Hints) -> Records:
-    grid, times, _, rest = dated
-    if hints.location or hints.value is not None:
-        hints.guesses.append(
+def read_wide(dated: DatedGrid, reading: Reading) -> Records:
+    grid, periods, _, rest = dated
+    if reading.location or reading.value is not None:
+        reading.guesses.append(
             Message("With {layout}, {location} and {value} have no effect.", layout="wide")
         )
-    kept = _location_columns(grid, rest, hints)
+    kept = _location_columns(grid, rest, reading)
     locations = [str(grid.names[k]) for k in kept]
     ids = grid.keeping(set(rest) - set(kept))
-    return Records(grid, kept, times, locations, by_row(len(times)), by_column(len(kept)), ids, [])
+    return Records(
+        grid, kept, periods, locations, by_row(len(periods)), by_column(len(kept)), ids, []
+    )
 
 
-def _location_columns(grid: Grid, rest: list[int], hints: Hints) -> list[int]:
-    numeric = [k for k in rest if holds_numbers(grid.columns[k], hints.notation)]
+def _location_columns(grid: Grid, rest: list[int], reading: Reading) -> list[int]:
+    numeric = [k for k in rest if holds_numbers(grid.columns[k], reading.notation)]
     kept = [k for k in numeric if not is_calendar_name(grid.names[k])]
     if left := sorted(set(rest) - set(kept)):
-        hints.skipped.append(f"Column {grid.describe(left)} is no location, and was left out.")
+        reading.skipped.append(f"Column {grid.describe(left)} is no location, and was left out.")
     if unnamed := [k for k in kept if not grid.names[k]]:
         raise refusal(
             f"Column {grid.describe(unnamed)} holds numbers, but no header names its location.",

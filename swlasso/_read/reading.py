@@ -1,4 +1,4 @@
-"""What the user said about a file, and what the user is to be told."""
+"""One reading of a file: what the user said about it, and what the user is to be told."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ _CHARACTERS_SHOWN = 30
 
 
 @dataclass
-class Hints:
+class Reading:
     """The options of `read_panel`, and what had to be guessed or skipped without them."""
 
     time: Sequence[Column]
@@ -24,7 +24,7 @@ class Hints:
     layout: str | None
     ignore: Sequence[Column]
     where: dict[Column, str]
-    date_format: str | None  # becomes "number" if the times turn out to be counts
+    date_format: str | None  # becomes "number" if the periods turn out to be counts
     notation: Notation
     guesses: list[str] = field(default_factory=list)  # sentences, which make one warning
     skipped: list[str] = field(default_factory=list)  # and these another

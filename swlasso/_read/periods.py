@@ -1,4 +1,4 @@
-"""From text cells to times: years, quarters, months, weeks, days and moments.
+"""From text cells to periods: years, quarters, months, weeks, days and moments.
 
 One cell often has two readings, so the cells are judged together: `01/02/2020` beside
 `13/02/2020` is in February, and `2000-01` beside `2001-02` is a fiscal year.
@@ -18,7 +18,7 @@ from swlasso._read.refusal import advised, refusal
 from swlasso._read.spellings import MONTH, Spelling, may_be_fiscal
 from swlasso._read.spellings import spelling as spelling
 
-NAMED_FORMATS = ("text", "number", "excel", "unix")  # under which any text or number is a time
+NAMED_FORMATS = ("text", "number", "excel", "unix")  # under which any text or number is a period
 # Spellings that are never guessed: the day or the month may come first, or the year is short.
 DOUBTFUL_FORMATS = (
     *(
@@ -40,8 +40,8 @@ _LAST_MONTH = 12
 _YEAR_AND_WEEK = re.compile(r"(\d{4})\D*(\d\d?)")
 
 
-def is_time(cell: str, date_format: str | None) -> bool:
-    """Whether a cell is a time, in any usual spelling or in the one given."""
+def is_period(cell: str, date_format: str | None) -> bool:
+    """Whether a cell is a period, in any usual spelling or in the one given."""
     if date_format is None:
         return spelling(cell) is not None
     if date_format == "text":
@@ -57,26 +57,28 @@ def is_time(cell: str, date_format: str | None) -> bool:
     return True
 
 
-def parse_times(cells: Sequence[str], date_format: str | None) -> pd.Index:
-    """Return periods for years, quarters and months, and timestamps for anything finer."""
-    return read_times(cells, date_format)[0]
+def parse_periods(cells: Sequence[str], date_format: str | None) -> pd.Index:
+    """Return pandas periods for years, quarters and months, and timestamps for anything finer."""
+    return read_periods(cells, date_format)[0]
 
 
-def read_times(cells: Sequence[str], date_format: str | None) -> tuple[pd.Index, list[str]]:
-    """As `parse_times`, and also what was guessed or dropped on the way."""
+def read_periods(cells: Sequence[str], date_format: str | None) -> tuple[pd.Index, list[str]]:
+    """As `parse_periods`, and also what was guessed or dropped on the way."""
     if date_format is not None:
         return _as_told(cells, date_format), []
     spelt = _spellings_of_one_kind(cells)
     flagged = [cell for cell, found in zip(cells, spelt, strict=True) if found.parts["flag"]]
     guesses = []
     if flagged:
-        guesses.append(f"The times {listing(dict.fromkeys(flagged), 3)} were read without flags.")
+        guesses.append(f"The periods {listing(dict.fromkeys(flagged), 3)} were read without flags.")
     if spelt[0].kind == "week":
         days, more = _weeks(spelt)
         return days, guesses + more
     if spelt[0].kind == "fiscal year":
-        guess = f"Times such as {cells[0]!r} were read as fiscal years, named by their first year."
-        if all(is_time(cell, "%Y-%m") for cell in cells):
+        guess = (
+            f"Periods such as {cells[0]!r} were read as fiscal years, named by their first year."
+        )
+        if all(is_period(cell, "%Y-%m") for cell in cells):
             guess = advised(guess, "If they are months, give {}.", give(date_format="%Y-%m"))
         guesses.append(guess)
     day_first = _day_comes_first(cells, spelt)
@@ -109,7 +111,7 @@ def _weeks(spelt: list[Spelling]) -> tuple[pd.Index, list[str]]:
 def _timestamps(moments: list[datetime]) -> pd.Index:
     zoned = {moment.tzinfo is not None for moment in moments}
     if len(zoned) > 1:
-        raise ValueError("Some times have a time zone and some do not. Write them alike.")
+        raise ValueError("Some periods have a time zone and some do not. Write them alike.")
     if zoned == {True} and _are_local_days(moments):
         return pd.to_datetime([moment.replace(tzinfo=None) for moment in moments])
     return pd.to_datetime(moments, utc=zoned == {True})
@@ -138,13 +140,13 @@ def _spellings_of_one_kind(cells: Sequence[str]) -> list[Spelling]:
             raise _unreadable(cell, cells)
         spelt.append(found)
     if not spelt:
-        raise ValueError("There are no times.")
+        raise ValueError("There are no periods.")
     if _are_fiscal_years(spelt):
         return [Spelling("fiscal year", {"year": p["year"], "flag": p["flag"]}) for _, p in spelt]
     for cell, found in zip(cells, spelt, strict=True):
         if found.kind != spelt[0].kind:
             raise ValueError(
-                f"The times mix {spelt[0].kind}s ({cells[0]!r}) with {found.kind}s ({cell!r}). "
+                f"The periods mix {spelt[0].kind}s ({cells[0]!r}) with {found.kind}s ({cell!r}). "
                 "Keep one kind."
             )
     return spelt
@@ -152,13 +154,13 @@ def _spellings_of_one_kind(cells: Sequence[str]) -> list[Spelling]:
 
 def _unreadable(cell: str, cells: Sequence[str]) -> ValueError:
     if _YEARS_MEAN.fullmatch(cell):
-        return ValueError(f"The time {cell!r} is the mean of a year. Remove such lines.")
-    why = "has a year of two digits" if spelling(cell) else "is not a time in any usual spelling"
+        return ValueError(f"The period {cell!r} is the mean of a year. Remove such lines.")
+    why = "has a year of two digits" if spelling(cell) else "is not a period in any usual spelling"
     if options := _formats_that_fit(cells):
         return refusal(f"{cell!r} {why}.", "Give {}.", options)
     return refusal(
         f"{cell!r} {why}.",
-        "Give {date_format}, such as '%d/%m/%y' or '%b-%y', or 'text' to keep the times as they "
+        "Give {date_format}, such as '%d/%m/%y' or '%b-%y', or 'text' to keep the periods as they "
         "are written.",
     )
 
@@ -166,7 +168,7 @@ def _unreadable(cell: str, cells: Sequence[str]) -> ValueError:
 def _formats_that_fit(cells: Sequence[str]) -> str:
     """The options that would read every cell, in words; empty if none is known."""
     distinct = dict.fromkeys(cells)
-    fitting = [f for f in DOUBTFUL_FORMATS if all(is_time(cell, f) for cell in distinct)]
+    fitting = [f for f in DOUBTFUL_FORMATS if all(is_period(cell, f) for cell in distinct)]
     return joined((give(date_format=form) for form in fitting), " or ")
 
 
@@ -208,7 +210,7 @@ def _moment(parts: dict[str, Any], day_first: bool) -> datetime:
 
 def _week(cell: str) -> weeks.Week:
     if (found := _YEAR_AND_WEEK.fullmatch(cell)) is None:
-        raise refusal(f"The time {cell!r} is not a year and a week.", "Check {time}.")
+        raise refusal(f"The period {cell!r} is not a year and a week.", "Check {time}.")
     return int(found[1]), int(found[2])
 
 
@@ -216,9 +218,11 @@ def _as_told(cells: Sequence[str], date_format: str) -> pd.Index:
     if date_format == "text":
         return pd.Index(list(map(str, cells)))
     for cell in cells:
-        if not is_time(cell, date_format):
+        if not is_period(cell, date_format):
             raise ValueError(
-                Message("The time {!r} does not fit {date_format}.", cell, date_format=date_format)
+                Message(
+                    "The period {!r} does not fit {date_format}.", cell, date_format=date_format
+                )
             )
     if date_format in weeks.FIRST_WEEKDAY:
         return pd.to_datetime([weeks.first_day(_week(cell), date_format) for cell in cells])

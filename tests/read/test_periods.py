@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from swlasso._read.times import parse_times
+from swlasso._read.periods import parse_periods
 
 
 def wide(times, corner="time"):
@@ -29,11 +29,11 @@ def test_fiscal_years_are_years(read, layout, form, years):
 def test_months_are_not_fiscal_years(read):
     assert spelt(read(wide(["2000-01", "2000-02", "2001-02"]))) == ["2000-01", "2000-02", "2001-02"]
     assert spelt(read(wide(["2000-01", "2001-02"]), date_format="%Y-%m")) == ["2000-01", "2001-02"]
-    assert str(parse_times(["2000-01"], None)[0]) == "2000-01"
+    assert str(parse_periods(["2000-01"], None)[0]) == "2000-01"
 
 
 def test_a_change_between_years_is_no_fiscal_year(read):
-    panel = read(across(["2018", "2019", "2020", "2019-2020"]), says="'2019-2020' is not a time")
+    panel = read(across(["2018", "2019", "2020", "2019-2020"]), says="'2019-2020' is not a period")
     assert spelt(panel) == ["2018", "2019", "2020"]
 
 
@@ -86,7 +86,7 @@ def test_a_flagged_time_is_read_and_mentioned(read, layout, flag, times):
 
 
 def test_a_header_with_an_unknown_flag_is_mentioned(read):
-    assert len(read(across(["2003~", "2004", "2005", "2006"]), says="'2003~' is not a time")) == 3
+    assert len(read(across(["2003~", "2004", "2005", "2006"]), says="'2003~' is not a period")) == 3
 
 
 def test_an_absent_year_gets_no_row_and_no_warning(read):
