@@ -8,7 +8,6 @@ import re
 import zipfile
 import zlib
 from pathlib import PurePosixPath
-from typing import NamedTuple
 
 from swlasso._base import limits
 from swlasso._base.labels import listing
@@ -21,41 +20,33 @@ _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xls", ".dt
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _MEMBERS_SHOWN = 20
 
-
-class Unpacked(NamedTuple):
-    """A file's content, `sheet=` unless it chose a member, and what was guessed."""
-
-    data: bytes
-    sheet: str | int | None
-    guesses: list[str]
+Unpacked = tuple[bytes, str | int | None]  # the content, and `sheet=` unless it chose a member
 
 
 def is_packed(data: bytes) -> bool:
     return _is_zip_of_files(data) or any(re.match(signature, data) for signature in _STREAMS)
 
 
-def unpack(data: bytes, sheet: str | int | None) -> Unpacked:
+def unpack(data: bytes, sheet: str | int | None, guesses: list[str]) -> Unpacked:
     """Take one layer of packing off, if there is one."""
     try:
         for signature, module in _STREAMS.items():
             if re.match(signature, data):
                 with module.open(io.BytesIO(data)) as stream:
-                    return Unpacked(_within_limit(stream), sheet, [])
+                    return _within_limit(stream), sheet
         if _is_zip_of_files(data):
-            return _unzip(data, sheet)
+            return _unzip(data, sheet, guesses)
     except _DAMAGE as error:
         raise ValueError(
             f"It is packed, but damaged or locked ({error}). Unpack it, or download it again."
         ) from None
-    return Unpacked(data, sheet, [])
+    return data, sheet
 
 
 def _within_limit(stream: io.BufferedIOBase) -> bytes:
-    content = io.BytesIO()
-    while block := stream.read(1 << 20):
-        content.write(block)
-        limits.check_unpacked_size(content.tell())
-    return content.getvalue()
+    content = stream.read(limits.MAX_FILE_BYTES + 1)
+    limits.check_unpacked_size(len(content))
+    return content
 
 
 def _is_zip_of_files(data: bytes) -> bool:
@@ -68,24 +59,20 @@ def _is_zip_of_files(data: bytes) -> bool:
         return False
 
 
-def _unzip(data: bytes, sheet: str | int | None) -> Unpacked:
+def _unzip(data: bytes, sheet: str | int | None, guesses: list[str]) -> Unpacked:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = [name for name in archive.namelist() if not _is_litter(name)]
-        chosen, guesses = _named_member(names, sheet), []
+        chosen = _named_member(names, sheet)
         if chosen is not None:
             sheet = None
         else:
             chosen = _only_table(names)
             if others := [name for name in names if name != chosen]:
-                guesses.append(
-                    advised(
-                        f"Of its files, {chosen!r} was read, and not {listing(others, 3)}.",
-                        "To choose another, give {sheet}.",
-                    )
-                )
+                read = f"Of its files, {chosen!r} was read, and not {listing(others, 3)}."
+                guesses.append(advised(read, "To choose another, give {sheet}."))
         limits.check_unpacked_size(archive.getinfo(chosen).file_size)
         with archive.open(chosen) as stream:
-            return Unpacked(_within_limit(stream), sheet, guesses)  # type: ignore[arg-type]
+            return _within_limit(stream), sheet  # type: ignore[arg-type]
 
 
 def _is_litter(name: str) -> bool:

@@ -13,7 +13,7 @@ from swlasso._read.archive import is_packed, unpack
 from swlasso._read.frames import is_frame, read_frame
 from swlasso._read.numbers import is_number
 from swlasso._read.periods import is_period
-from swlasso._read.stored import Exact, Line, Lines
+from swlasso._read.stored import Exact, Line, Source
 from swlasso._read.text import choose_separator, decode, split_lines
 from swlasso._read.workbook import is_workbook, read_workbook
 
@@ -61,14 +61,6 @@ class Sheet(NamedTuple):
     guesses: list[str]
 
 
-class Source(NamedTuple):
-    """A file that is open, but whose lines are not yet in memory."""
-
-    lines: Lines
-    sep: str | None
-    guesses: list[str]
-
-
 def column_of(rows: Sequence[Row], k: int) -> list[str]:
     return [row.cell(k) for row in rows]
 
@@ -79,29 +71,28 @@ def full_width(rows: Sequence[Row]) -> int:
 
 def read_cells(path: Path, sep: str | None, encoding: str | None, sheet: str | int | None) -> Sheet:
     """Read the whole of a file, less its comments."""
-    source = open_source(path, sep, encoding, sheet)
-    return Sheet(without_comments(tidy(source.lines(None))), source.sep, source.guesses)
+    guesses: list[str] = []
+    source = open_source(path, sep, encoding, sheet, guesses)
+    return Sheet(without_comments(tidy(source.lines(None))), source.sep, guesses)
 
 
 def open_source(
-    path: Path, sep: str | None, encoding: str | None, sheet: str | int | None
+    path: Path, sep: str | None, encoding: str | None, sheet: str | int | None, guesses: list[str]
 ) -> Source:
     """Open a file of any format. They are told apart by their content, not by their names."""
     limits.check_file_size(path.name, path.stat().st_size)
-    data, sheet, guesses = unpack(path.read_bytes(), sheet)
+    data, sheet = unpack(path.read_bytes(), sheet, guesses)
     if is_packed(data) or _FOREIGN_SIGNATURE.match(data):
         raise ValueError(
             "It is not text, Excel, Stata or Parquet, nor one of them in a zip, gzip, bzip2 or xz "
             "file. Unpack it, or save it as CSV."
         )
     if is_workbook(data):
-        lines, more = read_workbook(data, sheet)
-        return Source(lines, None, guesses + more)
+        return read_workbook(data, sheet, guesses)
     if is_frame(data):
-        return Source(read_frame(data), None, guesses)
-    text, more = decode(data, encoding)
-    text, mark = choose_separator(text, sep)
-    return Source(lambda _: split_lines(text, mark), mark, guesses + more)
+        return Source(read_frame(data))
+    text, mark = choose_separator(decode(data, encoding, guesses), sep)
+    return Source(lambda _: split_lines(text, mark), mark)
 
 
 def tidy(lines: Iterable[Line]) -> list[Row]:

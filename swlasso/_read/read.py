@@ -109,8 +109,9 @@ def read_panel(
             give(layout="transposed"),
         )
     file = Path(path).expanduser()
+    guesses: list[str] = []
     try:
-        source = open_source(file, sep, encoding, sheet)
+        source = open_source(file, sep, encoding, sheet, guesses)
         marks = None if missing is None else tuple(map(str, _several(missing)))
         reading = Reading(
             time=_several(time),
@@ -122,9 +123,9 @@ def read_panel(
             where=dict(where or {}),
             date_format=date_format,
             notation=Notation(decimal, marks, parentheses, source.sep),
-            guesses=source.guesses,
+            guesses=guesses,
         )
-        refuse_oversized(source.lines, reading)
+        refuse_oversized(source, reading)
         rows = tidy(source.lines(None))
         del source  # and with it the file's text
         panel = assemble(read_records(without_comments(rows), reading), reading)

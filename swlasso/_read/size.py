@@ -11,7 +11,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any
 
-from swlasso._base.limits import check_size_so_far
+from swlasso._base.limits import check_size, check_size_so_far
 from swlasso._read import columns
 from swlasso._read.cells import Row, column_of, tidy, without_comments
 from swlasso._read.grid import Grid, find_column, ignored_columns
@@ -21,7 +21,7 @@ from swlasso._read.layouts.transposed import headed_by_periods
 from swlasso._read.numbers import numbers_among
 from swlasso._read.periods import is_period
 from swlasso._read.reading import Reading
-from swlasso._read.stored import Line, Lines
+from swlasso._read.stored import Line, Lines, Source
 
 _CELLS_IN_HEAD = 50_000  # a smaller file is simply read
 _FEWEST_LINES_IN_HEAD = 8
@@ -43,14 +43,15 @@ class _Plan:
     where: dict[int, str] = field(default_factory=dict)
     filled: list[int] = field(default_factory=list)  # a line with none of these is a note
     across: int = 0  # the periods, or the locations, that the header lists
+    is_matrix: bool = False  # each line is one more location, or one more period
 
     def wanted(self) -> list[int]:
         keys = [k for key in self.keys for k in key]
         return sorted({*keys, *self.time_columns, *self.where, *self.filled})
 
 
-def refuse_oversized(lines: Lines, reading: Reading) -> None:
-    head = _head(lines(None))
+def refuse_oversized(source: Source, reading: Reading) -> None:
+    head = _head(source.lines(None))
     if not head:
         return
     trial = replace(reading, guesses=[], skipped=[], lines_used=set())
@@ -58,12 +59,24 @@ def refuse_oversized(lines: Lines, reading: Reading) -> None:
     try:
         plan = _plan(rows, trial)
     except ValueError:  # if this is a fault of the whole file, reading it will say so
-        _count_unknown(lines, rows[-1], reading)
+        _count_unknown(source.lines, rows[-1], reading)
         return
-    if plan.time_columns:
-        _count_down(lines, plan, trial)
+    if plan.is_matrix and source.height >= rows[-1].line and not (reading.where or reading.header):
+        _check_stated(source.height, plan)
+    elif plan.time_columns:
+        _count_down(source.lines, plan, trial)
     else:
-        _count_across(lines, plan)
+        _count_across(source.lines, plan)
+
+
+def _check_stated(height: int, plan: _Plan) -> None:
+    """A workbook is slow to go through, so its own word for its height is taken."""
+    down = height - plan.first_line + 1
+    try:
+        check_size(*((plan.across, down) if plan.time_columns else (down, plan.across)))
+    except ValueError as error:
+        hint = "If its last lines hold only notes or formatting, delete them."
+        raise ValueError(f"Its sheet runs to line {height:,}. {error} {hint}") from None
 
 
 def _head(lines: Iterator[Line]) -> list[Line]:
@@ -98,12 +111,12 @@ def _plan_across(header: Row, grid: Grid, reading: Reading) -> _Plan:
     words = [k for k in ids if columns.holds_words(column_of(grid.rows, k))]
     keys = [[k] for k in words or ids[-1:]]
     filled = [dated[len(dated) // 2], dated[-1]]
-    return _Plan(header.line + 1, keys, filled=filled, across=len(dated))
+    return _Plan(header.line + 1, keys, filled=filled, across=len(dated), is_matrix=True)
 
 
 def _plan_down(rows: list[Row], reading: Reading) -> tuple[Grid, _Plan]:
     unfiltered = replace(reading, where={})
-    grid, _, parts, rest = _dated_head(rows, unfiltered)
+    grid, periods, parts, rest = _dated_head(rows, unfiltered)
     reading.date_format = unfiltered.date_format
     numeric = [k for k in rest if columns.holds_numbers(grid.columns[k], reading.notation)]
     plan = _Plan(grid.rows[0].line, time_columns=parts)
@@ -114,7 +127,13 @@ def _plan_down(rows: list[Row], reading: Reading) -> tuple[Grid, _Plan]:
             values = [find_column(grid.names, reading.value, "value")]
         measured = [k for k in numeric if columns.holds_measurements(grid.columns[k])]
         plan.keys = [[k] for k in rest if k not in values + measured]
+    elif not _is_told_long(reading):
+        plan.is_matrix = len(set(periods)) == len(periods)
     return grid, plan
+
+
+def _is_told_long(reading: Reading) -> bool:
+    return reading.layout == "long" or bool(reading.location) or reading.value is not None
 
 
 def _dated_head(rows: list[Row], reading: Reading) -> DatedGrid:
@@ -157,7 +176,6 @@ def _count_down(lines: Lines, plan: _Plan, reading: Reading) -> None:
     periods: set[Any] = set()
     readable: set[str] = set()
     rows, first = 0, itemgetter(plan.time_columns[0])
-    told_long = reading.layout == "long" or reading.location or reading.value is not None
     for batch in _batches(lines, plan):
         new = set(map(first, batch)) - readable
         readable |= {text for text in new if is_period(text.strip(), reading.date_format)}
@@ -166,7 +184,7 @@ def _count_down(lines: Lines, plan: _Plan, reading: Reading) -> None:
         periods.update(map(itemgetter(*plan.time_columns), dated))
         for seen, key in zip(labels, plan.keys, strict=True):
             seen.update(map(itemgetter(*key), dated))
-        if told_long or rows >= 2 * len(periods):
+        if _is_told_long(reading) or rows >= 2 * len(periods):
             # The locations are some key that has enough labels for so many rows.
             enough = [len(seen) for seen in labels if len(seen) * len(periods) >= rows]
             check_size_so_far(min(enough, default=1), len(periods))

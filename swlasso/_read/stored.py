@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 _EXACT_INTEGERS_BELOW = 1e15  # Excel keeps 15 digits
 
@@ -16,6 +16,14 @@ class Lines(Protocol):
     """Goes through a file's lines, anew on each call. Cells outside `only` may be left empty."""
 
     def __call__(self, only: Sequence[int] | None, /) -> Iterator[Line]: ...
+
+
+class Source(NamedTuple):
+    """A file that is open, but whose lines are not yet in memory."""
+
+    lines: Lines
+    sep: str | None = None
+    height: int = 0  # the number of its last line, if the file states it
 
 
 class Exact(str):

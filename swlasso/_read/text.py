@@ -1,7 +1,7 @@
 """Text files: their encoding, their separator, and their lines."""
 
-import codecs
 import csv
+import math
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -13,84 +13,61 @@ from swlasso._read.refusal import advised, refusal
 from swlasso._read.spellings import spelling
 from swlasso._read.stored import Line
 
-_ENCODING_SAMPLE = 400  # bytes
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_CODE_PAGES = ["cp1252", "cp932", "gb2312", "euc_kr"]  # with any more, `Köln` comes out wrong
 _SEPARATOR_SAMPLE = 200_000  # characters
 # A separator's score is divided by this: commas also stand inside numbers, and blanks pad cells.
 _HANDICAPS = {"\t": 1, ";": 1, "|": 1, ",": 1.5, " ": 4}
 _LINES_WORTH_A_NUMBER = 1000  # so that the count of split lines only settles a tie
 _NUMBER_OR_DATE = re.compile(r"[-+−(€$£]?\d[\d.,\-/:]*([eE][-+]?\d+)?([ ]?[a-zA-Z%€*)]{1,2})?")
 _PADDING = re.compile(r"([,;|\t])\1{50,}+")  # which would fill the sample
+_LETTERS_SHOWN = 40
 _BLOCK = 1_000_000  # characters
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?(?=\n)')
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """Return the text, with plain line ends, and what was guessed to get it."""
-    if encoding is None:
-        encoding = _wide_encoding(data)
-    text, guesses = _decode_by_guess(data) if encoding is None else (_decode_as(data, encoding), [])
+def decode(data: bytes, encoding: str | None, guesses: list[str]) -> str:
+    """Return the text, with plain line ends."""
+    try:
+        text = data.decode(encoding or _encoding(data, guesses))
+    except (LookupError, UnicodeError) as error:
+        advice = "Give {encoding} the name of its own, such as 'cp1250'."
+        raise refusal(f"Its text cannot be decoded: {error}.", advice) from None
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     limits.check_extent(text.count("\n"), limits.MAX_FILE_LINES, "lines")
-    return text.removeprefix("\ufeff").rstrip("\x1a\x00"), guesses
+    return text.removeprefix("\ufeff").rstrip("\x1a\x00")
 
 
-def _decode_as(data: bytes, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except (LookupError, UnicodeError) as error:
-        fault = Message("It cannot be read with {encoding}: {}.", error, encoding=encoding)
-        raise ValueError(fault) from None
+def _encoding(data: bytes, guesses: list[str]) -> str:
+    """The detector is shown only what tells encodings apart, since digits would outvote it."""
+    sample, choices = data[:_BLOCK], _UNICODE
+    if b"\0" not in sample.rstrip(b"\0"):  # as it is in any table in UTF-16 or UTF-32
+        try:
+            data.decode()
+            return "utf_8"
+        except UnicodeDecodeError as error:
+            sample, choices = _accented_words(data, error.start), _CODE_PAGES
+    from charset_normalizer import from_bytes  # slow to import
 
-
-def _wide_encoding(data: bytes) -> str | None:
-    """UTF-32 or UTF-16, known by a byte-order mark or by a zero in over a quarter of the bytes."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    sample = data[:_ENCODING_SAMPLE]
-    if sample.count(0) > len(sample) // 4:
-        return "utf-16-le" if data[0] else "utf-16-be"
-    return None
-
-
-def _is_western(data: bytes) -> bool:
-    """Accents come one or two at a time, as in `Köln`, and cp1252 has a letter for each."""
-    return not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data)
-
-
-def _decode_by_guess(data: bytes) -> tuple[str, list[str]]:
-    try:
-        return data.decode("utf-8"), []
-    except UnicodeError:
-        pass
-    sample = _from_first_accent(data)
-    name = "cp1252" if _is_western(sample) else _detect(sample)  # detectors err on few accents
-    text = _decode_as(data, name)
-    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", sample.decode(name, "ignore"))
-    example = f", which gives {word[0]!r}" if word else ""
-    return text, [
-        advised(f"It is not UTF-8 and was read as {name}{example}.", "If wrong, give {encoding}.")
-    ]
-
-
-def _from_first_accent(data: bytes) -> bytes:
-    """A small file whole; of a large one, a block of lines from the first that is not ASCII."""
-    accent = re.search(rb"[\x80-\xff]", data)
-    if len(data) <= _BLOCK or accent is None:
-        return data
-    block = data[data.rfind(b"\n", 0, accent.start()) + 1 : accent.start() + _BLOCK]
-    return block[: block.rfind(b"\n") + 1] or block
-
-
-def _detect(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data).best()
+    found = from_bytes(sample, cp_isolation=choices, threshold=math.inf)
+    likely = [x for x in found if x.encoding != "cp932" or x.multi_byte_usage]  # not `£` as kana
+    best = min(likely, key=lambda x: (x.chaos, x.encoding != "cp1252"), default=None)
     if best is None:
-        raise refusal("Its encoding is unknown.", "Give {encoding}, such as 'cp1250'.")
+        raise LookupError("it is in no usual encoding")
+    if choices is _CODE_PAGES:
+        example = str(best).partition(" ")[0][:_LETTERS_SHOWN]
+        read = f"It is not UTF-8 and was read as {best.encoding}, which gives {example!r}."
+        guesses.append(advised(read, "If wrong, give {encoding}."))
     return best.encoding
+
+
+def _accented_words(data: bytes, start: int) -> bytes:
+    """The distinct words that are not ASCII, from the line that holds `start`."""
+    block = data[data.rfind(b"\n", 0, start) + 1 : start + _BLOCK]
+    words = re.split(rb"[\0-?]+", block)  # no character of two bytes has one of these
+    whole = words if start + _BLOCK >= len(data) else words[:-1]
+    return b" ".join(word for word in dict.fromkeys(whole) if not word.isascii())
 
 
 def choose_separator(text: str, sep: str | None) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from swlasso._base.labels import listing
 from swlasso._read.refusal import advised, refusal
-from swlasso._read.stored import Line, Lines, as_text
+from swlasso._read.stored import Line, Lines, Source, as_text
 
 _XLSX_SIGNATURE = b"PK\x03\x04"
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -20,35 +20,34 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_XLSX_SIGNATURE, _XLS_SIGNATURE))
 
 
-def read_workbook(data: bytes, sheet: str | int | None) -> tuple[Lines, list[str]]:
-    """The sheet with that name or position, or the only one with a table; and what was guessed."""
+def read_workbook(data: bytes, sheet: str | int | None, guesses: list[str]) -> Source:
+    """The sheet with that name or position, or the only one with a table."""
     from swlasso._read import xlsx  # openpyxl is slow to import
 
     with xlsx.naming_damage():
         sheets = xlsx.sheets(data) if data.startswith(_XLSX_SIGNATURE) else _xls(data)
     names = list(sheets)
     if sheet is None:
-        return _sheet_with_table(sheets)
+        return _sheet_with_table(sheets, guesses)
     if str(sheet) in sheets:
-        return sheets[str(sheet)], []
+        return sheets[str(sheet)]
     if isinstance(sheet, int) and 0 <= sheet < len(names):
-        return sheets[names[sheet]], []
+        return sheets[names[sheet]]
     raise ValueError(f"It has no sheet {sheet!r}; it has {names}.")
 
 
-def _sheet_with_table(sheets: dict[str, Lines]) -> tuple[Lines, list[str]]:
+def _sheet_with_table(sheets: dict[str, Source], guesses: list[str]) -> Source:
     if not sheets:
         raise ValueError("It is empty.")
-    numbers = {name: _count_numbers(lines) for name, lines in sheets.items()}
+    numbers = {name: _count_numbers(sheet.lines) for name, sheet in sheets.items()}
     tables = [name for name in sheets if numbers[name] == max(numbers.values())]
     if len(tables) > 1:
         raise refusal(f"It has several sheets with numbers, {tables}.", "Choose with {sheet}.")
     chosen = tables[0]
-    others = [name for name, lines in sheets.items() if name != chosen and _has_cells(lines)]
-    guess = advised(
-        f"Sheet {chosen!r} was read, and not {listing(others, 3)}.", "If wrong, give {sheet}."
-    )
-    return sheets[chosen], [guess] if others else []
+    if others := [name for name in sheets if name != chosen and _has_cells(sheets[name].lines)]:
+        read = f"Sheet {chosen!r} was read, and not {listing(others, 3)}."
+        guesses.append(advised(read, "If wrong, give {sheet}."))
+    return sheets[chosen]
 
 
 def _has_cells(lines: Lines) -> bool:
@@ -61,7 +60,7 @@ def _count_numbers(lines: Lines) -> int:
     return len(list(islice(numbers, _NUMBERS_IN_A_TABLE)))
 
 
-def _xls(data: bytes) -> dict[str, Lines]:
+def _xls(data: bytes) -> dict[str, Source]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
@@ -76,4 +75,4 @@ def _xls(data: bytes) -> dict[str, Lines]:
     def lines(sheet: Any, _: Sequence[int] | None) -> Iterator[Line]:
         return enumerate(([text(cell) for cell in row] for row in sheet.get_rows()), 1)
 
-    return {sheet.name: partial(lines, sheet) for sheet in book.sheets()}
+    return {sheet.name: Source(partial(lines, sheet)) for sheet in book.sheets()}

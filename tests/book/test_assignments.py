@@ -228,7 +228,7 @@ def test_a_roster_is_read_as_text(tmp_path, name, content, columns, expected):
         ("r.csv", "name\n", [], "got 0"),
         ("r.txt", "Zoë\nBo\nZoe\u0308", [], "lines 1 and 3"),
         ("r.txt", "Ada\nB\x00o", [], "Line 2 .* control character"),
-        ("r.txt", "Zoë".encode("cp1252"), [], "not UTF-8"),
+        ("r.txt", b"Zo\x81", [], "Cannot decode .* UTF-8"),
         ("r.txt", "Ada", ["name"], "needs a .csv"),
         ("r.csv", "first,last\nBo,Li", [], "--column .* 'first', 'last'"),
         ("r.csv", "name,mark\nBo,1", ["id"], "--column"),
@@ -240,6 +240,11 @@ def test_a_roster_is_read_as_text(tmp_path, name, content, columns, expected):
 def test_a_doubtful_roster_is_refused(tmp_path, name, content, columns, message):
     with pytest.raises(AssignmentError, match=message):
         read_roster(roster(tmp_path, content, name), columns)
+
+
+def test_a_guess_at_a_rosters_encoding_is_shown(tmp_path, capsys):
+    assert read_roster(roster(tmp_path, "Zoë\nBo".encode("cp1252"), "r.txt")) == ["Zoë", "Bo"]
+    assert "which gives 'Zoë'. If wrong, give a copy in UTF-8" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("count", ["", "0", "-3", "1000"])

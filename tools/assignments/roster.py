@@ -1,18 +1,21 @@
 """Read the students' names, and give each a folder name that is safe on any system."""
 
-import codecs
 import csv
 import hashlib
 import io
 import re
+import sys
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
+from swlasso._base.advice import worded
+from swlasso._read.text import decode
 from tools.assignments import AssignmentError
 
 MOST_STUDENTS = 999
 USUAL_HEADINGS = ("id", "name", "student")  # without --column, the first of these is read
+_AS_UTF8 = "a copy in UTF-8, which spreadsheets call 'CSV UTF-8'"
 
 
 def read_roster(roster: str, columns: Sequence[str] = ()) -> list[str]:
@@ -48,21 +51,19 @@ def _tidy(name: str) -> str:
 
 
 def _text(path: Path) -> str:
-    """An encoding is never guessed: a wrong guess would change a name, and so its assignment."""
+    """A guess at the encoding is shown: a wrong one would change a name, and so its assignment."""
+    guesses: list[str] = []
     try:
-        data = path.read_bytes()
+        text = decode(path.read_bytes(), None, guesses)
     except OSError as error:
         raise AssignmentError(
             f"Cannot read the roster {path}: {error.strerror}. Give a file of names, or a count."
         ) from None
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise AssignmentError(
-            f"The roster {path} is not UTF-8 text. In a spreadsheet, save it as 'CSV UTF-8'."
-        ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    except ValueError:
+        raise AssignmentError(f"Cannot decode the roster {path}. Give {_AS_UTF8}.") from None
+    for guess in guesses:
+        print(f"{path}: {worded(guess, lambda _: _AS_UTF8)}", file=sys.stderr)
+    return text
 
 
 def _rows(text: str) -> dict[int, list[str]]:
