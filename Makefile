@@ -8,7 +8,7 @@ GLMNET := $(if $(VENV),$(VENV)/.glmnet)
 LINGAM := $(if $(filter peers,$(or $(PART),peers)),_build/lingam/.ready)
 
 .NOTPARALLEL:  # in 'make -j book pdf', the PDF must still wait for the site
-.PHONY: book pdf test test-site notebooks rerun handouts assignments simulations studies \
+.PHONY: book pdf test quick test-site notebooks rerun handouts assignments simulations studies \
 	validate benchmarks lab lock portable lowest clean
 
 book: $(READY)  ## Execute every chapter and build the site in _build/html
@@ -19,6 +19,9 @@ pdf: $(READY)  ## Print the site that 'make book' built as one PDF, and link to 
 
 test: $(READY) $(GLMNET)  ## ruff, mypy, import-linter, pytest, and nbval on every chapter
 	$(RUN) -m tools.release.check
+
+quick: $(READY)  ## The same without the chapters and the tests marked slow, for use while working
+	$(RUN) -m tools.release.check --quick
 
 test-site: $(READY)  ## Open every page that 'make book pdf' built in Chromium, with no network
 	$(RUN) -m tools.release.check --site

@@ -87,6 +87,28 @@ def test_stale_output(root):
     assert not nbval_passes(root)
 
 
+SAMPLED = """
+# %%
+import swlasso
+
+panel = swlasso.simulate(shape=(2, 2), times=60).panel
+sampled = swlasso.fit_bayes(panel, seed=core.answer())
+print(sampled.link_probability, sampled.links_at(core.answer() // 40 / 5))
+"""
+
+
+@pytest.mark.slow
+def test_a_chapters_sampler_may_take_another_path_but_its_outputs_may_not_be_stale(root):
+    shutil.copy(ROOT / "notebooks/conftest.py", root / "notebooks")
+    chapter = CHAPTER.replace('print("answer", core.answer() + seed)', "") + SAMPLED
+    (root / "notebooks/tiny.py").write_text(chapter)
+    notebooks.main(["renew"], root)
+    (root / "notebooks/core/__init__.py").write_text("def answer(): return 42")  # another seed
+    assert nbval_passes(root)
+    (root / "notebooks/core/__init__.py").write_text("def answer(): return 160")  # a longer list
+    assert not nbval_passes(root)
+
+
 def test_broken_chapter(root):
     (root / "notebooks/core/__init__.py").write_text("def answer(): return 1 / 0")
     for _ in range(2):

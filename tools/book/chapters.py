@@ -14,12 +14,10 @@ import nbformat
 import papermill
 from nbformat import NotebookNode
 
-from tools.release.processor import SAME_ROUNDING
-
 DOWNLOADED = ("berlin", "danube", "us_unemployment")  # in swlasso.datasets
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 # Chapters run side by side, each on one core as on Binder, and without progress bars.
-ENVIRONMENT = SAME_ROUNDING | dict.fromkeys(
+ENVIRONMENT = dict.fromkeys(
     ("TQDM_DISABLE", "NUMBA_NUM_THREADS", "LOKY_MAX_CPU_COUNT", "OPENBLAS_NUM_THREADS"), "1"
 )
 
@@ -77,6 +75,22 @@ def _available(name: str) -> bool:
     except FileNotFoundError:
         return False
     return True
+
+
+def posteriors(source: Path) -> Path:
+    """The file that holds the chapter's runs of the sampler, if it makes any."""
+    return source.parent / "posteriors" / f"{source.stem}.npz"
+
+
+def replay_environment(source: Path, renew_to: Path | None = None) -> dict[str, str]:
+    """For a kernel that checks those runs, or stores them in `renew_to`: see `replay`."""
+    if "fit_bayes(" not in source.read_text("utf-8"):
+        return {}
+    return {
+        "PYTHONSTARTUP": str(Path(__file__).with_name("startup.py")),
+        "POSTERIORS": str(renew_to or posteriors(source)),
+        "POSTERIORS_MODE": "renew" if renew_to else "check",
+    }
 
 
 def needs_glmnet(cell: NotebookNode) -> bool:

@@ -1,8 +1,11 @@
 """Renew the stored notebooks, rerun one with other parameters, or write them for a class."""
 
 import argparse
+import os
 import sys
+import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 import nbformat
 import yaml
@@ -24,11 +27,24 @@ def renew(root: Path, names: list[str]) -> None:
         if chapters.lacks_data(source):
             print(f"left {source.stem}.ipynb as it was: its data cannot be had")
             continue
-        notebook = chapters.execute(source)
-        chapters.refuse_warnings(source, notebook)
-        chapters.write(notebook, source.with_suffix(".ipynb"))
+        notebook = _renew(source)
         but = ", but for the cells that need glmnet" if chapters.lacks_glmnet(notebook) else ""
         print(f"renewed {source.stem}.ipynb{but}")
+
+
+def _renew(source: Path) -> nbformat.NotebookNode:
+    """Store the outputs and the posteriors behind them; or neither, if the chapter fails."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft, stored = Path(folder, "posteriors.npz"), chapters.posteriors(source)
+        with patch.dict(os.environ, chapters.replay_environment(source, renew_to=draft)):
+            notebook = chapters.execute(source)
+        chapters.refuse_warnings(source, notebook)
+        chapters.write(notebook, source.with_suffix(".ipynb"))
+        stored.unlink(missing_ok=True)
+        if draft.exists():
+            stored.parent.mkdir(exist_ok=True)
+            stored.write_bytes(draft.read_bytes())
+    return notebook
 
 
 def rerun(root: Path, name: str, settings: list[str]) -> Path:

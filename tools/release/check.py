@@ -1,37 +1,53 @@
-"""All that `make test` runs, in order, or with --site all that `make test-site` runs.
+"""All that `make test` runs; or `make quick`, or `make test-site`.
 
-It stops at the first step that fails.
+The linters run while the kernels compile. The tests follow if both succeed, on two workers.
 """
 
 import argparse
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from tools import ROOT
-from tools.release.processor import SAME_ROUNDING
+
+Step = list[str]
 
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint()"
-PYTEST = ["-m", "pytest", "-q", "-n", "2"]
-SHARE_OUT = ["--dist", "worksteal"]  # an idle worker takes over the tests behind a long one
-NBVAL = ["--dist", "loadscope", "--nbval", "--nbval-current-env"]
-STEPS = [
+LINTERS = [
     ["-m", "ruff", "check", "."],
     ["-m", "ruff", "format", "--check", "."],
-    ["-m", "mypy"],
     ["-c", LINT_IMPORTS, "--no-cache"],
-    # Or each test process would compile its own kernels, whose last bits may differ.
-    ["-m", "swlasso", "warm"],
-    [*PYTEST, *SHARE_OUT, "--ignore", "tests/site"],
-    [*PYTEST, *NBVAL, *sorted(str(path) for path in ROOT.glob("notebooks/*.ipynb"))],
+    ["-m", "mypy"],
 ]
-SITE_STEPS = [[*PYTEST, *SHARE_OUT, "tests/site"]]
+COMPILE = [["-m", "swlasso", "warm"]]  # or each worker would compile the kernels for itself
+
+PYTEST = ["-m", "pytest", "-q", "-n", "2"]
+# A worker takes a whole file or chapter at a time, in the order that conftest.py gives them.
+BY_FILE = ["--dist", "loadfile", "--no-loadscope-reorder", "--ignore", "tests/site"]
+EVERYTHING = [*PYTEST, *BY_FILE, "--nbval", "--nbval-current-env", "notebooks", "tests", "swlasso"]
+QUICK = [*PYTEST, *BY_FILE, "-m", "not slow"]
+SITE = [*PYTEST, "--dist", "worksteal", "tests/site"]
+
+
+def passes(steps: list[Step]) -> bool:
+    """Run the steps in order, until one fails."""
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # two processes share two cores
+    return not any(subprocess.call([sys.executable, *step], cwd=ROOT, env=env) for step in steps)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    only = parser.add_mutually_exclusive_group()
+    only.add_argument("--quick", action="store_true", help="leave out chapters and slow tests")
+    only.add_argument("--site", action="store_true", help="test the built site instead")
+    asked = parser.parse_args()
+    if asked.site:
+        sys.exit(not passes([SITE]))
+    with ThreadPoolExecutor(2) as pool:
+        ready = all(pool.map(passes, [LINTERS, COMPILE]))
+    sys.exit(not (ready and passes([QUICK if asked.quick else EVERYTHING])))
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--site", action="store_true", help="test the built site instead")
-    for step in SITE_STEPS if parser.parse_args().site else STEPS:
-        if status := subprocess.call(
-            [sys.executable, *step], cwd=ROOT, env=os.environ | SAME_ROUNDING
-        ):
-            sys.exit(status)
+    main()

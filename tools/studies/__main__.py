@@ -7,7 +7,6 @@ from contextlib import ExitStack
 import joblib
 
 from tools import ROOT
-from tools.release.processor import restart_with_same_rounding
 from tools.studies import RESULTS
 from tools.studies.replications import STUDIES
 from tools.studies.runner import run
@@ -30,7 +29,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    restart_with_same_rounding()
     try:
         main()
     except KeyboardInterrupt:
