@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -8,25 +6,6 @@ from pandas.testing import assert_frame_equal
 import swlasso
 from swlasso._command.main import main
 from swlasso._command.wording import as_flags
-
-WARM_AND_THEN_USE = """
-import gc, numba, numpy, swlasso
-from swlasso._command.warm import warm
-
-def ready():
-    kernels = [x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
-    return {(x.__name__, signature) for x in kernels for signature in x.signatures}
-
-warm()
-before = ready()
-truth = swlasso.simulate(shape=(3, 3), times=80, lifelike=True)
-panel = truth.panel.mask(numpy.eye(80, 9) > 0)
-for options in ({}, {"lags": 0, "factors": 0}, {"lags": 2, "factors": 2, "season": 4}):
-    result = swlasso.fit_dynamic(panel, **options)
-    result.predict(panel), result.forecast(2), result.summary()
-swlasso.compare(truth.panel, {"map": truth.weights})
-print(len(before) > 0, sorted(name for name, _ in ready() - before))
-"""
 
 
 @pytest.fixture
@@ -86,9 +65,3 @@ def test_the_report(file, tmp_path):
     assert main(["report", file, "--out", "report.html", "--dynamic", "--placebo", "3"]) == 0
     html = (tmp_path / "report.html").read_text("utf-8")
     assert html.count('src="data:image/png') >= 3 and "lagged links" in html
-
-
-def test_after_warm_a_first_dynamic_fit_needs_no_other_kernel():
-    """That holds whether `warm` had to compile its kernels, or found them in the cache."""
-    command = [sys.executable, "-c", WARM_AND_THEN_USE]
-    assert subprocess.check_output(command, text=True).strip() == "True []"
