@@ -18,7 +18,7 @@ import swlasso
 from benchmarks.dynamic import dynamic
 from benchmarks.measure import allocated, alone, hardware, reference, seconds
 from benchmarks.reading import reading
-from benchmarks.release import first_call, sampler
+from benchmarks.release import first_call, last_release, sampler
 from swlasso._api.result import unlabelled
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._breaks.segments import each_segment_means
@@ -63,16 +63,16 @@ def path() -> Iterator[Figure]:
         fitted = unlabelled(swlasso.fit(swlasso.simulate(shape=(side, side)).panel))
         data, allowed = fitted.prepared.data, fitted.prepared.allowed
         problem = stage2_problem(data, fitted.estimate.candidates, allowed, LassoOptions())
-        n, times = problem.values.shape
+        n, periods = problem.values.shape
         grid = 2 * stage2.slopes_at_zero(problem)[problem.allowed].max() * np.geomspace(1, 1e-3, 50)
         calls = []
         for i, others in enumerate(problem.allowed):
             starts = np.tile(problem.starts[i], (n, 1))
             within = problem.values - each_segment_means(problem.values, problem.observed, starts)
             x, y = np.asfortranarray(within[others].T), within[i]
-            given = {"precompute": x.T @ x, "Xy": x.T @ y, "alphas": grid / (2 * times)}
+            given = {"precompute": x.T @ x, "Xy": x.T @ y, "alphas": grid / (2 * periods)}
             calls.append(partial(lasso_path, x, y, **given, positive=True, check_input=False))
-        ours = partial(stage2.solve_path, problem, np.ones(times, bool), grid, Workers(1))
+        ours = partial(stage2.solve_path, problem, np.ones(periods, bool), grid, Workers(1))
         with serial_blas():
             weights = ours().at(range(50))[0][:, problem.allowed].reshape(50, n, n - 1)
             theirs = np.array([call(tol=1e-12, max_iter=10**6)[1] for call in calls]).transpose(
@@ -98,11 +98,11 @@ def large() -> Iterator[Figure]:
 
 def long() -> Iterator[Figure]:
     taken, used = {}, {}
-    for times in (200, 500, 1000, 2000, 5000):
-        work = partial(swlasso.fit, swlasso.simulate(times=times).panel)
+    for periods in (200, 500, 1000, 2000, 5000):
+        work = partial(swlasso.fit, swlasso.simulate(times=periods).panel)
         work()
-        taken[times], used[times] = seconds(work, 21), allocated(work)
-        yield Figure(f"n = 25, T = {times}: seconds", taken[times])
+        taken[periods], used[periods] = seconds(work, 21), allocated(work)
+        yield Figure(f"n = 25, T = {periods}: seconds", taken[periods])
     yield Figure("T = 2000 against 200: time", taken[2000] / taken[200], "<= 20")
     yield Figure("T = 2000 against 200: memory allocated", used[2000] / used[200], "<= 10")
 
@@ -166,6 +166,6 @@ if __name__ == "__main__":
     (RESULTS / "hardware.txt").write_text(hardware() + "\n")
     parts = (
         *(small, screens, path, large, long, study, command),
-        *(bayes, sampler, first_call, dynamic, reading),
+        *(bayes, sampler, first_call, last_release, dynamic, reading),
     )
     report({p.__name__: p for p in parts}, sys.argv[1:], RESULTS / "benchmarks.csv")

@@ -13,15 +13,21 @@ import swlasso
 SEEDS = 2
 
 
+def panel_for(estimator: str, side: int = 5) -> Any:
+    """The dynamic estimator gets the dynamic design, so that it has lags and factors to fit."""
+    design: dict[str, Any] = {"lifelike": True} if estimator == "fit_dynamic" else {}
+    return swlasso.simulate(shape=(side, side), **design).panel
+
+
 def first_call(estimator: str, options: dict[str, Any]) -> float:
     """The CPU time of this whole process, up to the end of its first fit."""
-    getattr(swlasso, estimator)(swlasso.simulate().panel, **options)
+    getattr(swlasso, estimator)(panel_for(estimator), **options)
     return time.process_time()
 
 
 def warm_call(estimator: str, side: int, options: dict[str, Any], repeats: int) -> float:
     """The median wall time, since a fit may use all cores."""
-    panel, taken = swlasso.simulate(shape=(side, side)).panel, []
+    panel, taken = panel_for(estimator, side), []
     for _ in range(repeats + 1):
         began = time.perf_counter()
         getattr(swlasso, estimator)(panel, **options)
@@ -33,8 +39,8 @@ def repeated_runs(cases: list[Any]) -> list[tuple[float, float]]:
     """For each panel, the mean variance of a link's probability, and the CPU time of one run."""
     swlasso.fit_bayes(swlasso.simulate().panel, sweeps=8)
     rows = []
-    for rho, times, scheme, seed in cases:
-        panel = swlasso.simulate(scheme, rho=rho, times=times, seed=seed).panel
+    for rho, periods, scheme, seed in cases:
+        panel = swlasso.simulate(scheme, rho=rho, times=periods, seed=seed).panel
         began = time.process_time()
         runs = [swlasso.fit_bayes(panel, seed=k, workers=1) for k in range(SEEDS)]
         taken = (time.process_time() - began) / SEEDS

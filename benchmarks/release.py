@@ -1,4 +1,4 @@
-"""Today's package against the first release, which git unpacks beside it.
+"""Today's package against an earlier release, which git unpacks beside it.
 
 Each runs `either.py` in processes of its own. The two run at the same time, so that both meet the
 same load, and CPU time is compared. Only warm fits run in turns, each with all cores.
@@ -23,23 +23,37 @@ from tools import ROOT
 from tools.studies.designs import SETTINGS
 from tools.studies.targets import Figure
 
-RELEASE = "4f1b732"
+FIRST_RELEASE, LAST_RELEASE = "4f1b732", "06fff4b"
 FIRST_SEED = 80_000  # tune nothing on these seeds
+FIRST_OPTIONS: dict[str, dict[str, int]] = {
+    "fit": {},
+    "fit_dynamic": {},
+    "fit_bayes": {"sweeps": 8},
+}
+#: The estimator, the side of the lattice, the options, and how many fits are timed in one turn.
+WARM_CALLS: list[tuple[str, int, dict[str, int], int]] = [
+    ("fit", 5, {}, 100),
+    ("fit", 20, {}, 5),
+    ("fit_dynamic", 5, {}, 5),
+    ("fit_bayes", 5, {"sweeps": 1000}, 1),
+]
 
 
 @contextmanager
-def _both() -> Iterator[list[Path]]:
+def _both(commit: str) -> Iterator[list[Path]]:
     """The folders of today's package and of the release; none if git does not have that."""
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder, "release.zip")
-        command = ["git", "archive", "-o", str(archive), RELEASE, "swlasso"]
+        command = ["git", "archive", "-o", str(archive), commit, "swlasso"]
         if not shutil.which("git") or subprocess.run(command, cwd=ROOT, check=False).returncode:
-            print(f"  skipped: it needs a clone that has the commit {RELEASE}")
+            print(f"  skipped: it needs a clone that has the commit {commit}")
             yield []
             return
         today, release = Path(folder, "today"), Path(folder, "release")
         shutil.unpack_archive(archive, release)
-        shutil.copytree(ROOT / "swlasso", today / "swlasso", ignore=shutil.ignore_patterns("*.nb?"))
+        shutil.copytree(
+            ROOT / "swlasso", today / "swlasso", ignore=shutil.ignore_patterns("__pycache__")
+        )
         yield [today, release]
 
 
@@ -56,7 +70,7 @@ def _ask(folders: list[Path], task: str, *arguments: Any, cache: str = "cache") 
 
 def sampler() -> Iterator[Figure]:
     """One panel of each of the paper's settings, and default runs from two seeds."""
-    with _both() as folders:
+    with _both(FIRST_RELEASE) as folders:
         if not folders:
             return
         cases = [(*setting, FIRST_SEED + k) for k, setting in enumerate(SETTINGS)]
@@ -76,22 +90,35 @@ def sampler() -> Iterator[Figure]:
 
 
 def first_call() -> Iterator[Figure]:
-    """From an empty cache, imports included, as the median of three runs; and then warm."""
-    with _both() as folders:
-        if not folders:
-            return
-        for name, options in (("fit", {}), ("fit_bayes", {"sweeps": 8})):
-            runs = [_ask(folders, "first_call", name, options, cache=f"{name}{k}") for k in "123"]
-            today, release = np.median(runs, axis=0)
-            yield Figure(f"first {name}: CPU seconds", today)
-            yield Figure(f"first {name} / the release's", today / release, "<= 0.6")
-        for name, side, options, repeats in (
-            ("fit", 5, {}, 100),
-            ("fit", 20, {}, 5),
-            ("fit_bayes", 5, {"sweeps": 1000}, 1),
-        ):
-            call = name, side, options, repeats
-            turns = [_ask([each], "warm_call", *call, cache=f"{name}1") for each in folders * 3]
-            today, release = np.median(np.reshape(turns, (3, 2)), axis=0)
-            length = ", 1,000 sweeps" if "sweeps" in options else ""
-            yield Figure(f"warm {name}, n = {side**2}{length} / the release's", today / release)
+    """Against the first release, which has no `fit_dynamic`. A first call is the median of 3."""
+    with _both(FIRST_RELEASE) as folders:
+        if folders:
+            yield from _first_calls(folders, ["fit", "fit_bayes"], 3, "<= 0.6")
+            yield from _warm_calls(folders, ["fit", "fit_bayes"], "")
+
+
+def last_release() -> Iterator[Figure]:
+    """No estimator may be more than 15% slower than it was, on its first call or on a later one."""
+    with _both(LAST_RELEASE) as folders:
+        if folders:
+            yield from _first_calls(folders, list(FIRST_OPTIONS), 1, "<= 1.15")
+            yield from _warm_calls(folders, list(FIRST_OPTIONS), "<= 1.15")
+
+
+def _first_calls(folders: list[Path], names: list[str], runs: int, target: str) -> Iterator[Figure]:
+    """From an empty cache, imports included."""
+    for name in names:
+        call = partial(_ask, folders, "first_call", name, FIRST_OPTIONS[name])
+        today, release = np.median([call(cache=f"{name}{k}") for k in range(runs)], axis=0)
+        yield Figure(f"first {name}: CPU seconds", today)
+        yield Figure(f"first {name} / the release's", today / release, target)
+
+
+def _warm_calls(folders: list[Path], names: list[str], target: str) -> Iterator[Figure]:
+    """The median of three turns, from the caches that `_first_calls` has filled."""
+    for call in (call for call in WARM_CALLS if call[0] in names):
+        name, side, options, _ = call
+        turns = [_ask([each], "warm_call", *call, cache=f"{name}0") for each in folders * 3]
+        today, release = np.median(np.reshape(turns, (3, 2)), axis=0)
+        length = ", 1,000 sweeps" if "sweeps" in options else ""
+        yield Figure(f"warm {name}, n = {side**2}{length} / the release's", today / release, target)
