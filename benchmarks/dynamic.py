@@ -1,4 +1,4 @@
-"""Whole fits by `fit_dynamic` on lifelike panels, its choice of settings included."""
+"""Whole fits by `fit_dynamic` on the dynamic design, its choice of settings included."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 import swlasso
 from benchmarks.measure import alone, reference, seconds
 from tools.studies.targets import Figure
-from tools.studies.validate.seeds import FIRST_SEED, lifelike_panel
+from tools.studies.validate.seeds import FIRST_SEED, dynamic_panel
 
 PANELS = 10  # the count of settings that are tried differs between panels
 LONG = 500
@@ -18,7 +18,7 @@ LARGE = {(20, 20): ("<= 3", "<= 1.5", ">= 0.9"), (25, 40): ("", "", "")}
 
 def dynamic() -> Iterator[Figure]:
     yardstick = reference()[0]
-    panels = [lifelike_panel(FIRST_SEED + k).panel for k in range(PANELS)]
+    panels = [dynamic_panel(FIRST_SEED + k).panel for k in range(PANELS)]
     fits = [partial(swlasso.fit_dynamic, panel, progress=False) for panel in panels]
     fits[0]()
     taken = float(np.median([seconds(fit, 3) for fit in fits]))

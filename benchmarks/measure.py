@@ -64,12 +64,12 @@ class Run(NamedTuple):
 
 
 def _alone(
-    estimator: str, shape: tuple[int, int], times: int, located: bool = False, **design: Any
+    estimator: str, shape: tuple[int, int], periods: int, located: bool = False, **design: Any
 ) -> Run:
     fit = getattr(swlasso, estimator)
     small = (5, 5) if design.get("lifelike") else (2, 2)  # four locations would get no factors
     fit(swlasso.simulate(shape=small, times=100, **design).panel)
-    truth, began = swlasso.simulate(shape=shape, times=times, **design), time.perf_counter()
+    truth, began = swlasso.simulate(shape=shape, times=periods, **design), time.perf_counter()
     result = fit(
         truth.panel, progress=False, **{"coordinates": truth.coordinates} if located else {}
     )
@@ -83,10 +83,10 @@ def _alone(
     return Run(taken, peak / 1e9, score, row_sum, getattr(result, "converged", True))
 
 
-def alone(estimator: str, shape: tuple[int, int], times: int, **design: Any) -> Run:
+def alone(estimator: str, shape: tuple[int, int], periods: int, **design: Any) -> Run:
     """Fit a Queen lattice in a new process; with `located=True`, given its coordinates."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_alone, estimator, shape, times, **design).result()
+        return pool.submit(_alone, estimator, shape, periods, **design).result()
 
 
 def hardware() -> str:

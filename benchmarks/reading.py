@@ -18,7 +18,7 @@ LAYOUTS: dict[str, Callable[[pd.DataFrame], pd.DataFrame | pd.Series]] = {
     "transposed": lambda panel: panel.T,
     "long": lambda panel: panel.stack().rename("value"),
 }
-BASE = (400, 200)  # times and locations
+BASE = (400, 200)  # periods and locations
 LARGER = {"times": (4000, 200), "locations": (400, 2000)}
 
 
@@ -37,9 +37,9 @@ def reading() -> Iterator[Figure]:
             yield Figure(f"refusing {name}: seconds", seconds(partial(_refuse, file)), "< 5")
 
 
-def _cost(file: Path, layout: str, times: int, locations: int) -> tuple[float, float]:
-    values = np.random.default_rng(0).normal(100, 20, (times, locations)).round(6)
-    days = pd.date_range("2000-01-01", periods=times, name="date")
+def _cost(file: Path, layout: str, periods: int, locations: int) -> tuple[float, float]:
+    values = np.random.default_rng(0).normal(100, 20, (periods, locations)).round(6)
+    days = pd.date_range("2000-01-01", periods=periods, name="date")
     panel = pd.DataFrame(
         values, days, pd.Index([f"area {i}" for i in range(locations)], name="area")
     )

@@ -10,7 +10,7 @@ import pytest
 from swlasso import PenaltySearch, fit, load, simulate
 from swlasso._command.main import main
 from swlasso._command.wording import as_flags
-from tools.studies.violations import SPOILT, clean
+from tools.studies.violations import VIOLATED, clean
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the screens warn of these panels
 
@@ -34,13 +34,13 @@ def wild(seed):
 def test_the_checks_are_quiet_on_clean_panels():
     fits = (fit(panel, **options) for panel, options in map(clean, range(36)))
     fired = pd.DataFrame([result.checks()["fired"] for result in fits])
-    assert set(fired.columns) == {check for check, _ in SPOILT}
+    assert set(fired.columns) == {check for check, _ in VIOLATED}
     assert fired.drop(columns="rows at the bound").mean().max() <= 0.1
 
 
-@pytest.mark.parametrize(("check", "fault"), SPOILT)
+@pytest.mark.parametrize(("check", "fault"), VIOLATED)
 def test_each_check_fires_and_names_a_remedy(check, fault):
-    panel, options = SPOILT[check, fault](0)
+    panel, options = VIOLATED[check, fault](0)
     result = fit(panel, **options)
     assert result.checks().loc[check, "fired"] and result.checks().loc[check, "remedy"]
     assert f"- {check}:" in result.summary()

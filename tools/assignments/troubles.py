@@ -14,12 +14,12 @@ from numpy.random import RandomState
 import swlasso
 from swlasso._base.arrays import Floats
 
-Observe = Callable[[Floats], pd.DataFrame]  # from the noise, times by regions, to the panel
+Observe = Callable[[Floats], pd.DataFrame]  # from the noise, periods by regions, to the panel
 
 
 @dataclass(frozen=True)
 class Trouble:
-    """A spoilt panel, what was done to it, and the fit that cures it, as a function and as code."""
+    """A faulty panel, what was done to it, and the fit that cures it, as a function and as code."""
 
     panel: pd.DataFrame
     story: str

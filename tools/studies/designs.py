@@ -16,8 +16,8 @@ Case = tuple[Simulation, pd.DataFrame, dict[str, Any]]
 
 def setting(number: int, replication: int, study: int = 0) -> Simulation:
     """One replication of one of the paper's 18 settings. Each study has its own seeds."""
-    rho, times, scheme = SETTINGS[number]
-    return simulate(scheme, rho=rho, times=times, seed=[2026, study, number, replication])
+    rho, periods, scheme = SETTINGS[number]
+    return simulate(scheme, rho=rho, times=periods, seed=[2026, study, number, replication])
 
 
 def with_errors(errors: Any) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Panels that are spoilt in one way each, by the check that should notice, and clean ones."""
+"""Panels that violate one assumption each, by the check that should notice, and clean ones."""
 
 from collections.abc import Callable
 from functools import partial
@@ -68,7 +68,7 @@ def _plain(name: str, seed: int) -> Call:
     return VIOLATIONS[name](seed), {}
 
 
-SPOILT: dict[tuple[str, str], Callable[[int], Call]] = {
+VIOLATED: dict[tuple[str, str], Callable[[int], Call]] = {
     ("totals and copies", "a total"): partial(_with_column, lambda p: p.sum(axis=1)),
     ("totals and copies", "a rounded subtotal"): partial(
         _with_column, lambda p: p[[2, 9, 17]].sum(axis=1).round()
@@ -100,12 +100,12 @@ SPOILT: dict[tuple[str, str], Callable[[int], Call]] = {
     ("choice of penalty", "a grid that stops too soon"): partial(_grid, [900, 500, 300]),
     ("choice of penalty", "a grid that starts too late"): partial(_grid, [10, 3, 0]),
 }
-SPOILT |= {(name, "the book's example"): partial(_plain, name) for name in VIOLATIONS}
+VIOLATED |= {(name, "the book's example"): partial(_plain, name) for name in VIOLATIONS}
 
 
 def clean(seed: int) -> Call:
     """The paper's 18 settings in turn, with a covariate that has no effect in every other one."""
-    rho, times, scheme = SETTINGS[seed % len(SETTINGS)]
-    x, z = np.random.default_rng([seed, 1]).normal(size=(2, times))
+    rho, periods, scheme = SETTINGS[seed % len(SETTINGS)]
+    x, z = np.random.default_rng([seed, 1]).normal(size=(2, periods))
     options = {"covariates": {"x": x, "near x": x + z / 2}} if seed // len(SETTINGS) % 2 else {}
-    return simulate(scheme, rho=rho, times=times, seed=seed).panel, options
+    return simulate(scheme, rho=rho, times=periods, seed=seed).panel, options

@@ -21,7 +21,7 @@ def breaks() -> Iterator[Figure]:
         score = repeat(partial(_score, {"breaks": pattern}), 100).mean()
         yield Figure(f"{pattern} breaks: recall", score["recall"], ">= 0.9")
         yield Figure(f"{pattern} breaks: precision", score["precision"], precision)
-    for times, side in ((200, 5), (70, 5), (100, 7), (70, 7)):
-        design = {"rho": 0, "breaks": "none", "times": times, "shape": (side, side)}
+    for periods, side in ((200, 5), (70, 5), (100, 7), (70, 7)):
+        design = {"rho": 0, "breaks": "none", "times": periods, "shape": (side, side)}
         row_sum = repeat(partial(_score, design), 100)["bias_w"].mean() * (side**2 - 1)
-        yield Figure(f"white noise, T = {times}, n = {side**2}: mean row sum", row_sum, "< 0.15")
+        yield Figure(f"white noise, T = {periods}, n = {side**2}: mean row sum", row_sum, "< 0.15")

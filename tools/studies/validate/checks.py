@@ -1,4 +1,4 @@
-"""How often each check of `fit` fires, on clean panels and on spoilt ones."""
+"""How often each check of `fit` fires, on clean panels and on those that violate an assumption."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ import pandas as pd
 from swlasso import fit, simulate
 from tools.studies.targets import Figure
 from tools.studies.validate.seeds import repeat
-from tools.studies.violations import SPOILT, Call, clean
+from tools.studies.violations import VIOLATED, Call, clean
 
 
 def checks() -> Iterator[Figure]:
@@ -19,7 +19,7 @@ def checks() -> Iterator[Figure]:
         yield Figure(f"{name}: fires on clean Queen panels", queen[name], "<= 0.05")
         target = "" if name == "rows at the bound" else "<= 0.05"  # it states a fact of the fit
         yield Figure(f"{name}: fires on the paper's 18 settings", settings[name], target)
-        for (check, fault), draw in SPOILT.items():
+        for (check, fault), draw in VIOLATED.items():
             if check == name:
                 rate = repeat(partial(_fired, draw), 100)[name].mean()
                 yield Figure(f"{name}: fires on {fault}", rate, ">= 0.9")

@@ -1,4 +1,4 @@
-"""The targets for inference from a dynamic fit, on lifelike panels: Queen and random in turn."""
+"""The targets for inference from a dynamic fit, on the dynamic design: Queen and random in turn."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,9 +12,9 @@ from swlasso._model import spillovers
 from swlasso._model.dynamics import Dynamics, Process
 from swlasso._model.multiplier import Multiplier
 from tools.studies.targets import Figure
-from tools.studies.validate.seeds import TIMES, default_fit, lifelike_panel, repeat
+from tools.studies.validate.seeds import PERIODS, default_fit, dynamic_panel, repeat
 
-NEAR = 5  # a reported break answers for a true one within NEAR times of it
+NEAR = 5  # a reported break answers for a true one within NEAR periods of it
 HORIZON = 10
 BAND = "0.85 to 0.95"
 
@@ -29,8 +29,8 @@ def _holds(table: pd.DataFrame, truth: object, prefix: str = "") -> pd.Series:
     return (table[f"{prefix}low"] <= truth) & (table[f"{prefix}high"] >= truth)
 
 
-def _of_pairs(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
-    listed = refits.pairs_at(0.1)
+def _of_pairs(truth: Simulation, replicates: Bootstrap) -> dict[str, float]:
+    listed = replicates.pairs_at(0.1)
     forward, back = _cells(truth.weights, listed)
     real, one_way = forward + back > 0, (forward > 0) != (back > 0)
     sure = one_way & (listed["direction"] > 0.9)
@@ -44,19 +44,19 @@ def _of_pairs(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
     }
 
 
-def _of_spillovers(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
+def _of_spillovers(truth: Simulation, replicates: Bootstrap) -> dict[str, float]:
     weights = truth.weights.to_numpy()
     lags = np.diag(truth.own_lags[1]) + truth.lagged_weights.to_numpy()
-    spread, paths = Multiplier(weights).matrix, refits.responses(0, steps=4)
+    spread, paths = Multiplier(weights).matrix, replicates.responses(0, steps=4)
     path = [np.linalg.matrix_power(spread @ lags, step) @ spread[:, 0] for step in range(5)]
     found = {"responses": _holds(paths, np.array(path)).to_numpy().mean()}
     try:
-        averages = refits.average_impacts()
+        averages = replicates.average_impacts()
     except ValueError:  # a fit with no long run gives no interval, which counts as a miss
         return found | dict.fromkeys(["impacts", "direct", "indirect", "each"], 0.0)
     true = Multiplier(weights + lags).impacts()
     held = _holds(averages, true[:, :3].mean(axis=0))
-    each = _holds(refits.impacts(), true)[["direct", "indirect"]].mean(axis=None)
+    each = _holds(replicates.impacts(), true)[["direct", "indirect"]].mean(axis=None)
     return found | {"impacts": held.iloc[:2].mean(), "each": each} | held.iloc[:2].to_dict()
 
 
@@ -76,19 +76,21 @@ def _true_process(truth: Simulation, like: Dynamics) -> Process:
     return Process(truth.weights.to_numpy(), dynamics)
 
 
-def _of_connectedness(process: Process, refits: Bootstrap) -> dict[str, float]:
+def _of_connectedness(process: Process, replicates: Bootstrap) -> dict[str, float]:
     found = {}
     for shocks in ("generalised", "own"):
         shares = spillovers.variance_shares(process, HORIZON, shocks == "generalised")
-        table = refits.connectedness(HORIZON, shocks)
+        table = replicates.connectedness(HORIZON, shocks)
         found[shocks] = _holds(table, spillovers.connectedness(shares)).mean(axis=None)
     return found
 
 
-def _of_breaks(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
+def _of_breaks(truth: Simulation, replicates: Bootstrap) -> dict[str, float]:
     keys = {"on": "time", "by": "location", "direction": "nearest", "tolerance": NEAR}
     true = truth.breaks.assign(true_time=truth.breaks["time"]).sort_values("time")
-    both = pd.merge_asof(refits.breaks().sort_values("time"), true, **keys, suffixes=("", "_true"))
+    both = pd.merge_asof(
+        replicates.breaks().sort_values("time"), true, **keys, suffixes=("", "_true")
+    )
     real = both.dropna(subset="size_true")
     return {
         "sizes": _holds(real, real["size_true"]).mean(),
@@ -98,12 +100,16 @@ def _of_breaks(truth: Simulation, refits: Bootstrap) -> dict[str, float]:
 
 
 def _intervals(seed: int) -> dict[str, float]:
-    truth = lifelike_panel(seed)
+    truth = dynamic_panel(seed)
     result = default_fit(truth.panel)
-    refits = bootstrap(result, seed=seed, workers=1)
+    replicates = bootstrap(result, seed=seed, workers=1)
     process = _true_process(truth, unlabelled(result).estimate.process.dynamics)
-    found = _of_pairs(truth, refits) | _of_spillovers(truth, refits) | _of_breaks(truth, refits)
-    return found | _of_connectedness(process, refits)
+    found = (
+        _of_pairs(truth, replicates)
+        | _of_spillovers(truth, replicates)
+        | _of_breaks(truth, replicates)
+    )
+    return found | _of_connectedness(process, replicates)
 
 
 def intervals() -> Iterator[Figure]:
@@ -126,7 +132,7 @@ def intervals() -> Iterator[Figure]:
 
 
 def _any_pair(seed: int) -> bool:
-    return len(default_fit(lifelike_panel(seed, 0).panel).pairs_at(0.1, seed=seed, workers=1)) > 0
+    return len(default_fit(dynamic_panel(seed, 0).panel).pairs_at(0.1, seed=seed, workers=1)) > 0
 
 
 def no_pairs() -> Iterator[Figure]:
@@ -154,12 +160,12 @@ def dense_pairs() -> Iterator[Figure]:
 def _tested(panel: pd.DataFrame, seed: int) -> dict[str, float]:
     """19 draws make an exact test at the 5% level, with less power than the default 99."""
     found = network_change(default_fit(panel), draws=19, seed=seed, workers=1)
-    error = abs(panel.index.get_loc(found.time) - TIMES // 2) / TIMES
+    error = abs(panel.index.get_loc(found.time) - PERIODS // 2) / PERIODS
     return {"rejects": found.p_value <= 0.05, "error": error}
 
 
 def _unchanged(seed: int) -> dict[str, float]:
-    return _tested(lifelike_panel(seed).panel, seed)
+    return _tested(dynamic_panel(seed).panel, seed)
 
 
 def _another(seed: int) -> pd.DataFrame:
@@ -169,10 +175,10 @@ def _another(seed: int) -> pd.DataFrame:
 def _rewired(seed: int) -> dict[str, float]:
     """Both halves have the same lags, factors, breaks and noise, under different networks."""
     early, late = (
-        simulate(weights, times=TIMES, lifelike=True, seed=seed).panel
-        for weights in (lifelike_panel(seed).weights, _another(seed))
+        simulate(weights, times=PERIODS, lifelike=True, seed=seed).panel
+        for weights in (dynamic_panel(seed).weights, _another(seed))
     )
-    return _tested(pd.concat([early[: TIMES // 2], late[TIMES // 2 :]]), seed)
+    return _tested(pd.concat([early[: PERIODS // 2], late[PERIODS // 2 :]]), seed)
 
 
 def change() -> Iterator[Figure]:
@@ -184,7 +190,7 @@ def change() -> Iterator[Figure]:
 
 
 def _errors(seed: int) -> pd.Series:
-    truth = lifelike_panel(seed)
+    truth = dynamic_panel(seed)
     return compare(truth.panel, {"true": truth.weights, "wrong": _another(seed)}, threads=1)[
         "error"
     ]

@@ -1,4 +1,4 @@
-"""`fit_dynamic` on panels with the habits of real ones, and `fit` beside it."""
+"""`fit_dynamic` on the dynamic design, with the features of real panels, and `fit` beside it."""
 
 import warnings
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ import pandas as pd
 
 from swlasso import Result, fit, placebo
 from tools.studies.targets import Figure
-from tools.studies.validate.seeds import TIMES, default_fit, lifelike_panel, repeat, scheme_of
+from tools.studies.validate.seeds import PERIODS, default_fit, dynamic_panel, repeat, scheme_of
 
 PANELS, NULL_PANELS, PLACEBO_PANELS = 100, 50, 40
 STEPS = (1, 6)
@@ -55,7 +55,7 @@ def _plain_fit(panel: pd.DataFrame) -> Result:
 
 
 def _scores(seed: int) -> dict[str, object]:
-    truth = lifelike_panel(seed)
+    truth = dynamic_panel(seed)
     result = default_fit(truth.panel)
     return {
         "scheme": scheme_of(seed),
@@ -66,19 +66,19 @@ def _scores(seed: int) -> dict[str, object]:
 
 
 def _false_links(seed: int) -> dict[str, int]:
-    panel = lifelike_panel(seed, rho=0).panel
+    panel = dynamic_panel(seed, rho=0).panel
     return {"fit_dynamic": len(default_fit(panel).links), "fit": len(_plain_fit(panel).links)}
 
 
 def _coverage(seed: int) -> dict[int, float]:
     """For each step, the share of the locations whose interval holds the value that came."""
-    panel = lifelike_panel(seed, times=TIMES + max(STEPS)).panel
-    forecast = default_fit(panel.iloc[:TIMES]).forecast(max(STEPS), level=0.9)
-    came = panel.iloc[TIMES:].to_numpy()
+    panel = dynamic_panel(seed, periods=PERIODS + max(STEPS)).panel
+    forecast = default_fit(panel.iloc[:PERIODS]).forecast(max(STEPS), level=0.9)
+    came = panel.iloc[PERIODS:].to_numpy()
     inside = (forecast["low"].to_numpy() <= came) & (came <= forecast["high"].to_numpy())
     return {step: inside[step - 1].mean() for step in STEPS}
 
 
 def _rejects(seed: int) -> bool:
-    result = default_fit(lifelike_panel(seed, rho=0).panel)
+    result = default_fit(dynamic_panel(seed, rho=0).panel)
     return placebo(result, draws=19, seed=seed, workers=1, progress=False).p_value <= 0.05

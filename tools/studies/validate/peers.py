@@ -1,4 +1,4 @@
-"""Who ranks the linked pairs of a lifelike panel best: `fit_dynamic`, or a method in common use?
+"""Who ranks the linked pairs of the dynamic design best: `fit_dynamic`, or a method in common use?
 
 Each peer runs in several settings and is credited with its best, in hindsight. Each gives every
 pair a score of its own, with a sign, since the true links are positive.
@@ -18,7 +18,7 @@ from tools import ROOT
 from tools.studies.known_map import standardised
 from tools.studies.targets import Figure
 from tools.studies.validate.graphical_lasso import precision_matrix
-from tools.studies.validate.seeds import FIRST_SEED, default_fit, lifelike_panel, repeat
+from tools.studies.validate.seeds import FIRST_SEED, default_fit, dynamic_panel, repeat
 from tools.studies.validate.varlingam import TIE
 
 PANELS = 30
@@ -45,7 +45,7 @@ def peers() -> Iterator[Figure]:
 
 def _mean_scores() -> pd.DataFrame:
     """The measures of each method in each setting, as means over the panels."""
-    truths = [lifelike_panel(FIRST_SEED + k) for k in range(PANELS)]
+    truths = [dynamic_panel(FIRST_SEED + k) for k in range(PANELS)]
     rankings = repeat(_rankings, PANELS).to_dict("list")
     rankings |= _varlingam([truth.panel.to_numpy() for truth in truths])
     rows = []
@@ -59,7 +59,7 @@ def _mean_scores() -> pd.DataFrame:
 
 
 def _rankings(seed: int) -> Rankings:
-    panel = lifelike_panel(seed).panel
+    panel = dynamic_panel(seed).panel
     evidence = default_fit(panel).evidence.to_numpy()
     rankings = {("fit_dynamic", "defaults"): evidence + evidence.T}
     for name, values in preparations(panel.to_numpy()).items():

@@ -23,7 +23,7 @@ FILES = ("panel.csv", "edges.csv")
 
 
 class Panel(NamedTuple):
-    """Transformed values, times by locations; the known pairs; and the season's period."""
+    """Transformed values, periods by locations; the known pairs; and the season's length."""
 
     values: Floats
     neighbours: Mask

@@ -13,9 +13,9 @@ from swlasso._analysis.measures import auc
 from swlasso._model.lifelike import HABITS
 from tools.studies.replications import kept_sweeps
 from tools.studies.targets import Figure
-from tools.studies.validate.seeds import FIRST_SEED, TIMES, repeat, scheme_of
+from tools.studies.validate.seeds import FIRST_SEED, PERIODS, repeat, scheme_of
 
-LIFELIKE_PANELS, REPEATED_PANELS, REPEATS = 8, 4, 4
+DYNAMIC_PANELS, REPEATED_PANELS, REPEATS = 8, 4, 4
 DYNAMIC: dict[str, Any] = {"lags": 1, "factors": 2, "robust": True}
 Case = tuple[pd.DataFrame, dict[str, Any], pd.DataFrame | None]  # a panel, options, known links
 
@@ -43,7 +43,7 @@ def _stated_and_real_error(seed: int) -> dict[str, float]:
 
 
 def bayes_lifelike() -> Iterator[Figure]:
-    rows = repeat(_lifelike_scores, LIFELIKE_PANELS)
+    rows = repeat(_dynamic_scores, DYNAMIC_PANELS)
     yield Figure("relative error of W", rows["relative_error"].mean(), "<= 0.55")
     for scheme, own in rows.groupby("scheme"):
         yield Figure(f"the same on {scheme}", own["relative_error"].mean())
@@ -52,9 +52,9 @@ def bayes_lifelike() -> Iterator[Figure]:
     yield Figure("sweeps kept of each chain, median", rows["sweeps"].median())
 
 
-def _lifelike_scores(seed: int) -> dict[str, Any]:
-    habits = [habit for habit in HABITS if habit != "lagged links"]
-    truth = simulate(scheme_of(seed), times=TIMES, lifelike=habits, seed=seed)
+def _dynamic_scores(seed: int) -> dict[str, Any]:
+    features = [feature for feature in HABITS if feature != "lagged links"]
+    truth = simulate(scheme_of(seed), times=PERIODS, lifelike=features, seed=seed)
     result = _quiet_fit(truth.panel, **DYNAMIC, workers=1)
     run = {"scheme": scheme_of(seed), "converged": result.converged, "sweeps": kept_sweeps(result)}
     return run | truth.score(result).to_dict()

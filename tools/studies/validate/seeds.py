@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 from swlasso import DynamicResult, Simulation, fit_dynamic, simulate
 
 FIRST_SEED = 70_000  # tune nothing on these seeds
-TIMES = 240
+PERIODS = 240
 
 
 def repeat(work: Callable[[int], Any], count: int) -> pd.DataFrame:
@@ -21,9 +21,9 @@ def scheme_of(seed: int) -> Literal["queen", "random"]:
     return "random" if seed % 2 else "queen"
 
 
-def lifelike_panel(seed: int, rho: float = 0.5, times: int = TIMES) -> Simulation:
+def dynamic_panel(seed: int, rho: float = 0.5, periods: int = PERIODS) -> Simulation:
     """Queen and random weights in turn."""
-    return simulate(scheme_of(seed), rho=rho, times=times, lifelike=True, seed=seed)
+    return simulate(scheme_of(seed), rho=rho, times=periods, lifelike=True, seed=seed)
 
 
 def default_fit(panel: pd.DataFrame) -> DynamicResult:
