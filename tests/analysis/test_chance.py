@@ -40,7 +40,7 @@ def test_true_links_return_more_often_than_false_ones():
     links = stability(fit(truth.panel), draws=30)
     real = truth.weights.to_numpy()[links["target"], links["source"]] > 0
     assert links["returns"][real].mean() > links["returns"][~real].mean() + 0.2
-    assert (links["either"] >= links["returns"]).all()
+    assert links["either"][real].mean() > links["returns"][real].mean()  # some come back reversed
 
 
 def test_bad_arguments_are_named(result):

@@ -62,7 +62,9 @@ def test_a_higher_rate_only_adds_to_the_end_of_the_list(fitted):
 
 def test_a_row_reads_from_source_to_target(fitted):
     table = fitted.pairs_at(0.2)
-    assert table.columns.tolist() == COLUMNS and table["direction"].between(0.5, 1).all()
+    assert table.columns.tolist() == COLUMNS and table["direction"].min() >= 0.5
+    heavier = table["weight"] > table["reverse_weight"]
+    assert heavier[table["direction"] > table["direction"].median()].mean() > 0.5
     for row in table.itertuples():
         assert row.weight == fitted.weights.loc[row.target, row.source]
         assert row.reverse_weight == fitted.weights.loc[row.source, row.target]

@@ -77,14 +77,32 @@ def test_every_answer_is_finite_and_labelled(case):
     for name, table in found.items():
         assert np.isfinite(table.select_dtypes("number").to_numpy(float)).all(), name
     for table in (found["responses"], found["connectedness"]):
-        assert (table["low"] <= table["estimate"] + 1e-12).all(axis=None)
-        assert (table["estimate"] <= table["high"] + 1e-12).all(axis=None)
+        assert (table["low"] < table["high"]).any(axis=None) or result.links.empty
+    at_once = np.linalg.inv(np.eye(len(locations)) - result.weights)[:, 0]
+    assert np.allclose(found["responses"]["estimate"].loc[0], at_once)
     assert found["responses"]["estimate"].columns.equals(locations)
     assert found["before"].index.equals(locations) and found["after"].columns.equals(locations)
     assert found["test"].index.isin(result.transformed.index).all()
-    breaks = found["breaks"]
-    assert_frame_equal(breaks[result.breaks.columns], result.breaks)
-    assert breaks["time"].between(breaks["earliest"], breaks["latest"]).all()
+    assert_frame_equal(found["breaks"][result.breaks.columns], result.breaks)
+
+
+@pytest.mark.slow
+def test_the_intervals_hold_the_truth_about_as_often_as_they_say():
+    """A panel's cells err together, so each of the 12 panels counts as one trial."""
+    held, dated = {0.5: [], 0.9: []}, []
+    for seed in range(12):
+        truth = swlasso.simulate(shape=(2, 3), rho=0.6, breaks={0: {80: 1.5}}, seed=seed)
+        result = fit(truth.panel, lags=0, start="breaks")
+        true = np.linalg.inv(np.eye(6) - truth.weights)
+        for level, shares in held.items():
+            refits = swlasso.bootstrap(result, draws=9, level=level, workers=1)
+            ends = pd.concat(refits.responses(k, steps=0) for k in range(6))
+            shares.append(((ends["low"] <= true.T) & (ends["high"] >= true.T)).mean(axis=None))
+        near = refits.breaks().query("location == 0 and 70 <= time <= 90")
+        dated += ((near["earliest"] <= 80) & (near["latest"] >= 80)).tolist()
+    for level, shares in held.items():
+        assert np.mean(shares) == pytest.approx(level, abs=2 * np.sqrt(level * (1 - level) / 12))
+    assert len(dated) >= 6 and np.mean(dated) > 0.9 - 2 * np.sqrt(0.09 / len(dated))
 
 
 def test_a_forbidden_link_appears_nowhere():

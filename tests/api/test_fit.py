@@ -20,6 +20,8 @@ def test_the_terms_add_up_to_the_panel(panel):
     result = fit(panel, covariates={"x": np.sin(np.arange(80))}, common_shock=True)
     terms = result.local_means + result.effects + result.residuals
     assert np.allclose(panel - panel @ result.weights.T, terms)
+    # A wrong term could hide in the residuals, but least squares leaves none of these in them.
+    assert np.allclose(np.array([np.ones(80), np.sin(np.arange(80))]) @ result.residuals, 0)
     overall, effect = result.overall_means, np.outer(np.sin(np.arange(80)), result.coefficients)
     assert np.allclose(overall - overall @ result.weights.T, result.local_means + effect)
 

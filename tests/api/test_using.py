@@ -21,6 +21,7 @@ def test_impacts_are_sums_of_the_inverse(result):
 def test_a_ripple_adds_up_round_by_round(result):
     ripple = result.ripple("$x$", -2.0)
     assert np.allclose(ripple["round 1"], -2 * result.weights["$x$"])
+    assert np.allclose(ripple["round 2"], result.weights @ ripple["round 1"])
     assert np.allclose(ripple.drop(columns="total").sum(axis=1), ripple["total"])
     assert ripple["total"].sum() == pytest.approx(-2 * result.impacts().loc["$x$", "total"])
 

@@ -1,7 +1,10 @@
 """How long a run goes on, and what it says of its own precision."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 
 from swlasso import fit_bayes, simulate
 from swlasso._api.result import unlabelled
@@ -21,11 +24,42 @@ def kept(result):
     return unlabelled(result).estimate.posterior.sweeps
 
 
-def test_a_default_run_ends_when_every_quantity_has_converged(small):
-    result = fit_bayes(small)
-    table = result.convergence
-    assert result.converged and len(table) == 11
-    assert table["r_hat"].max() < 1.05 and table["ess"].min() >= 100
+@pytest.fixture(scope="module")
+def default(small):
+    return fit_bayes(small)
+
+
+def test_a_default_run_ends_as_soon_as_every_quantity_has_converged(small, monkeypatch):
+    verdicts, agree = [], schedule._agree
+
+    def noted(records):
+        verdicts.append(agree(records) and len(verdicts) > 0)  # so that it is doubled at least once
+        return verdicts[-1]
+
+    monkeypatch.setattr(schedule, "_agree", noted)
+    result = fit_bayes(small, chains=2)
+    assert result.converged and verdicts == [False] * (len(verdicts) - 1) + [True]
+    assert kept(result) == 450 * 2 ** (len(verdicts) - 1)
+
+
+def test_the_rows_of_totals_describe_the_draws_that_the_result_holds(default):
+    posterior = unlabelled(default).estimate.posterior
+    totals = [
+        (np.count_nonzero(weights), weights.sum(axis=1).mean(), np.count_nonzero(np.diff(means)))
+        for weights, means in posterior.each_draw()
+    ]
+    for name, draws in zip(("links", "mean row sum", "breaks"), np.transpose(totals), strict=True):
+        chains = draws.reshape(posterior.shape)
+        found = [
+            each(chains, chain_axis=0, draw_axis=1) for each in (array_stats.rhat, array_stats.ess)
+        ]
+        expected = [draws.mean(), draws.std(), *map(float, found)]
+        assert default.convergence.loc[name].tolist() == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_summary_gives_the_worst_of_the_table(default):
+    result, table = default, default.convergence
+    assert result.converged
     summary = " ".join(result.summary().split())
     assert f"R-hat up to {table['r_hat'].max():.3f} ({table['r_hat'].idxmax()})" in summary
     assert f"down to {int(table['ess'].min())} ({table['ess'].idxmin()})" in summary
@@ -51,8 +85,9 @@ def test_given_sweeps_are_run_exactly(small, sweeps, draws):
 
 
 @pytest.mark.parametrize("name", ["links", "dilution"])
-def test_any_one_quantity_can_fail_the_run(small, name):
-    posterior = unlabelled(fit_bayes(small)).estimate.posterior
+def test_any_one_quantity_can_fail_the_run(default, name):
+    posterior = deepcopy(unlabelled(default).estimate.posterior)
+    assert posterior.converged
     posterior.traces[name][0] += 2 * posterior.traces[name].std()
     del posterior.__dict__["convergence"]
     assert not posterior.converged

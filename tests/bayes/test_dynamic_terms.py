@@ -73,7 +73,8 @@ def test_each_term_works_alone_and_on_any_number_of_workers(truth, terms):
     one, two = (fit_bayes(panel, **terms, **QUICK, workers=w) for w in (1, 2))
     assert one.weights.equals(two.weights) and one.predict(panel).notna().all(axis=None)
     assert ("heavy tails" in one.checks().index) != ("robust" in terms)
-    assert len(swlasso.placebo(one, draws=2).draws) == 2
+    drawn = swlasso.placebo(one, draws=2, workers=1).draws
+    assert np.isfinite(drawn).all(axis=None) and not drawn.duplicated().any()
 
 
 def test_the_checks_advise_only_what_fit_bayes_takes(truth):

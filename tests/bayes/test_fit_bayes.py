@@ -29,12 +29,17 @@ def test_the_tables_follow_the_probabilities(truth, posterior):
     chance = posterior.link_probability
     assert len(posterior.links) == (chance > 0.5).sum().sum()
     assert (posterior.pair_probability >= np.maximum(chance, chance.T) - 1e-12).all().all()
-    assert (posterior.breaks["probability"] > 0.5).all()
+    for each in posterior.breaks.itertuples():
+        near = posterior.break_probability[each.location].loc[each.time - 2 : each.time + 2]
+        assert max(near[each.time], 0.5) <= each.probability + 1e-12 <= near.sum() + 2e-12
     assert len(posterior.breaks) >= (posterior.break_probability > 0.5).sum().sum()
     strict, loose = posterior.links_at(0.01), posterior.links_at(0.2)
     assert 0 < len(strict) < len(loose) and 0.19 < 1 - loose["probability"].mean() <= 0.2
     fitted = truth.panel @ posterior.weights.T + posterior.local_means
     assert np.allclose(truth.panel - fitted, posterior.residuals)
+    # The residuals are found by difference, so a wrong term would show only in them.
+    noise = truth.panel - truth.panel @ truth.weights.T - truth.local_means
+    assert (posterior.residuals - noise).pow(2).mean(axis=None) < 0.1
 
 
 @pytest.mark.parametrize("name", ["weights", "local_means", "overall_means"])
@@ -103,7 +108,7 @@ def test_options_workers_and_saving(panel, areas, tmp_path):
         for name in ("weights", "links", "breaks", "break_probability", "convergence", "effects"):
             assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
         assert_frame_equal(one.interval("local_means")[0], other.interval("local_means")[0])
-    assert len(swlasso.placebo(loaded, draws=2).draws) == 2
+    assert_frame_equal(*(swlasso.placebo(each, draws=1, workers=1).draws for each in (one, loaded)))
 
 
 @short

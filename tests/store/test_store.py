@@ -207,7 +207,7 @@ def test_an_old_result_opens_as_it_was_saved_though_a_new_fit_would_differ(tmp_p
         for name in ("transformed", "overall_means", "residuals", "weights"):
             saved = pd.read_csv(STORED / "absent_month" / f"{name}.csv", index_col=0)
             assert np.allclose(getattr(result, name), saved, rtol=1e-12), name
-    assert len(placebo(old, draws=2).draws) == 2
+    assert_frame_equal(*(placebo(each, draws=2, workers=1).draws for each in (old, load(tmp_path))))
     assert len(fit(old.panel, transform="difference").transformed) == len(old.transformed) + 1
 
 
