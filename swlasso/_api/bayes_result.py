@@ -6,11 +6,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis.discoveries import from_probabilities
-from swlasso._analysis.impacts import warn_at_bound
 from swlasso._api.dynamic_terms import DynamicTerms
+from swlasso._api.fitted import Fitted
 from swlasso._api.pairs import pair_table
 from swlasso._base.checking import check_choice, check_number
+from swlasso._inference.discoveries import from_probabilities
+from swlasso._inference.impacts import warn_at_bound
+from swlasso._model.estimate import Sampled
 from swlasso._model.multiplier import IMPACTS, Multiplier
 from swlasso._model.posterior import Posterior, likely_breaks
 
@@ -27,10 +29,11 @@ class BayesResult(DynamicTerms):
     ``lags``, ``factors`` or ``robust``. They take every term at its posterior mean.
     """
 
+    _fitted: Fitted[Sampled]
+
     @property
     def _posterior(self) -> Posterior:
-        assert self._estimate.posterior is not None
-        return self._estimate.posterior
+        return self._fitted.estimate.posterior
 
     @property
     def link_probability(self) -> pd.DataFrame:

@@ -7,9 +7,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis import events, intervals, worlds
-from swlasso._analysis.discoveries import Discoveries
-from swlasso._analysis.impacts import warn_at_bound
 from swlasso._api import pairs
 from swlasso._api.dynamic_result import DynamicResult, discoveries_of, dynamic_fit
 from swlasso._api.fitted import Fitted
@@ -18,7 +15,10 @@ from swlasso._base.checking import check_choice, check_count, check_number
 from swlasso._base.labels import position
 from swlasso._base.limits import check_draws, check_steps
 from swlasso._base.threads import serial_blas
-from swlasso._model.estimate import Estimate
+from swlasso._inference import common_breaks, intervals, wild_bootstrap
+from swlasso._inference.discoveries import Discoveries
+from swlasso._inference.impacts import warn_at_bound
+from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.multiplier import IMPACTS
 
 PILOT_DRAWS = 24
@@ -33,7 +33,7 @@ class Bootstrap:
     each a table of their own.
     """
 
-    _fitted: Fitted
+    _fitted: Fitted[PenalisedDynamic]
     _errors: intervals.Errors
     _found: Discoveries
 
@@ -161,7 +161,9 @@ class Bootstrap:
         table["low"], table["high"] = table["size"] - margins.sizes, table["size"] + margins.sizes
         table["returns"] = margins.returns
         for name, fitted in (("effect", "size"), ("effect_low", "low"), ("effect_high", "high")):
-            table[name], unit = events.in_user_units(prepared, rows, table[fitted].to_numpy())
+            table[name], unit = common_breaks.in_user_units(
+                prepared, rows, table[fitted].to_numpy()
+            )
         return table.assign(unit=unit)
 
     def events(self) -> pd.DataFrame:
@@ -174,8 +176,8 @@ class Bootstrap:
             ``median_effect`` with its ``unit``; and the list of the ``locations``.
         """
         prepared, rows = self._fitted.prepared, []
-        for event in events.find_events(self._steps):
-            effects, unit = events.in_user_units(prepared, event.rows, event.sizes)
+        for event in common_breaks.find_common_breaks(self._steps):
+            effects, unit = common_breaks.in_user_units(prepared, event.rows, event.sizes)
             counts = int((effects > 0).sum()), int((effects < 0).sum())
             names = prepared.locations[event.rows].tolist()
             rows.append((prepared.times[event.date], *counts, np.median(effects), unit, names))
@@ -245,13 +247,17 @@ def bootstrap(
         )
     check_draws(len(fitted.prepared.locations), draws)
 
-    def refits(step: str, stream: int, count: int, world: Estimate) -> list[intervals.Refitted]:
-        redrawing = worlds.Redrawing(world, fitted.refit, intervals.keep, (seed, stream))
+    def refits(
+        step: str, stream: int, count: int, world: PenalisedDynamic
+    ) -> list[intervals.Refitted]:
+        redrawing = wild_bootstrap.WildBootstrap(
+            world, fitted.refit, intervals.keep, (seed, stream)
+        )
         return redrawing.run(step, count, workers, progress)
 
     pilot = refits("bias", 5, PILOT_DRAWS, fitted.estimate)
     with serial_blas():
-        world = worlds.unshrunk_world(fitted.estimate, [each.process for each in pilot])
+        world = wild_bootstrap.unshrunk_world(fitted.estimate, [each.process for each in pilot])
     errors = intervals.Errors(fitted.estimate, world, refits("intervals", 6, draws, world), level)
     found = discoveries_of(result, pairs.NULL_DRAWS, seed, workers, progress)
     return Bootstrap(fitted, errors, found)

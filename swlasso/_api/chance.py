@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis import resampling
 from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.checking import check_count
+from swlasso._inference import resampling
+from swlasso._model.estimate import DynamicEstimate, Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,11 +95,15 @@ def placebo(
     0.05
     """
     fitted = unlabelled(result)
-    refits = _refits(fitted, resampling.rotate, resampling.dependence, seed)
-    if fitted.estimate.dynamics is not None:
-        refits = replace(refits, estimate=fitted.without_links(), keep_factors=True)
+    if isinstance(fitted.estimate, DynamicEstimate):
+        null, statistic = fitted.without_links(), resampling.positive_scores
+    else:
+        null, statistic = fitted.estimate, resampling.correlation_left
+    measure = partial(resampling.dependence, statistic)
+    refits = _refits(fitted, resampling.rotate, measure, seed)
+    refits = replace(refits, estimate=null, keep_factors=True)
     table = pd.DataFrame(refits.run("placebo", check_count("draws", draws, 1), workers, progress))
-    real = resampling.dependence(fitted.prepared.data, fitted.estimate)
+    real = measure(fitted.prepared.data, fitted.estimate)
     p_value = (1 + (table["statistic"] >= real.statistic).sum()) / (1 + len(table))
     return Placebo(float(p_value), real.statistic, real.links, float(table["links"].mean()), table)
 
@@ -154,7 +159,7 @@ def stability(
 
 
 def _refits(
-    fitted: Fitted, shuffle: Callable[..., Any], measure: Callable[..., Any], seed: int
+    fitted: Fitted[Estimate], shuffle: Callable[..., Any], measure: Callable[..., Any], seed: int
 ) -> resampling.Resampling[Any]:
     data, seed = fitted.prepared.data, check_count("seed", seed, 0)
     return resampling.Resampling(data, fitted.estimate, fitted.refit, shuffle, measure, seed)

@@ -7,7 +7,6 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis import held_out as scoring
 from swlasso._api.running import warn_of_screens
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_number
@@ -15,7 +14,8 @@ from swlasso._base.labels import show
 from swlasso._base.progress import working
 from swlasso._dynamic import estimator
 from swlasso._dynamic.options import DynamicOptions
-from swlasso._model.estimate import Estimate
+from swlasso._inference import held_out as scoring
+from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.prediction import Predictor
 from swlasso._panel.continuation import continue_panel
 from swlasso._panel.frames import Covariates, Table
@@ -183,11 +183,11 @@ def _earlier_part(whole: Prepared, held_out: float) -> Prepared:
         ) from None
 
 
-def _table(fits: dict[str, Estimate], early: Prepared, whole: Prepared) -> pd.DataFrame:
+def _table(fits: dict[str, PenalisedDynamic], early: Prepared, whole: Prepared) -> pd.DataFrame:
     data = continue_panel(early, whole.panel(), whole.options.covariates).data
-    choice, first = fits[ESTIMATED].process.dynamics.choice, len(early.times)
+    settings, first = fits[ESTIMATED].settings, len(early.times)
     errors = {
-        name: np.abs(Predictor(fit).predict(data, choice.tracking) - data.values)[:, first:]
+        name: np.abs(Predictor(fit).predict(data, settings.smoothing) - data.values)[:, first:]
         for name, fit in fits.items()
     }
     seen = data.observed[:, first:]
@@ -198,14 +198,14 @@ def _table(fits: dict[str, Estimate], early: Prepared, whole: Prepared) -> pd.Da
             "standard_error": scoring.standard_error(scores[name] - scores[NONE])[0],
             "p_value": scoring.p_value(scores[name] - scores[ESTIMATED]),
             "rho": _mean_row_sum(fit.weights),
-            "lagged_rho": _mean_row_sum(fit.process.dynamics.lagged),
+            "lagged_rho": _mean_row_sum(fit.dynamics.lagged),
             "links": int(np.count_nonzero(fit.weights)),
         }
         for name, fit in fits.items()
     }
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="weights"))
     table.attrs = {
-        "settings": choice.keywords(),
+        "settings": settings.keywords(),
         "held_out": whole.times[first],
         "degrees_of_freedom": scoring.standard_error(scores[NONE])[1],
     }

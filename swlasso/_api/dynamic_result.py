@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from swlasso._analysis.discoveries import Discoveries
 from swlasso._api import pairs
 from swlasso._api.dynamic_terms import DynamicTerms
 from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.checking import check_count, check_number
+from swlasso._inference.discoveries import Discoveries
+from swlasso._model.estimate import PenalisedDynamic
 
 
 class DynamicResult(DynamicTerms):
@@ -31,10 +32,12 @@ class DynamicResult(DynamicTerms):
     [180, 181, 182]
     """
 
+    _fitted: Fitted[PenalisedDynamic]
+
     @property
     def links(self) -> pd.DataFrame:
         """One row for each link, strongest first, with its ``evidence``."""
-        return self._fitted.link_table(self._estimate.linked, evidence=self._dynamics.evidence)
+        return self._fitted.link_table(self._estimate.linked, evidence=self._fitted.estimate.scores)
 
     @property
     def evidence(self) -> pd.DataFrame:
@@ -42,7 +45,7 @@ class DynamicResult(DynamicTerms):
 
         It ranks links, and the two directions of a pair. It is no test statistic: see `pairs_at`.
         """
-        return self._prepared.by_link(self._dynamics.evidence)
+        return self._prepared.by_link(self._fitted.estimate.scores)
 
     @property
     def lagged_weights(self) -> pd.DataFrame:
@@ -50,7 +53,7 @@ class DynamicResult(DynamicTerms):
 
         With ``news``, it includes the share of each link that is taken back a time later.
         """
-        return self._prepared.by_link(self._dynamics.lagged)
+        return self._prepared.by_link(self._estimate.lagged_weights)
 
     @property
     def lagged_evidence(self) -> pd.DataFrame:
@@ -58,17 +61,17 @@ class DynamicResult(DynamicTerms):
 
         With ``news``, it is that of any effect beyond what a link takes back.
         """
-        return self._prepared.by_link(self._dynamics.lagged_evidence)
+        return self._prepared.by_link(self._fitted.estimate.lagged_scores)
 
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that were used, given or chosen, as arguments of `fit_dynamic`."""
-        return self._dynamics.choice.keywords()
+        return self._fitted.estimate.settings.keywords()
 
     @property
     def converged(self) -> bool:
         """Whether the weights had stopped moving when the fit ended."""
-        return self._dynamics.converged
+        return self._fitted.estimate.converged
 
     def pairs_at(
         self,
@@ -119,7 +122,7 @@ class DynamicResult(DynamicTerms):
         return {}
 
 
-def dynamic_fit(result: Result, purpose: str) -> Fitted:
+def dynamic_fit(result: Result, purpose: str) -> Fitted[PenalisedDynamic]:
     """The arrays behind a result, which must be one of `fit_dynamic`."""
     fitted = unlabelled(result)
     if not isinstance(result, DynamicResult):
@@ -127,13 +130,13 @@ def dynamic_fit(result: Result, purpose: str) -> Fitted:
             f"{purpose} draws panels from the dynamic model, and this result comes from "
             f"{fitted.estimator.name}. Use fit_dynamic."
         )
-    return fitted
+    return result._fitted  # noqa: SLF001
 
 
 def discoveries_of(
     result: DynamicResult, draws: int, seed: int, workers: int | None, progress: bool | None
 ) -> Discoveries:
-    known = result._discoveries  # noqa: SLF001
+    known, fitted = result._discoveries, result._fitted  # noqa: SLF001
     if (draws, seed) not in known:
-        known[draws, seed] = pairs.discover(unlabelled(result), draws, seed, workers, progress)
+        known[draws, seed] = pairs.discover(fitted, draws, seed, workers, progress)
     return known[draws, seed]

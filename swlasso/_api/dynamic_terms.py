@@ -5,8 +5,8 @@ import pandas as pd
 
 from swlasso._api.result import Result
 from swlasso._base.checking import check_count, check_number
-from swlasso._base.limits import MAX_PERIODS
-from swlasso._model.dynamics import Dynamics
+from swlasso._base.limits import check_steps
+from swlasso._model.estimate import DynamicEstimate
 from swlasso._model.forecasting import forecast
 from swlasso._model.prediction import Predictor
 from swlasso._panel.continuation import continue_panel, later_columns
@@ -22,38 +22,41 @@ class DynamicTerms(Result):
     """A `Result` with lags, factors and volatility, and with the predictions that they allow."""
 
     @property
-    def _dynamics(self) -> Dynamics:
-        if self._estimate.dynamics is None:
+    def _dynamic(self) -> DynamicEstimate:
+        if not isinstance(self._estimate, DynamicEstimate):
             raise NoDynamicsError(
                 "This fit has no lags, factors or volatility, and so makes no predictions. "
                 "Give fit_bayes lags=1, or use fit_dynamic."
             )
-        return self._estimate.dynamics
+        return self._estimate
 
     @property
     def own_lags(self) -> pd.DataFrame:
         """Each location's coefficients on its own past, with a column for each lag."""
-        table = self._prepared.by_location(self._dynamics.own, self._dynamics.choice.lags)
+        dynamics = self._dynamic.dynamics
+        table = self._prepared.by_location(dynamics.own, dynamics.specification.lags)
         return table.rename_axis(columns="lag")
 
     @property
     def loadings(self) -> pd.DataFrame:
         """What one unit of each factor adds at each location. The strongest factor is first."""
-        numbers = range(1, self._dynamics.choice.factors + 1)
-        table = self._prepared.by_location(self._dynamics.loadings, numbers)
+        numbers = range(1, self._dynamic.dynamics.specification.factors + 1)
+        table = self._prepared.by_location(self._dynamic.dynamics.loadings, numbers)
         return table.rename_axis(columns="factor")
 
     @property
     def factors(self) -> pd.DataFrame:
         """The factors' estimated values, by time. A factor's sd is its time's volatility."""
         times = self._prepared.times.copy()
-        return pd.DataFrame(self._dynamics.factors.T, times, self.loadings.columns, copy=True)
+        return pd.DataFrame(
+            self._dynamic.dynamics.factors.T, times, self.loadings.columns, copy=True
+        )
 
     @property
     def volatility(self) -> pd.Series:
         """How loud the noise and the factors are at each time; 1 at a usual one."""
         times = self._prepared.times.copy()
-        return pd.Series(self._dynamics.volatility, times, name="volatility", copy=True)
+        return pd.Series(self._dynamic.dynamics.volatility, times, name="volatility", copy=True)
 
     def predict(self, panel: Table, *, covariates: Covariates | None = None) -> pd.DataFrame:
         """Each cell's expected value, given the other locations at that time and all of the past.
@@ -76,9 +79,9 @@ class DynamicTerms(Result):
             Labelled as the panel, gaps included, on the transformed scale. A difference costs
             the first time.
         """
-        tracking = self._dynamics.choice.tracking
+        estimate = self._dynamic
         continued = continue_panel(self._prepared, panel, covariates)
-        return continued.as_given(Predictor(self._estimate).predict(continued.data, tracking))
+        return continued.as_given(Predictor(estimate).predict(continued.data, estimate.smoothing))
 
     def forecast(
         self, steps: int, *, level: float = 0.9, covariates: Covariates | None = None
@@ -103,14 +106,13 @@ class DynamicTerms(Result):
             ``["mean"]``, ``["low"]`` and ``["high"]`` are each a table of times by locations. If
             the panel's times have no regular spacing, the rows are numbered from 1.
         """
-        _ = self._dynamics  # refuses a fit that has none
-        prepared, level = self._prepared, check_number("level", level, 0, 1)
-        if check_count("steps", steps, 1) > MAX_PERIODS:
-            raise ValueError(f"steps must be at most {MAX_PERIODS:,}; got {steps:,}.")
+        estimate, prepared = self._dynamic, self._prepared
+        level = check_number("level", level, 0, 1)
+        check_steps("steps", check_count("steps", steps, 1), cells=1)
         times, locations = prepared.calendar.following(steps), prepared.locations
         ahead = PanelLabels(times, times, np.ones((len(locations), steps), bool), locations)
         columns = later_columns(prepared, ahead, covariates)
         random = np.random.default_rng(self._fitted.options.seed)
-        found = forecast(self._estimate, prepared.data, columns, level, random)._asdict()
+        found = forecast(estimate, prepared.data, columns, level, random)._asdict()
         tables = {name: pd.DataFrame(part.T, times, locations) for name, part in found.items()}
         return pd.concat(tables, axis=1)

@@ -6,6 +6,7 @@ import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
 
+from swlasso._base.advice import Remedy
 from swlasso._bayes.options import BayesOptions
 from swlasso._dynamic.options import DynamicOptions
 from swlasso._lasso.options import LassoOptions
@@ -13,23 +14,22 @@ from swlasso._panel.options import EstimatorOptions
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numba
     from swlasso._base.threads import Workers
-    from swlasso._model.estimate import Estimate
     from swlasso._panel.prepare import Prepared
 
 
 class Steps(Protocol):
-    """What the module `estimator` in an estimator's folder provides."""
+    """What the module `estimator` in an estimator's folder provides, for its own types."""
 
     def match(self, options: Any, prepared: Prepared) -> EstimatorOptions:
         """Check the options against the panel, and put any tables among them on its labels."""
 
-    def estimate(self, prepared: Prepared, options: Any, workers: Workers) -> Estimate:
+    def estimate(self, prepared: Prepared, options: Any, workers: Workers) -> Any:
         """Fit the panel. The placebo calls this again for each of its draws."""
 
-    def caution(self, prepared: Prepared, found: Estimate, options: Any) -> None:
+    def caution(self, prepared: Prepared, found: Any, options: Any) -> None:
         """Warn of anything that the user should know about their own fit."""
 
-    def describe(self, found: Estimate, options: Any) -> dict[str, str]:
+    def describe(self, found: Any, options: Any) -> dict[str, str]:
         """The lines that it adds to a result's overview, 'estimator' first."""
 
 
@@ -47,6 +47,10 @@ class Estimator:
     options: type[EstimatorOptions]
     switch: tuple[str, str] | None = None
     parallel: Literal["threads", "workers"] = "threads"
+
+    @property
+    def remedy(self) -> Remedy | None:
+        return Remedy({self.switch[0]: True}, self.name) if self.switch else None
 
     @property
     def steps(self) -> Steps:

@@ -2,36 +2,40 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis.checks import run_checks
 from swlasso._api.estimators import Estimator
 from swlasso._base.arrays import Floats, Mask
 from swlasso._base.threads import Workers, serial_blas
+from swlasso._checks.suites import run_checks
 from swlasso._model.data import Data
 from swlasso._model.estimate import Estimate
 from swlasso._panel.findings import Finding
 from swlasso._panel.options import EstimatorOptions
 from swlasso._panel.prepare import Prepared
 
+_Estimate = TypeVar("_Estimate", bound=Estimate, covariant=True)
+
 
 @dataclass(frozen=True)
-class Fitted:
+class Fitted(Generic[_Estimate]):
     """An estimate, with the estimator, the options and the panel that gave it."""
 
     estimator: Estimator
     options: EstimatorOptions
     prepared: Prepared
-    estimate: Estimate
+    estimate: _Estimate
 
     @cached_property
     def findings(self) -> dict[str, Finding]:
         """What the screens and the checks find, by name."""
-        return run_checks(self.prepared, self.estimate, self.options)
+        robust = self.options.allows_heavy_tails
+        return run_checks(self.prepared, self.estimate, robust, self.estimator.remedy)
 
-    def refit(self, values: Floats) -> tuple[Data, Estimate]:
+    def refit(self, values: Floats) -> tuple[Data, _Estimate]:
         """Fit n by T values that stand in for the transformed panel, on one core."""
         prepared = self.prepared.with_values(values)
         options = self.options.settled(self.estimate)

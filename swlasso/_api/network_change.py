@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis import change, discoveries, worlds
 from swlasso._api.dynamic_result import DynamicResult, dynamic_fit
 from swlasso._api.fitted import Fitted
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_count
 from swlasso._base.labels import show
 from swlasso._base.threads import Workers, serial_blas
+from swlasso._inference import change, discoveries, wild_bootstrap
 from swlasso._model.data import Data
+from swlasso._model.estimate import PenalisedDynamic
 
 FDR = 0.1  # among the pairs that are listed as changed
 FEWEST_DRAWS = 19  # with fewer, no change however large could reach p = 0.05
@@ -120,7 +121,9 @@ def network_change(
     with serial_blas():
         real = change.scan(estimate)
         before, after = (_side(fitted, span) for span in (np.s_[: real.date], np.s_[real.date :]))
-    redrawing = worlds.Redrawing(estimate, fitted.refit, change.scan_of_refit, (seed, 7))
+    redrawing = wild_bootstrap.WildBootstrap(
+        estimate, fitted.refit, change.scan_of_refit, (seed, 7)
+    )
     statistics, sizes = zip(*redrawing.run("network change", draws, workers, progress), strict=True)
 
     (i, j), locations = np.triu_indices(len(before), 1), prepared.locations
@@ -147,7 +150,7 @@ def network_change(
     )
 
 
-def _side(fitted: Fitted, span: slice) -> Floats:
+def _side(fitted: Fitted[PenalisedDynamic], span: slice) -> Floats:
     """W on some of the times, with the fit's settings. A location absent there has no links."""
     prepared, estimate, data = fitted.prepared, fitted.estimate, fitted.prepared.data
     observed = data.observed[:, span]
@@ -157,7 +160,7 @@ def _side(fitted: Fitted, span: slice) -> Floats:
     present = (observed.sum(axis=1) >= change.FEWEST_TIMES) & (np.array(distinct) > 1)
     weights, block = np.zeros_like(estimate.weights), np.ix_(present, present)
     options = fitted.options.settled(estimate)
-    if present.sum() > max(estimate.process.dynamics.choice.factors, 1):
+    if present.sum() > max(estimate.dynamics.specification.factors, 1):
         kept = Data(data.values[present, span], observed[present], data.columns[present, :, span])
         part = replace(prepared, data=kept, allowed=prepared.allowed[block])
         weights[block] = fitted.estimator.steps.estimate(part, options, Workers()).weights

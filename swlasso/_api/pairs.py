@@ -5,32 +5,37 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis import discoveries, worlds
-from swlasso._analysis.discoveries import Discoveries
-from swlasso._analysis.verdict import failed_for_links
 from swlasso._api.fitted import Fitted
 from swlasso._base.arrays import Ints
 from swlasso._base.warning import warn
+from swlasso._checks.verdict import failed_for_links
+from swlasso._inference import discoveries, wild_bootstrap
+from swlasso._inference.discoveries import Discoveries
+from swlasso._model.estimate import Estimate, PenalisedDynamic
 
 NULL_DRAWS = 40
 RATE_IN_DOUBT = "More of these pairs may be false than fdr says"
 
 
 def discover(
-    fitted: Fitted, draws: int, seed: int, workers: int | None, progress: bool | None
+    fitted: Fitted[PenalisedDynamic],
+    draws: int,
+    seed: int,
+    workers: int | None,
+    progress: bool | None,
 ) -> Discoveries:
     """Calibrate a dynamic fit's scores on panels that have only its surest links."""
     estimate, allowed = fitted.estimate, fitted.prepared.allowed
     sure = discoveries.pair_scores(estimate.link_scores, allowed) > discoveries.SURE
-    world = worlds.with_weights(estimate, estimate.weights * sure)
-    redrawing = worlds.Redrawing(
+    world = wild_bootstrap.with_weights(estimate, estimate.weights * sure)
+    redrawing = wild_bootstrap.WildBootstrap(
         world, fitted.refit, partial(discoveries.null_scores, allowed), (seed, 4)
     )
     nulls = redrawing.run("false discoveries", draws, workers, progress)
     return discoveries.calibrated(estimate, allowed, nulls)
 
 
-def warn_of_failed_checks(fitted: Fitted) -> None:
+def warn_of_failed_checks(fitted: Fitted[Estimate]) -> None:
     """The drawn panels suit the model, so they cannot show the false pairs that a misfit brings."""
     if failed := failed_for_links(fitted.findings):
         warn(f"{RATE_IN_DOUBT}, as the check for {failed[0]} failed. See summary().")
@@ -44,7 +49,7 @@ def listed_pairs(found: Discoveries, fdr: float) -> tuple[Ints, Ints]:
     return np.where(turned, j, i)[order], np.where(turned, i, j)[order]
 
 
-def pair_table(fitted: Fitted, found: Discoveries, fdr: float) -> pd.DataFrame:
+def pair_table(fitted: Fitted[Estimate], found: Discoveries, fdr: float) -> pd.DataFrame:
     (targets, sources), weights = listed_pairs(found, fdr), fitted.estimate.weights
     locations = fitted.prepared.locations
     return pd.DataFrame(

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis.impacts import ripple_rounds, warn_at_bound
 from swlasso._api import summary
 from swlasso._api.fitted import Fitted
 from swlasso._base.checking import check_count, check_flag, check_number
 from swlasso._base.extras import require
 from swlasso._base.labels import position
-from swlasso._model.estimate import Estimate
+from swlasso._inference.impacts import ripple_rounds, warn_at_bound
+from swlasso._model.estimate import Estimate, LassoEstimate
 from swlasso._model.multiplier import IMPACTS
+from swlasso._model.tuning import PenaltyPath
 from swlasso._panel.prepare import Prepared
 from swlasso._store.layout import Saved, path_table
 from swlasso._store.save import save
@@ -38,7 +39,7 @@ class Result:
     ['location', 'time', 'size']
     """
 
-    _fitted: Fitted
+    _fitted: Fitted[Any]
 
     # Sphinx reads what precedes a colon in a property's first line as its type, so none has one.
 
@@ -49,6 +50,10 @@ class Result:
     @property
     def _estimate(self) -> Estimate:
         return self._fitted.estimate
+
+    @property
+    def _path(self) -> PenaltyPath | None:
+        return self._estimate.path if isinstance(self._estimate, LassoEstimate) else None
 
     @property
     def weights(self) -> pd.DataFrame:
@@ -126,8 +131,8 @@ class Result:
 
     @property
     def penalty(self) -> float:
-        """The λ_b that was used."""
-        return np.nan if self._estimate.path is None else self._estimate.path.chosen
+        """The λ_b that was used; NaN unless the result is one of `fit`."""
+        return np.nan if self._path is None else self._path.chosen
 
     @property
     def path(self) -> pd.DataFrame:
@@ -135,7 +140,7 @@ class Result:
 
         A fixed penalty gives one row, with no criterion.
         """
-        return path_table(self._estimate.path)
+        return path_table(self._path)
 
     @property
     def panel(self) -> pd.DataFrame:
@@ -246,7 +251,7 @@ class Result:
         return summary.overview_html(self._fitted)
 
 
-def unlabelled(result: Result) -> Fitted:
+def unlabelled(result: Result) -> Fitted[Any]:
     """The arrays behind a result: the only way in for the rest of the package."""
     if not isinstance(result, Result):
         raise ValueError(

@@ -7,14 +7,22 @@ from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.estimators import ESTIMATORS, Estimator
 from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result
+from swlasso._base.advice import joined
 from swlasso._base.jobs import job_count
 from swlasso._base.progress import working
 from swlasso._base.warning import warn
+from swlasso._model.estimate import Estimate
 from swlasso._panel.frames import Table
 from swlasso._panel.options import EstimatorOptions, PanelOptions
 from swlasso._panel.prepare import Prepared, prepare
 from swlasso._panel.screens import screened
 from swlasso._store.load import read_saved
+
+_RESULTS: dict[str, type[Result]] = {
+    "fit": Result,
+    "fit_bayes": BayesResult,
+    "fit_dynamic": DynamicResult,
+}
 
 
 def run(
@@ -43,7 +51,7 @@ def warn_of_screens(prepared: Prepared, options: EstimatorOptions) -> None:
     """Say what is wrong with the data themselves, before any fit of them."""
     for found in screened(prepared, options.allows_heavy_tails).values():
         if found.fired:
-            warn(f"{found.finding} {found.remedy}")
+            warn(joined([found.finding, found.remedy]))
 
 
 def load(folder: str | PathLike[str]) -> Result:
@@ -64,7 +72,5 @@ def load(folder: str | PathLike[str]) -> Result:
     return _labelled(Fitted(estimator, saved.options, saved.prepared, saved.estimate))
 
 
-def _labelled(fitted: Fitted) -> Result:
-    if fitted.estimate.posterior is not None:
-        return BayesResult(fitted)
-    return Result(fitted) if fitted.estimate.dynamics is None else DynamicResult(fitted)
+def _labelled(fitted: Fitted[Estimate]) -> Result:
+    return _RESULTS[fitted.estimator.name](fitted)

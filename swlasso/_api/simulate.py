@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from swlasso._analysis import measures
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_choice, check_count, check_flag, check_number
 from swlasso._base.labels import positions
-from swlasso._model.lifelike import HABITS, Lifelike, draw_breaks, draw_lifelike
+from swlasso._inference import measures
+from swlasso._model.dynamic_design import FEATURES, Lifelike, draw_breaks, draw_lifelike
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.noise import draw_noise
 from swlasso._model.simulation import SCHEMES, Pattern, checked_weights, draw_means, draw_scheme
@@ -116,7 +116,7 @@ class Simulation:
         scores |= measures.beyond_paper(self._weights, weights, estimate.link_scores[pairs])
         scores |= measures.of_breaks(true_steps, terms.steps[order] != 0)
         if self._lifelike is not None:
-            lagged = 0 * weights if estimate.dynamics is None else estimate.dynamics.lagged[pairs]
+            lagged = estimate.lagged_weights[pairs]
             scores["direction"] = measures.direction(self._weights, estimate.link_scores[pairs])
             scores["lagged_auc"] = measures.link_auc(self._lifelike.lagged_weights, abs(lagged))
         return pd.Series(np.array(list(scores.values())), measures.names(tuple(scores)))
@@ -219,7 +219,7 @@ def _habits(lifelike: bool | Sequence[str]) -> set[str]:
     if isinstance(lifelike, str):
         lifelike = [lifelike]
     if not isinstance(lifelike, Sequence):
-        return set(HABITS) if check_flag("lifelike", lifelike) else set()
+        return set(FEATURES) if check_flag("lifelike", lifelike) else set()
     for habit in lifelike:
-        check_choice("Each of lifelike", habit, HABITS)
+        check_choice("Each of lifelike", habit, FEATURES)
     return set(lifelike)

@@ -7,9 +7,10 @@ from typing import SupportsInt
 
 import numpy as np
 
-from swlasso._analysis.verdict import verdict
 from swlasso._api.fitted import Fitted
 from swlasso._base.labels import listing, show
+from swlasso._checks.verdict import verdict
+from swlasso._model.estimate import Estimate
 
 WIDTH = 88
 CAUTION = (
@@ -19,7 +20,7 @@ CAUTION = (
 )
 
 
-def overview(fitted: Fitted) -> dict[str, str]:
+def overview(fitted: Fitted[Estimate]) -> dict[str, str]:
     """The facts of a result, by name."""
     prepared, estimate, linked = fitted.prepared, fitted.estimate, fitted.estimate.linked
     times, options = prepared.times, prepared.options
@@ -51,11 +52,11 @@ def _count(number: SupportsInt, noun: str) -> str:
     return f"{int(number):,} {noun if number == 1 else noun + 's'}"
 
 
-def overview_text(fitted: Fitted) -> str:
+def overview_text(fitted: Fitted[Estimate]) -> str:
     return "\n".join(f"{name:<14}{text}" for name, text in overview(fitted).items())
 
 
-def overview_html(fitted: Fitted) -> str:
+def overview_html(fitted: Fitted[Estimate]) -> str:
     """The classes keep MathJax from reading a label such as $x$ as a formula."""
     left = ' style="text-align:left"'
     cells = {k: escape(text).replace("$", "<span>$</span>") for k, text in overview(fitted).items()}
@@ -63,7 +64,7 @@ def overview_html(fitted: Fitted) -> str:
     return f'<table class="dataframe tex2jax_ignore mathjax_ignore">{rows}</table>'
 
 
-def summarise(fitted: Fitted, reword: Callable[[str], str] = str) -> str:
+def summarise(fitted: Fitted[Estimate], reword: Callable[[str], str] = str) -> str:
     """The verdict, the overview, the strongest links and largest breaks, and the checks.
 
     The command line gives `reword`, which turns advice in Python into flags.

@@ -9,11 +9,12 @@ class Remedy(NamedTuple):
     """Options to give. A value of `...` is left to the user.
 
     `call` is what to write in Python where that is not these keyword arguments: for `bayes=True`,
-    which is the flag `--bayes`, it is `fit_bayes`.
+    which is the flag `--bayes`, it is `fit_bayes`. `command` is the same for the command line.
     """
 
     options: Mapping[str, Any]
     call: str = ""
+    command: str = ""
 
     def __str__(self) -> str:
         values = {name: "" if x is ... else repr(x) for name, x in self.options.items()}
@@ -55,6 +56,13 @@ class Message(str):
         message = super().__new__(cls, "".join(map(str, parts)))
         message.parts = tuple(parts)
         return message
+
+    def capitalize(self) -> "Message":
+        """With a capital first letter, and all else as it is."""
+        first, *others = (part for part in self.parts if part)
+        return joined(
+            [first[0].upper() + first[1:] if isinstance(first, str) else first, *others], ""
+        )
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         """An error may be pickled on its way back from a worker."""

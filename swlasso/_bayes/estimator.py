@@ -17,7 +17,7 @@ from swlasso._bayes.schedule import sample
 from swlasso._bayes.setup import Habits, first_state, set_up
 from swlasso._breaks.stage1 import Search
 from swlasso._model.convergence import FEWEST_DRAWS, WORST_RHAT
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import Sampled
 from swlasso._model.posterior import Posterior
 from swlasso._panel.coordinates import distances_between, match_points
 from swlasso._panel.dynamic_options import check_room, each_lag
@@ -45,7 +45,7 @@ def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
     return replace(options, coordinates=pd.DataFrame(points, prepared.locations))
 
 
-def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Estimate:
+def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Sampled:
     distances = None
     if options.coordinates is not None:
         distances = distances_between(options.coordinates.to_numpy())
@@ -59,8 +59,7 @@ def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Est
     return pool_chains(sample(model, chains, options, workers), model, data, units, candidates)
 
 
-def describe(found: Estimate, options: BayesOptions) -> dict[str, str]:
-    assert found.posterior is not None
+def describe(found: Sampled, options: BayesOptions) -> dict[str, str]:
     posterior = found.posterior
     false_links = (1 - posterior.link_probability[found.linked]).sum()
     lines = {
@@ -82,8 +81,7 @@ def describe(found: Estimate, options: BayesOptions) -> dict[str, str]:
     return lines
 
 
-def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
-    assert found.posterior is not None
+def caution(prepared: Prepared, found: Sampled, options: BayesOptions) -> None:
     for cap in caps_reached(found.posterior):
         warn(
             f"Location {listing(prepared.locations[cap.rows], 12)} reached the {cap.most} "
@@ -109,7 +107,7 @@ def caution(prepared: Prepared, found: Estimate, options: BayesOptions) -> None:
         )
 
 
-def _links_can_replace_breaks(prepared: Prepared, found: Estimate) -> bool:
+def _links_can_replace_breaks(prepared: Prepared, found: Sampled) -> bool:
     if prepared.allowed.sum(axis=1).mean() <= MANY_SOURCES:
         return False
     steps, _ = prepared.data.clear_steps(prepared.data.net(found.candidates), found.candidates)

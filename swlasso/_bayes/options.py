@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from swlasso._base.checking import check_count, check_flag
 from swlasso._base.options import Flag, option
 from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags
 from swlasso._panel.options import EstimatorOptions
-
-if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numba
-    from swlasso._model.estimate import Estimate
 
 FIRST_QUARTER = 150  # the sweeps in a quarter of a default run, before any doubling
 MOST_SWEEPS = 19_200  # of each chain in a default run, warm-up included
@@ -67,6 +64,6 @@ class BayesOptions(EstimatorOptions):
     def allows_heavy_tails(self) -> bool:
         return self.robust
 
-    def settled(self, found: Estimate) -> Self:
+    def settled(self, found: Any) -> Self:
         """One of many refits needs no more than the shortest default run."""
         return replace(self, sweeps=self.sweeps or 3 * FIRST_QUARTER)

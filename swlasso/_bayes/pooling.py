@@ -1,7 +1,5 @@
 """What the chains say together, in the panel's units: means, probabilities and draws."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.linalg import eigh
 
@@ -13,8 +11,8 @@ from swlasso._bayes.state import Model
 from swlasso._model.convergence import error_of_batches
 from swlasso._model.data import Data
 from swlasso._model.draws import Draws, numbered
-from swlasso._model.dynamics import Choice, Dynamics, Process
-from swlasso._model.estimate import Estimate, Terms
+from swlasso._model.dynamics import Dynamics, Process, Specification
+from swlasso._model.estimate import Sampled, SampledDynamic, SampledStatic, Terms
 from swlasso._model.posterior import Posterior, likely_breaks
 from swlasso._model.regressors import FIRST_TIMES, principal_axes
 
@@ -23,7 +21,7 @@ IN_UNITS = ("noise sd", "break size sd")  # the traces that have the panel's uni
 
 def pool_chains(
     kept: list[Batches], model: Model, data: Data, units: Units, candidates: Mask
-) -> Estimate:
+) -> Sampled:
     """The posterior means of all terms, with the posterior itself."""
     chains = [sum(batches, Record()) for batches in kept]
     whole = sum(chains, Record())
@@ -62,10 +60,10 @@ def pool_chains(
         sweeps=chains[0].sweeps,
         link_error=error_of_batches(np.array([b.mean("linked") for own in kept for b in own])),
     )
-    if dynamics is not None:
-        dynamics = replace(dynamics, converged=posterior.converged)
     terms = Terms(means, effects, residuals, slopes, _likely_steps(chance, steps), expected)
-    return Estimate(weights, model.bound, terms, candidates, posterior=posterior, dynamics=dynamics)
+    if dynamics is None:
+        return SampledStatic(weights, model.bound, terms, candidates, posterior)
+    return SampledDynamic(weights, model.bound, terms, candidates, dynamics, posterior)
 
 
 def _steps_in_units(steps: Draws, links: Draws, units: Units, offset: Floats) -> Draws:
@@ -83,7 +81,7 @@ def _steps_in_units(steps: Draws, links: Draws, units: Units, offset: Floats) ->
 
 
 def _dynamics(whole: Record, model: Model, units: Units, values: Floats) -> Dynamics:
-    """There is no lagged link and no season, and a link's evidence is its probability."""
+    """There is no lagged link and no season."""
     (n, times), coefficients = values.shape, whole.mean("coefficients")
     own = coefficients[:, model.places["own lags"]].copy()
     loadings, factors = np.zeros((n, 0)), np.zeros((0, times))
@@ -95,20 +93,17 @@ def _dynamics(whole: Record, model: Model, units: Units, values: Floats) -> Dyna
         loadings = loadings @ principal_axes(loadings)
         factors = np.linalg.lstsq(loadings, whole.mean("common"), rcond=None)[0]
     return Dynamics(
-        choice=Choice(model.lags, model.factors, period=0, price=0.0, start="breaks"),
+        specification=Specification(model.lags, model.factors),
         own=own,
         lagged=np.zeros((n, n)),
         mean_lags=coefficients[:, model.places["mean lags"]].copy() if model.factors else 0 * own,
         mixture=np.full(n, 1 / n),
-        before=values[:, :FIRST_TIMES].mean(axis=1),
+        presample=values[:, :FIRST_TIMES].mean(axis=1),
         season=np.zeros((n, 1)),
         loadings=units.unit * loadings,
         factors=np.ascontiguousarray(factors),
         noise_sd=units.unit * whole.mean("noise sd"),
         volatility=np.exp(whole.mean("log loudness") / 2) if model.robust else np.ones(times),
-        evidence=whole.mean("linked"),
-        lagged_evidence=np.zeros((n, n)),
-        converged=False,
     )
 
 

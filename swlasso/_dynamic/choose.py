@@ -18,8 +18,8 @@ from swlasso._dynamic.rounds import Rounds
 from swlasso._dynamic.terms import Standard
 from swlasso._dynamic.units import in_units
 from swlasso._model.data import Data
-from swlasso._model.dynamics import Choice
 from swlasso._model.prediction import Predictor
+from swlasso._model.tuning import Settings
 
 FEWEST_TIMES = 24  # in a shorter panel, the last quarter is too little to go by
 TRIAL_ROUNDS = 8
@@ -34,7 +34,7 @@ MARGIN = 10.0  # of the penalised likelihood: about what two short fits differ b
 class Trial:
     """A short fit, with its absolute errors on the held-out cells; 0 in the gaps."""
 
-    choice: Choice
+    choice: Settings
     errors: Floats
     criterion: Criterion
     fit: Rounds
@@ -52,7 +52,7 @@ class Trial:
         z = np.hsplit(self.fit.evidence(), 2)[0]
         scores = np.triu(z + z.T)
         excess = (scores * np.abs(scores)).sum() / np.sqrt((scores**4).sum() + 1e-300)
-        return bool(excess > SIGNS[self.choice.price])
+        return bool(excess > SIGNS[self.choice.threshold])
 
     def gain_over(self, other: "Trial") -> float:
         """By how many standard errors this trial predicts better.
@@ -87,7 +87,7 @@ class Trials:
     trackings: list[float]
     workers: Workers
 
-    def run(self, choice: Choice) -> Trial:
+    def run(self, choice: Settings) -> Trial:
         """Tracking is no part of the fit, so each trial takes as much as goes on helping."""
         fit = Rounds(self.early, choice, self.workers)
         fit.explore(TRIAL_ROUNDS)
@@ -96,7 +96,7 @@ class Trials:
         def with_tracking(tracking: float) -> Trial:
             errors = np.abs(predictor.predict(self.data, tracking) - self.data.values)
             held_out = (errors * self.data.observed)[:, self.early.values.shape[1] :]
-            return Trial(choice._replace(tracking=tracking), held_out, criterion, fit)
+            return Trial(choice._replace(smoothing=tracking), held_out, criterion, fit)
 
         best = with_tracking(self.trackings[0])
         for new in map(with_tracking, self.trackings[1:]):
@@ -129,34 +129,36 @@ class Trials:
 
         Two short fits differ by chance, and a low price would turn that into dozens of links.
         """
-        if best.choice.price == PRICES[0] or best.shows_links():
+        if best.choice.threshold == PRICES[0] or best.shows_links():
             return best
-        strict = self.run(best.choice._replace(price=PRICES[0]))
+        strict = self.run(best.choice._replace(threshold=PRICES[0]))
         has_links = strict.shows_links() or best.gain_over(strict) > CLEAR + 1
         return best if has_links else strict
 
 
-def choose(panel: Standard, data: Data, ladders: dict[str, Ladder], workers: Workers) -> Choice:
-    first = Choice(**{name: ladder.first for name, ladder in ladders.items()})
+def choose(panel: Standard, data: Data, ladders: dict[str, Ladder], workers: Workers) -> Settings:
+    first = Settings(**{name: ladder.first for name, ladder in ladders.items()})
     if all(len(ladder.values) == 1 for ladder in ladders.values()):
         return first
     seen = np.flatnonzero(data.observed.any(axis=0))
     if len(seen) < FEWEST_TIMES:  # nothing can be tried, so a link must be plain to see
-        return first._replace(price=PRICES[0]) if len(ladders["price"].values) > 1 else first
+        return (
+            first._replace(threshold=PRICES[0]) if len(ladders["threshold"].values) > 1 else first
+        )
 
     early = panel.until(int(seen[3 * len(seen) // 4]))
-    trials = Trials(early, data, ladders["tracking"].values, workers)
-    best, names = trials.run(first), [name for name in ladders if name != "tracking"]
+    trials = Trials(early, data, ladders["smoothing"].values, workers)
+    best, names = trials.run(first), [name for name in ladders if name != "smoothing"]
     for done, name in enumerate(names, 1):
         values = ladders[name].values
         can_tell_news = 1 in best.choice.lags and best.persistence > PERSISTENT
-        if name != "news" or can_tell_news:
+        if name != "restricted" or can_tell_news:
             best = trials.climb(best, name, values)
         if name == "lags" and len(values) > 1:
-            lags = seasonal_lags(best.choice.lags, first.period, early.values.shape[1])
+            lags = seasonal_lags(best.choice.lags, first.season_length, early.values.shape[1])
             best = trials.climb(best, name, lags)
         if workers.report is not None:
             workers.report("choosing settings", done, len(names))
-    if len(ladders["price"].values) > 1:
+    if len(ladders["threshold"].values) > 1:
         best = trials.unless_empty(best)
     return best.choice

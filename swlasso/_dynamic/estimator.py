@@ -15,7 +15,7 @@ from swlasso._dynamic.rounds import Rounds
 from swlasso._dynamic.steps import most_breaks
 from swlasso._dynamic.terms import standardise
 from swlasso._dynamic.units import in_units
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import PenalisedDynamic
 from swlasso._panel.dynamic_options import check_room
 from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
@@ -40,7 +40,7 @@ def match(options: DynamicOptions, prepared: Prepared) -> DynamicOptions:
 
 def estimate(
     prepared: Prepared, options: DynamicOptions, workers: Workers, given: Floats | None = None
-) -> Estimate:
+) -> PenalisedDynamic:
     """With a `given` map, only its ρ and lagged ρ are fitted in place of the links."""
     data, (n, times) = prepared.data, prepared.data.values.shape
     panel = standardise(data, prepared.allowed, options.max_row_sum, workers)
@@ -57,12 +57,19 @@ def estimate(
             workers.report("fitting", MOST_ROUNDS if converged else done, MOST_ROUNDS)
         if converged:
             break
-    return in_units(fit, fit.evidence(), converged)
+    scores, lagged_scores = (part.copy() for part in np.hsplit(fit.evidence(), 2))
+    return PenalisedDynamic(
+        **vars(in_units(fit)),
+        settings=choice,
+        scores=scores,
+        lagged_scores=lagged_scores,
+        converged=converged,
+    )
 
 
-def describe(found: Estimate, options: DynamicOptions) -> dict[str, str]:
-    dynamics = found.process.dynamics
-    choice, seen = dynamics.choice, ~np.isnan(found.terms.residuals)
+def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]:
+    dynamics = found.dynamics
+    choice, seen = found.settings, ~np.isnan(found.terms.residuals)
     short = seen.any(axis=0).sum() < FEWEST_TIMES
 
     def setting(name: str, text: object) -> str:
@@ -70,26 +77,28 @@ def describe(found: Estimate, options: DynamicOptions) -> dict[str, str]:
         return f"{text} ({how if getattr(options, name) == 'auto' else 'given'})"
 
     echoes = ""
-    if dynamics.echo and found.linked.any():
-        echoes = f"; besides, each link takes back {dynamics.echo:.0%} of itself a time later"
+    if dynamics.phi and found.linked.any():
+        echoes = f"; besides, each link takes back {dynamics.phi:.0%} of itself a time later"
     low, high = np.quantile(dynamics.volatility, [0.05, 0.95])
     return {
-        "estimator": "dynamic" + ("" if dynamics.converged else "; it has NOT converged"),
+        "estimator": "dynamic" + ("" if found.converged else "; it has NOT converged"),
         "lagged links": f"{found.process.lagged_links.sum():,}{echoes}",
         "own lags": setting("lags", listing(choice.lags, 8) or "none"),
         "factors": setting("factors", choice.factors),
-        "season": setting("season", f"{choice.period} times" if choice.period else "none"),
-        "links carry": setting("news", "changes" if choice.news else "levels"),
-        "link price": setting("price", f"{choice.price:g}"),
+        "season": setting(
+            "season", f"{choice.season_length} times" if choice.season_length else "none"
+        ),
+        "links carry": setting("news", "changes" if choice.restricted else "levels"),
+        "link price": setting("price", f"{choice.threshold:g}"),
         "start": setting("start", "stage 1's breaks" if choice.start == "breaks" else "no breaks"),
-        "tracking": setting("tracking", f"{choice.tracking:g}"),
+        "tracking": setting("tracking", f"{choice.smoothing:g}"),
         "volatility": f"{low:.2f} to {high:.2f} in nine times of ten",
     }
 
 
-def caution(prepared: Prepared, found: Estimate, options: DynamicOptions) -> None:
-    dynamics, names = found.process.dynamics, prepared.locations
-    if not dynamics.converged:
+def caution(prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions) -> None:
+    names = prepared.locations
+    if not found.converged:
         warn(
             f"The fit has not converged in {MOST_ROUNDS} rounds, so the weights are rough. Links "
             "and factors may be standing in for each other: try a higher price= or fewer factors=.",

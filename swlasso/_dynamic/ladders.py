@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 from swlasso._dynamic.options import DynamicOptions
-from swlasso._model.dynamics import Choice
 from swlasso._panel.dynamic_options import each_lag
 
 LAGS = ((), (1,), (1, 2), (1, 2, 3, 4))
@@ -21,7 +20,7 @@ class Ladder(NamedTuple):
 
 
 def ladders(options: DynamicOptions, n: int, times: int, period: int) -> dict[str, Ladder]:
-    """By the fields of `Choice`, in the order of the search. `period` is the calendar's, or 0."""
+    """By the fields of `Settings`, in the order of the search. `period` is the calendar's, or 0."""
     lags = [each for each in LAGS if len(each) <= max(times // TIMES_A_LAG, 1)]
     if options.news is True:  # what is new at a source is told from its last value
         lags.remove(())
@@ -29,22 +28,28 @@ def ladders(options: DynamicOptions, n: int, times: int, period: int) -> dict[st
     periods = [0, period] if 0 < 2.5 * period <= times else [0]
     free = {
         "start": Ladder(["breaks", "none"], "breaks"),
-        "period": Ladder(periods, periods[-1]),
+        "season_length": Ladder(periods, periods[-1]),
         "lags": Ladder(lags, (1,)),
-        "news": Ladder([False, True], False),
+        "restricted": Ladder([False, True], False),
         "factors": Ladder(factors, min(1, factors[-1])),
-        "price": Ladder(list(PRICES), PRICES[2]),
-        "tracking": Ladder(list(TRACKING), 0.0),
+        "threshold": Ladder(list(PRICES), PRICES[2]),
+        "smoothing": Ladder(list(TRACKING), 0.0),
     }
     given = {name: Ladder([value], value) for name, value in _given(options).items()}
     return free | given
 
 
 def _given(options: DynamicOptions) -> dict[str, Any]:
-    keywords = options.keywords() | {"period": options.season or 0}
-    given: dict[str, Any] = {
-        name: keywords[name] for name in Choice._fields if keywords[name] != "auto"
+    asked = {
+        "lags": options.lags,
+        "factors": options.factors,
+        "season_length": options.season or 0,
+        "threshold": options.price,
+        "start": options.start,
+        "restricted": options.news,
+        "smoothing": options.tracking,
     }
+    given: dict[str, Any] = {name: value for name, value in asked.items() if value != "auto"}
     if "lags" in given:
         given["lags"] = each_lag(given["lags"])
     return given

@@ -12,7 +12,7 @@ from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags, count_or
 from swlasso._panel.options import EstimatorOptions
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numba
-    from swlasso._model.estimate import Estimate
+    from swlasso._model.estimate import PenalisedDynamic
 
 Auto = Literal["auto"]
 _KINDS = {
@@ -79,8 +79,8 @@ class DynamicOptions(EstimatorOptions):
     def allows_heavy_tails(self) -> bool:
         return True
 
-    def settled(self, found: Estimate) -> Self:
-        return replace(self, **found.process.dynamics.choice.keywords())
+    def settled(self, found: PenalisedDynamic) -> Self:
+        return replace(self, **found.settings.keywords())
 
 
 def _may_have_lag_one(lags: int | Sequence[int] | Auto) -> bool:

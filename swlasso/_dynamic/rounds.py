@@ -12,7 +12,7 @@ from swlasso._dynamic.gaps import fill_gaps
 from swlasso._dynamic.networks import FreeLinks, GivenMap, Network
 from swlasso._dynamic.pooling import Pool
 from swlasso._dynamic.terms import Bank, Standard
-from swlasso._model.dynamics import Choice
+from swlasso._model.tuning import Settings
 
 POOLED = ("season", "mean lags", "factors", "own lags")
 THREADED_CELLS = 30_000  # in a smaller panel, a second thread costs more than it saves
@@ -22,7 +22,7 @@ class Rounds:
     """A fit in progress, on the standardised panel. With a `given` map, only its ρ is free."""
 
     def __init__(
-        self, panel: Standard, choice: Choice, workers: Workers, given: Floats | None = None
+        self, panel: Standard, choice: Settings, workers: Workers, given: Floats | None = None
     ) -> None:
         n, times = panel.values.shape
         self.panel, self.choice, self.workers = panel, choice, Workers(workers.threads)
@@ -34,7 +34,7 @@ class Rounds:
         self.scales = scales.first_scales(self.used, choice.factors)
         self.pool = Pool(self.bank.among(POOLED))
         self.network: Network = (
-            FreeLinks(panel, self.bank, choice.price, self.counts)
+            FreeLinks(panel, self.bank, choice.threshold, self.counts)
             if given is None
             else GivenMap(panel, self.bank, given, self.counts)
         )
@@ -54,7 +54,7 @@ class Rounds:
         )
         self._open_dates()
         self._start()
-        if choice.news and 1 in choice.lags and given is None:  # a map has a lagged ρ instead
+        if choice.restricted and 1 in choice.lags and given is None:  # a map has a lagged ρ instead
             self.bank.echo = float(np.clip(self.coefficients("own lags").sum(axis=1).mean(), 0, 1))
             self.bank.write_series(self.values)
 
@@ -169,7 +169,7 @@ class Rounds:
 
     def _search_breaks(self) -> None:
         linked = links.linked_only(self.network.coefficients, self.network.active)
-        self.dating.find_events()
+        self.dating.find_common_breaks()
         self._each_row(steps.search_breaks, linked, self.found, self.dating)
 
     def _each_row(self, kernel: Callable[..., None], *arguments: Any) -> None:

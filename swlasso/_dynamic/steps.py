@@ -46,7 +46,7 @@ class Dating(NamedTuple):
         full = float(PRICE * np.log(times))
         return cls(open_dates, np.zeros_like(open_dates), np.full(times, full), full)
 
-    def find_events(self) -> None:
+    def find_common_breaks(self) -> None:
         is_event = self.firm.sum(axis=0) >= max(EVENT * len(self.firm), 4)
         self.prices[:] = np.where(is_event, EVENT_PRICE / PRICE, 1.0) * self.full
 

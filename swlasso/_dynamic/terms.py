@@ -9,8 +9,8 @@ from swlasso._base.threads import Workers
 from swlasso._breaks.segments import noise_sd
 from swlasso._breaks.stage1 import Search
 from swlasso._model.data import Data
-from swlasso._model.dynamics import Choice
 from swlasso._model.regressors import FIRST_TIMES, bridged, standardised_columns, write_pasts
+from swlasso._model.tuning import Settings
 
 MOST_DUMMIES, HARMONICS = 12, 3
 
@@ -92,9 +92,9 @@ class Bank:
     `now` holds each series less `echo` times its last value.
     """
 
-    def __init__(self, panel: Standard, choice: Choice, with_map: bool) -> None:
+    def __init__(self, panel: Standard, choice: Settings, with_map: bool) -> None:
         (n, covariates, times), lags = panel.columns.shape, len(choice.lags)
-        waves = season_basis(choice.period)
+        waves = season_basis(choice.season_length)
         sizes = {
             "constant": 1,
             "season": len(waves),

@@ -6,43 +6,36 @@ from swlasso._base.arrays import Floats
 from swlasso._dynamic.rounds import Rounds
 from swlasso._dynamic.terms import season_basis
 from swlasso._model.dynamics import Dynamics, Process
-from swlasso._model.estimate import Estimate, Terms
+from swlasso._model.estimate import DynamicEstimate, Terms
 from swlasso._model.regressors import principal_axes
 
 
-def in_units(fit: Rounds, evidence: Floats | None = None, converged: bool = True) -> Estimate:
-    """`evidence` is that for W beside that for V. A trial has no need of it."""
+def in_units(fit: Rounds) -> DynamicEstimate:
     panel, n = fit.panel, len(fit.values)
     matrices = fit.network.matrices * np.tile(panel.scale[:, None] / panel.scale, 2)
-    evidence = np.zeros_like(matrices) if evidence is None else evidence
     weights, lagged = matrices[:, :n].copy(), matrices[:, n:] - fit.bank.echo * matrices[:, :n]
-    process = Process(weights, _dynamics(fit, lagged, evidence, converged))
+    process = Process(weights, _dynamics(fit, lagged))
     terms = _terms(fit, process)
-    return Estimate(
-        process.weights, panel.bound, terms, terms.steps != 0, dynamics=process.dynamics
-    )
+    return DynamicEstimate(weights, panel.bound, terms, terms.steps != 0, process.dynamics)
 
 
-def _dynamics(fit: Rounds, lagged: Floats, evidence: Floats, converged: bool) -> Dynamics:
+def _dynamics(fit: Rounds, lagged: Floats) -> Dynamics:
     panel, own, n = fit.panel, fit.coefficients("own lags"), len(lagged)
     scale = panel.scale[:, None]
     turn = principal_axes(fit.coefficients("factors"))
     return Dynamics(
-        choice=fit.choice,
+        specification=fit.choice.specification,
         own=own.copy(),
         lagged=lagged.copy(),
         mean_lags=scale * fit.coefficients("mean lags") if fit.choice.factors else 0 * own,
         mixture=1 / (n * panel.scale),
-        before=panel.centre + panel.scale * panel.before,
-        season=scale * fit.coefficients("season") @ season_basis(fit.choice.period),
+        presample=panel.centre + panel.scale * panel.before,
+        season=scale * fit.coefficients("season") @ season_basis(fit.choice.season_length),
         loadings=scale * fit.coefficients("factors") @ turn,
         factors=turn.T @ fit.bank.parts["factors"],
         noise_sd=panel.scale * np.sqrt(fit.scales.variance),
         volatility=np.sqrt(fit.scales.loudness),
-        evidence=evidence[:, :n].copy(),
-        lagged_evidence=evidence[:, n:].copy(),
-        converged=converged,
-        echo=fit.bank.echo,
+        phi=fit.bank.echo,
     )
 
 

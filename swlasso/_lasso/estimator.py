@@ -21,7 +21,8 @@ from swlasso._lasso.levels import decompose
 from swlasso._lasso.options import BreakSearch, LassoOptions, PenaltySearch
 from swlasso._lasso.penalty import Curve, search_penalty
 from swlasso._lasso.problem import Solver, stage2_problem
-from swlasso._model.estimate import Estimate, PenaltyPath
+from swlasso._model.estimate import LassoEstimate
+from swlasso._model.tuning import PenaltyPath
 from swlasso._panel.prepare import Prepared
 
 GAPPY = 0.2  # the share of gaps from which a location's outgoing weights are clearly too low
@@ -36,7 +37,7 @@ def match(options: LassoOptions, prepared: Prepared) -> LassoOptions:
     return replace(options, candidates=prepared.label_candidates(starts))
 
 
-def estimate(prepared: Prepared, options: LassoOptions, workers: Workers) -> Estimate:
+def estimate(prepared: Prepared, options: LassoOptions, workers: Workers) -> LassoEstimate:
     solver = choose_solver(options)
     starts = _candidates(prepared, options, workers)
     problem = stage2_problem(prepared.data, starts, prepared.allowed, options)
@@ -59,7 +60,7 @@ def estimate(prepared: Prepared, options: LassoOptions, workers: Workers) -> Est
 
     weights = _within_bound(final.at(range(1))[0][0], problem.bound)
     terms = decompose(prepared.data, weights, starts, options.break_penalty)
-    return Estimate(weights, problem.bound, terms, starts, path=_path(curve, scale))
+    return LassoEstimate(weights, problem.bound, terms, starts, _path(curve, scale))
 
 
 def _path(curve: Curve, scale: float) -> PenaltyPath:
@@ -71,8 +72,7 @@ def _path(curve: Curve, scale: float) -> PenaltyPath:
     return path._replace(votes=curve.misfits[path.rival] - curve.misfits[path.best])
 
 
-def describe(found: Estimate, options: LassoOptions) -> dict[str, str]:
-    assert found.path is not None
+def describe(found: LassoEstimate, options: LassoOptions) -> dict[str, str]:
     search = options.penalty
     how = f"by the {search.criterion} criterion" if isinstance(search, PenaltySearch) else "given"
     return {
@@ -82,7 +82,7 @@ def describe(found: Estimate, options: LassoOptions) -> dict[str, str]:
     }
 
 
-def caution(prepared: Prepared, found: Estimate, options: LassoOptions) -> None:
+def caution(prepared: Prepared, found: LassoEstimate, options: LassoOptions) -> None:
     """A gap is filled with a level, which moves with nothing, so it weakens outgoing links."""
     observed = prepared.data.observed
     gappy = observed[:, observed.any(axis=0)].mean(axis=1) < 1 - GAPPY

@@ -5,12 +5,12 @@
 The past enters in three ways, at each lag p of the model:
 
 - each location's own value;
-- the mean of all locations, which stands for the factors' own memory;
+- the mean of all locations, which stands for the factors' serial dependence;
 - and at lag 1 only, a few more sources of either sign: the sparse matrix V.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,54 +18,36 @@ from swlasso._base.arrays import Floats, Mask
 from swlasso._model.multiplier import Multiplier, spectral_radius
 
 
-class Choice(NamedTuple):
-    """The settings of one fit. `period` is 0 for no season.
-
-    `price` is that of a link, in z units. The fit's `start` is stage 1's "breaks", or "none".
-    With `news`, a link passes on what is new at its source, and not the source's level.
-    `tracking` is the share of each error by which a level moves, in predictions.
-    """
+class Specification(NamedTuple):
+    """Which terms the model has. `season_length` is the periods in a cycle, or 0 for no season."""
 
     lags: tuple[int, ...]
     factors: int
-    period: int
-    price: float
-    start: str
-    news: bool = False
-    tracking: float = 0.0
-
-    def keywords(self) -> dict[str, Any]:
-        """As arguments of `fit_dynamic`."""
-        named = self._asdict() | {"lags": list(self.lags), "season": self.period or None}
-        del named["period"]
-        return named
+    season_length: int = 0
 
 
 @dataclass(frozen=True)
 class Dynamics:
     """All in the panel's units. The tables have a row for each location, or for each factor.
 
-    The mean of all locations is `mixture` @ y. `before` stands in for the times before the first.
-    `season` has a column for each phase, and the first fitted time has phase 0. The noise of
-    location i at time t has the scale `noise_sd[i] * volatility[t]`, and a factor `volatility[t]`.
-    Under `news`, `lagged` includes -`echo` W: a link takes that share of itself back a time later.
+    The mean of all locations is `mixture` @ y. `presample` stands in for the periods before the
+    first. `season` has a column for each phase, and the first fitted period has phase 0. The noise
+    of location i in period t has the scale `noise_sd[i] * volatility[t]`, and a factor
+    `volatility[t]`. Under the common-factor restriction, `lagged` includes -`phi` W.
     """
 
-    choice: Choice
+    specification: Specification
     own: Floats
     lagged: Floats
     mean_lags: Floats
     mixture: Floats
-    before: Floats
+    presample: Floats
     season: Floats
     loadings: Floats
     factors: Floats
     noise_sd: Floats
     volatility: Floats
-    evidence: Floats
-    lagged_evidence: Floats
-    converged: bool
-    echo: float = 0.0
+    phi: float = 0.0
 
     @property
     def error_sd(self) -> Floats:
@@ -85,17 +67,17 @@ class Process:
     dynamics: Dynamics
 
     @property
-    def memory(self) -> int:
-        return max(self.dynamics.choice.lags, default=0)
+    def lag_order(self) -> int:
+        return max(self.dynamics.specification.lags, default=0)
 
     @property
     def lagged_links(self) -> Mask:
-        """The lagged links that were found in their own right, and are no mere echo of a link."""
-        return self.dynamics.lagged != -self.dynamics.echo * self.weights
+        """The lagged links that were selected, beyond the common-factor restriction's -phi W."""
+        return self.dynamics.lagged != -self.dynamics.phi * self.weights
 
     def padded(self, values: Floats) -> Floats:
-        """The values, after `memory` columns for the times before the first."""
-        return np.hstack([np.tile(self.dynamics.before[:, None], self.memory), values])
+        """The values, after `lag_order` columns for the times before the first."""
+        return np.hstack([np.tile(self.dynamics.presample[:, None], self.lag_order), values])
 
     def carried(self, pasts: list[Floats]) -> Floats:
         """What the past adds to each row. `pasts` holds an n by m table for each lag."""
@@ -109,7 +91,7 @@ class Process:
 
     def carried_at(self, padded: Floats, first: int, count: int = 1) -> Floats:
         """What the past adds at `count` times, from the position `first` on."""
-        starts = [self.memory + first - lag for lag in self.dynamics.choice.lags]
+        starts = [self.lag_order + first - lag for lag in self.dynamics.specification.lags]
         return self.carried([padded[:, start : start + count] for start in starts])
 
     def effects(self, values: Floats) -> Floats:
@@ -121,8 +103,10 @@ class Process:
         """Run the model forward on `inputs`: all that is added to a row, but for W and the past."""
         spread, padded = Multiplier(self.weights).matrix, self.padded(np.empty_like(inputs))
         for t in range(inputs.shape[1]):
-            padded[:, self.memory + t] = spread @ (inputs[:, t] + self.carried_at(padded, t)[:, 0])
-        return padded[:, self.memory :]
+            padded[:, self.lag_order + t] = spread @ (
+                inputs[:, t] + self.carried_at(padded, t)[:, 0]
+            )
+        return padded[:, self.lag_order :]
 
     def noise_precision(self) -> Floats:
         """P, the inverse of LL' + diag(sd^2), by Woodbury's identity."""
@@ -133,7 +117,7 @@ class Process:
 
     def _transitions(self) -> list[Floats]:
         """For each lag, the matrix by which that past enters the rows."""
-        n, count = len(self.weights), len(self.dynamics.choice.lags)
+        n, count = len(self.weights), len(self.dynamics.specification.lags)
         only = [[np.eye(n) * (k == lag) for k in range(count)] for lag in range(count)]
         return [self.carried(pasts) for pasts in only]
 
@@ -146,17 +130,17 @@ class Process:
 
         That is the largest root of the lags. In a large panel it is read off a long path.
         """
-        n, lags = len(self.weights), self.dynamics.choice.lags
+        n, lags = len(self.weights), self.dynamics.specification.lags
         if not lags:
             return 0.0
         spread = Multiplier(self.weights).matrix
         steps = [spread @ each for each in self._transitions()]
-        if n * self.memory <= 300:
-            companion = np.eye(n * self.memory, k=-n)
+        if n * self.lag_order <= 300:
+            companion = np.eye(n * self.lag_order, k=-n)
             for lag, step in zip(lags, steps, strict=True):
                 companion[:n, (lag - 1) * n : lag * n] = step
             return spectral_radius(companion)
-        state, growth = np.random.default_rng(0).standard_normal((self.memory, n)), []
+        state, growth = np.random.default_rng(0).standard_normal((self.lag_order, n)), []
         for _ in range(600):
             new = sum(step @ state[-lag] for lag, step in zip(lags, steps, strict=True))
             state = np.vstack([state[1:], new])

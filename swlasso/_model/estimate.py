@@ -1,5 +1,13 @@
-"""What every estimator returns: arrays, with no labels and no trace of how they were found."""
+"""What the estimators return: arrays with no labels, in types that say what they hold.
 
+An estimate is static or dynamic, and either kind is a penalised fit or has a posterior:
+
+                       penalised           with a posterior
+    StaticEstimate     LassoEstimate       SampledStatic
+    DynamicEstimate    PenalisedDynamic    SampledDynamic
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,9 +18,7 @@ from swlasso._base.arrays import Floats, Mask
 from swlasso._model.dynamics import Dynamics, Process
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.posterior import Posterior
-
-UNLIKE = 0.3  # the difference in mean row sum from which two estimates tell different stories
-FLAT = 0.05  # the share by which the criterion must prefer one of two such estimates
+from swlasso._model.tuning import PenaltyPath, Settings
 
 
 class Terms(NamedTuple):
@@ -31,59 +37,21 @@ class Terms(NamedTuple):
     expected: Floats | float = 0.0
 
 
-class PenaltyPath(NamedTuple):
-    """The penalty that was used; and along the grid, the criterion and the mean row sum.
-
-    If the choice was in doubt, `votes` says how much better each location is fitted at the
-    chosen penalty than at its rival.
-    """
-
-    chosen: float
-    penalties: Floats
-    criterion: Floats
-    row_sum: Floats
-    by_correlation: bool
-    votes: Floats | None = None
-
-    @property
-    def best(self) -> int:
-        return int(np.abs(self.penalties - self.chosen).argmin())
-
-    @property
-    def rival(self) -> int:
-        """The best point whose W is unlike the chosen one; or failing that, the least like it."""
-        distance = np.abs(self.row_sum - self.row_sum[self.best])
-        if distance.max() < UNLIKE:
-            return int(distance.argmax())
-        return int(np.where(distance < UNLIKE, np.inf, self.criterion).argmin())
-
-    @property
-    def is_flat(self) -> bool:
-        """Whether the correlation criterion rates a very different W almost as well."""
-        unlike = abs(self.row_sum[self.rival] - self.row_sum[self.best]) >= UNLIKE
-        almost = self.criterion[self.rival] < (1 + FLAT) * self.criterion[self.best]
-        return bool(self.by_correlation and unlike and almost)
-
-    @property
-    def in_doubt(self) -> bool:
-        return self.is_flat or self.best in (0, len(self.penalties) - 1)
-
-
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(ABC):
     """W, whose rows sum to at most `bound`, and the other terms of the model.
 
-    `candidates` are the times at which a local mean may step. What only some estimators have
-    is None for the others.
+    `candidates` are the periods in which a local mean may step.
     """
 
     weights: Floats
     bound: float
     terms: Terms
     candidates: Mask
-    path: PenaltyPath | None = None
-    posterior: Posterior | None = None
-    dynamics: Dynamics | None = None
+
+    @abstractmethod
+    def respond(self, inputs: Floats) -> Floats:
+        """The panel that the model gives if `inputs` are added to its rows."""
 
     @cached_property
     def multiplier(self) -> Multiplier:
@@ -95,42 +63,129 @@ class Estimate:
         return self.respond(self.terms.local_means + self.terms.expected)
 
     @property
-    def process(self) -> Process:
-        """W with its dynamics."""
-        assert self.dynamics is not None
-        return Process(self.weights, self.dynamics)
-
-    def respond(self, inputs: Floats) -> Floats:
-        """The panel that the model gives if `inputs` are added to its rows."""
-        return self.multiplier.apply(inputs) if self.dynamics is None else self.process.path(inputs)
-
-    def levels(self, columns: Floats) -> Floats:
-        """A dynamic model's a_t, season and covariates' effect, for all the times of `columns`.
-
-        After the fitted times, a_t stays where it ended.
-        """
-        times, means = columns.shape[2], self.terms.local_means
-        means = means[:, np.arange(times).clip(max=means.shape[1] - 1)]
-        effects = np.einsum("ik,ikt->it", self.terms.slopes, columns)
-        return means + self.process.dynamics.seasonal(times) + effects
+    def lagged_weights(self) -> Floats:
+        return np.zeros_like(self.weights)
 
     @property
     def link_scores(self) -> Floats:
         """What ranks the links from most to least sure."""
-        if self.posterior is not None:
-            return self.posterior.link_probability
-        return self.weights if self.dynamics is None else self.dynamics.evidence
+        return self.weights
 
     @property
     def linked(self) -> Mask:
         """The links that are reported."""
-        if self.posterior is None:
-            return self.weights > 0
-        return self.posterior.link_probability > 0.5
+        return self.weights > 0
 
     @property
     def at_bound(self) -> Mask:
         """The rows whose sum is set by the bound, and not by the data."""
-        # Draws never reach the bound itself; a mean this near it is pressed against it.
-        share = 1 - 1e-5 if self.posterior is None else 0.98
-        return np.asarray(self.weights.sum(axis=1) >= share * self.bound)
+        return np.asarray(self.weights.sum(axis=1) >= (1 - 1e-5) * self.bound)
+
+    @property
+    def chains_disagree(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class StaticEstimate(Estimate):
+    """Of the paper's model, in which all spillovers arrive within the period."""
+
+    def respond(self, inputs: Floats) -> Floats:
+        return self.multiplier.apply(inputs)
+
+
+@dataclass(frozen=True)
+class DynamicEstimate(Estimate):
+    """Of the model with lags, factors and volatility."""
+
+    dynamics: Dynamics
+
+    @property
+    def process(self) -> Process:
+        return Process(self.weights, self.dynamics)
+
+    @property
+    def lagged_weights(self) -> Floats:
+        return self.dynamics.lagged
+
+    @property
+    def smoothing(self) -> float:
+        """The share of each error by which a level moves, in predictions."""
+        return 0.0
+
+    def respond(self, inputs: Floats) -> Floats:
+        return self.process.path(inputs)
+
+    def levels(self, columns: Floats) -> Floats:
+        """a_t, the season and the covariates' effect, for all the periods of `columns`.
+
+        After the fitted periods, a_t stays where it ended.
+        """
+        periods, means = columns.shape[2], self.terms.local_means
+        means = means[:, np.arange(periods).clip(max=means.shape[1] - 1)]
+        effects = np.einsum("ik,ikt->it", self.terms.slopes, columns)
+        return means + self.dynamics.seasonal(periods) + effects
+
+    def standard_residuals(self) -> tuple[Floats, Mask]:
+        """The residuals over their scales, with the tails cut; and where there are any."""
+        residuals = self.terms.residuals
+        seen = ~np.isnan(residuals) & (np.arange(residuals.shape[1]) >= self.process.lag_order)
+        scores = residuals / np.outer(self.dynamics.noise_sd, self.dynamics.volatility)
+        return np.where(seen, scores.clip(-3, 3), 0.0), seen
+
+
+@dataclass(frozen=True)
+class LassoEstimate(StaticEstimate):
+    path: PenaltyPath
+
+
+@dataclass(frozen=True)
+class PenalisedDynamic(DynamicEstimate):
+    """`scores` and `lagged_scores` hold a score statistic for each cell of W and of V."""
+
+    settings: Settings
+    scores: Floats
+    lagged_scores: Floats
+    converged: bool
+
+    @property
+    def link_scores(self) -> Floats:
+        return self.scores
+
+    @property
+    def smoothing(self) -> float:
+        return self.settings.smoothing
+
+
+@dataclass(frozen=True)
+class Sampled(Estimate):
+    """An estimate whose terms are the means of its posterior."""
+
+    posterior: Posterior
+
+    @property
+    def link_scores(self) -> Floats:
+        return self.posterior.link_probability
+
+    @property
+    def linked(self) -> Mask:
+        return self.posterior.link_probability > 0.5
+
+    @property
+    def at_bound(self) -> Mask:
+        """Draws never reach the bound itself; a mean this near it is pressed against it."""
+        return np.asarray(self.weights.sum(axis=1) >= 0.98 * self.bound)
+
+    @property
+    def chains_disagree(self) -> bool:
+        return not self.posterior.converged
+
+
+@dataclass(frozen=True)
+class SampledStatic(Sampled, StaticEstimate):
+    pass
+
+
+@dataclass(frozen=True)
+class SampledDynamic(Sampled, DynamicEstimate):
+    pass

@@ -12,7 +12,7 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Mask
 from swlasso._model.data import Data
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import DynamicEstimate
 from swlasso._model.prediction import Predictor
 
 PATHS = 2000
@@ -29,18 +29,22 @@ class Forecast(NamedTuple):
 
 
 def forecast(
-    estimate: Estimate, data: Data, columns: Floats, level: float, random: np.random.Generator
+    estimate: DynamicEstimate,
+    data: Data,
+    columns: Floats,
+    level: float,
+    random: np.random.Generator,
 ) -> Forecast:
     """`columns` holds the covariates at the times ahead, and so sets their number."""
     process, predictor = estimate.process, Predictor(estimate)
     dynamics, times = process.dynamics, data.values.shape[1]
-    past = predictor.filter(data, dynamics.choice.tracking)
+    past = predictor.filter(data, estimate.smoothing)
     levels = estimate.levels(np.concatenate([data.columns, columns], axis=2))[:, times:]
     errors, recent = _usable_errors(estimate, past.errors, data.observed, random)
     firsts = random.integers(len(recent), size=PATHS)
 
     # Column 0 gets no errors, and so is the expected path.
-    history = deque(process.padded(past.values).T[:, :, None], process.memory)
+    history = deque(process.padded(past.values).T[:, :, None], process.lag_order)
     drift = np.tile(past.drift[:, -1:], 1 + PATHS)
     found = Forecast(*np.empty((3, *levels.shape)))
     for step in range(levels.shape[1]):
@@ -48,10 +52,10 @@ def forecast(
         shocks[:, 1:] = errors[:, (firsts + step + 1) % len(recent)]
         shocks[:, 1:] *= (recent[-1] / recent[firsts]) ** FADING**step
         drift[:, 1:] += _new_breaks(estimate, random)
-        pasts = [np.broadcast_to(history[-lag], drift.shape) for lag in dynamics.choice.lags]
+        pasts = [np.broadcast_to(history[-lag], drift.shape) for lag in dynamics.specification.lags]
         inputs = levels[:, step, None] + drift + shocks + process.carried(pasts)
         history.append(values := estimate.multiplier.matrix @ inputs)
-        drift += dynamics.choice.tracking * shocks
+        drift += estimate.smoothing * shocks
         found.mean[:, step] = values[:, 0]
         sides = np.quantile(values[:, 1:], [(1 - level) / 2, (1 + level) / 2], axis=1)
         found.low[:, step], found.high[:, step] = sides
@@ -59,18 +63,18 @@ def forecast(
 
 
 def _usable_errors(
-    estimate: Estimate, errors: Floats, observed: Mask, random: np.random.Generator
+    estimate: DynamicEstimate, errors: Floats, observed: Mask, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """The centred errors of the times that were fitted, and the recent volatility at each."""
     process = estimate.process
     dynamics, live = process.dynamics, np.asarray(observed.any(axis=0))
-    live[: process.memory] = False
+    live[: process.lag_order] = False
     volatility = dynamics.volatility[live]
     noise = np.outer(dynamics.noise_sd, volatility) * random.standard_normal(errors[:, live].shape)
     errors = errors[:, live] + noise * ~observed[:, live]  # a gap's own noise was never seen
 
     # Fitted errors are smaller than new ones, by about the share of the times spent on terms.
-    free = 1 + len(dynamics.choice.lags) + estimate.terms.slopes.shape[1]
+    free = 1 + len(dynamics.specification.lags) + estimate.terms.slopes.shape[1]
     breaks = estimate.candidates.sum(axis=1)  # each has a date and a size
     terms = free + 2 * breaks + (process.lagged_links & ~estimate.linked).sum(axis=1)
     inflation = 1 + np.minimum(terms / live.sum(), 0.5)
@@ -79,9 +83,9 @@ def _usable_errors(
     return (errors - errors.mean(axis=1, keepdims=True)) * inflation[:, None], recent
 
 
-def _new_breaks(estimate: Estimate, random: np.random.Generator) -> Floats:
+def _new_breaks(estimate: DynamicEstimate, random: np.random.Generator) -> Floats:
     """One time's breaks on each path. Sizes are pooled over locations, in units of their noise."""
-    steps, unit = estimate.terms.steps, estimate.process.dynamics.error_sd[:, None]
+    steps, unit = estimate.terms.steps, estimate.dynamics.error_sd[:, None]
     sizes, breaks = (steps / unit)[steps != 0], np.zeros((len(steps), PATHS))
     if len(sizes):
         hit = random.random(breaks.shape) < len(sizes) / steps.size

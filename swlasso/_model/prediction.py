@@ -16,7 +16,7 @@ import numpy as np
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.kernels import kernel, lean
 from swlasso._model.data import Data
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import DynamicEstimate
 
 CAP = 3.0  # in sd: the most that one error counts towards a level's drift
 
@@ -51,9 +51,9 @@ class Step(NamedTuple):
 class Predictor:
     """A dynamic estimate, applied to data that start at its first time and may run on."""
 
-    def __init__(self, estimate: Estimate) -> None:
+    def __init__(self, estimate: DynamicEstimate) -> None:
         self.estimate, self.process = estimate, estimate.process
-        dynamics = self.process.dynamics
+        dynamics = estimate.dynamics
         self.system = np.eye(len(estimate.weights)) - estimate.weights
         self.projector = self.system.T @ self.process.noise_precision()
         self.precision = self.projector @ self.system
@@ -63,27 +63,27 @@ class Predictor:
             system=in_rows(self.system),
             projector=in_rows(self.projector),
             precision=in_rows(self.precision),
-            lags=np.array(dynamics.choice.lags, np.int64),
+            lags=np.array(dynamics.specification.lags, np.int64),
             own=in_rows(dynamics.own),
             lagged=in_rows(dynamics.lagged),
             mean_lags=in_rows(dynamics.mean_lags),
             mixture=dynamics.mixture,
         )
 
-    def predict(self, data: Data, tracking: float) -> Floats:
+    def predict(self, data: Data, smoothing: float) -> Floats:
         """Each cell's expected value, n by T. That of a gap is what the filter fills it with."""
-        (filled, errors, _), precisions = self._filtered(data, tracking)
+        (filled, errors, _), precisions = self._filtered(data, smoothing)
         return filled - self.projector @ errors / precisions
 
-    def filter(self, data: Data, tracking: float) -> Filtered:
+    def filter(self, data: Data, smoothing: float) -> Filtered:
         """Go through the times in order. A gap takes its expected value.
 
         No break can be known before it has happened. Instead each level drifts after its errors,
-        by the share `tracking` of each.
+        by the share `smoothing` of each.
         """
-        return self._filtered(data, tracking)[0]
+        return self._filtered(data, smoothing)[0]
 
-    def _filtered(self, data: Data, tracking: float) -> tuple[Filtered, Floats]:
+    def _filtered(self, data: Data, smoothing: float) -> tuple[Filtered, Floats]:
         """Also return each cell's precision, given the other cells that were seen at its time."""
         process, (n, times) = self.process, data.values.shape
         # The errors are linear in the values. So start with 0 in the gaps, and correct them later.
@@ -93,7 +93,7 @@ class Predictor:
         found = Filtered(values, np.ascontiguousarray(errors), np.zeros((n, times + 1)))
         precisions = np.tile(self.precision.diagonal()[:, None], times)
         gaps = np.ascontiguousarray(~data.observed.T)
-        _walk(self._step, found, precisions, gaps, self.cap, float(tracking), process.memory)
+        _walk(self._step, found, precisions, gaps, self.cap, float(smoothing), process.lag_order)
         return found, precisions
 
 
@@ -104,8 +104,8 @@ def _walk(
     precisions: Floats,
     gaps: Mask,
     cap: Floats,
-    tracking: float,
-    memory: int,
+    smoothing: float,
+    lag_order: int,
 ) -> None:
     """`gaps` is T by n."""
     errors, drift = found.errors, found.drift
@@ -114,9 +114,9 @@ def _walk(
             errors[i, t] -= drift[i, t]
         if gaps[t].any():
             _fill(step, found, precisions, np.nonzero(gaps[t])[0], t)
-        if t >= memory:  # the first errors rest on a past that is unknown
+        if t >= lag_order:  # the first errors rest on a past that is unknown
             for i in range(len(errors)):
-                drift[i, t + 1] = drift[i, t] + tracking * min(max(errors[i, t], -cap[i]), cap[i])
+                drift[i, t + 1] = drift[i, t] + smoothing * min(max(errors[i, t], -cap[i]), cap[i])
 
 
 @kernel

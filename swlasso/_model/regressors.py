@@ -11,6 +11,8 @@ FIRST_TIMES = 3  # whose mean stands in for the times before the first
 
 def bridged(values: Floats, observed: Mask) -> Floats:
     """The values, with a straight line across each gap."""
+    if observed.all():
+        return values.copy()
     clock = np.arange(values.shape[1])
     rows = zip(values, observed, strict=True)
     return np.array([np.interp(clock, clock[seen], y[seen]) for y, seen in rows])

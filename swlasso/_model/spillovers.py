@@ -12,10 +12,10 @@ from swlasso._model.multiplier import Multiplier
 STUDENT_VARIANCE = 5 / 3  # of the noise, over its squared scale
 
 
-def responses(process: Process, shocks: Floats, steps: int) -> Iterator[Floats]:
+def impulse_responses(process: Process, shocks: Floats, steps: int) -> Iterator[Floats]:
     """Where each column of `shocks` has got to at once, and then after each of `steps` times."""
-    spread, lags = Multiplier(process.weights).matrix, process.dynamics.choice.lags
-    history = deque([np.zeros_like(shocks)] * process.memory, process.memory)
+    spread, lags = Multiplier(process.weights).matrix, process.dynamics.specification.lags
+    history = deque([np.zeros_like(shocks)] * process.lag_order, process.lag_order)
     for step in range(steps + 1):
         inputs = shocks * (step == 0) + process.carried([history[-lag] for lag in lags])
         history.append(now := spread @ inputs)
@@ -31,7 +31,7 @@ def variance_shares(process: Process, horizon: int, generalised: bool) -> Floats
     """
     dynamics, n = process.dynamics, len(process.weights)
     shocks = np.hstack([np.diag(np.sqrt(STUDENT_VARIANCE) * dynamics.noise_sd), dynamics.loadings])
-    paths = list(responses(process, shocks, horizon - 1))
+    paths = list(impulse_responses(process, shocks, horizon - 1))
     if not generalised:
         shares = sum(path**2 for path in paths)
         assert isinstance(shares, np.ndarray)

@@ -10,7 +10,6 @@ from swlasso._base.checking import check_choice, check_count, check_flag, check_
 from swlasso._base.options import Flag, Options, number_or_auto, option
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for pandas
-    from swlasso._model.estimate import Estimate
     from swlasso._panel.frames import Covariates, Table
 
 TRANSFORMS = ("pit", "log", "growth", "difference", "scale")
@@ -97,6 +96,6 @@ class EstimatorOptions(Options):
     def allows_heavy_tails(self) -> bool:
         return False
 
-    def settled(self, found: Estimate) -> Self:
+    def settled(self, found: Any) -> Self:
         """The options for a refit of resampled data. By default, all is chosen again."""
         return self

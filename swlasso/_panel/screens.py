@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from swlasso._base.arrays import Floats, Mask
+from swlasso._base.advice import Message, Remedy
+from swlasso._base.arrays import Floats
 from swlasso._base.labels import listing, show
+from swlasso._model.regressors import bridged
 from swlasso._panel import aggregates, outliers
 from swlasso._panel.findings import Finding, not_checked, passed, with_transform
 from swlasso._panel.prepare import Prepared
@@ -19,16 +21,16 @@ def screen_aggregates(prepared: Prepared) -> Finding:
     complete = seen.all(axis=0)  # a sum is exact at these times, so they serve best if enough
     kept = complete if complete.sum() > 2 * len(raw) + 10 else seen.any(axis=0)
     raw, seen = raw[:, kept], seen[:, kept]
-    bridged = _bridged(raw, seen)
-    found = named_as_aggregates(locations, bridged)
+    filled = bridged(raw, seen)
+    found = named_as_aggregates(locations, filled)
     if enough := raw.shape[1] >= aggregates.FEWEST_TIMES:
-        for each in aggregates.find_aggregates(bridged, seen):
+        for each in aggregates.find_aggregates(filled, seen):
             found[each.location] = (
                 f"is {_kind(each.weights)} of {listing(locations[each.parts], 3)}"
             )
     if not found:
         # Deviations from each time's mean have a fixed sum too, but are a deliberate remedy.
-        if enough and bridged.min() >= 0 and aggregates.has_fixed_sum(bridged):
+        if enough and filled.min() >= 0 and aggregates.has_fixed_sum(filled):
             return Finding(
                 True,
                 "The locations add up to about the same at every time, as shares do.",
@@ -44,12 +46,13 @@ def screen_aggregates(prepared: Prepared) -> Finding:
     more = (
         f"; the like holds for {listing(locations[sorted(found)[3:]], 20)}" if len(said) > 3 else ""
     )
-    unwanted = ", ".join(show(locations[i]) for i in sorted(found))
+    unwanted = locations[sorted(found)].tolist()
+    drop = Remedy({"drop": unwanted}, f"panel.drop(columns=[{', '.join(map(show, unwanted))}])")
     return Finding(
         True,
         f"Location {'; '.join(said[:3])}{more}.",
         "Such a location draws false links to itself, and hides the true ones.",
-        f"leave it out with panel.drop(columns=[{unwanted}])",
+        Message("leave it out with {}", drop),
     )
 
 
@@ -72,12 +75,11 @@ def screen_outliers(prepared: Prepared, robust: bool) -> Finding:
     else:
         values, seen, times = prepared.data.values, prepared.data.observed, prepared.times
     leniency = 10.0 if ranked or robust else 1.0
-    found = outliers.find_outliers(_bridged(values, seen), seen, leniency)
+    found = outliers.find_outliers(bridged(values, seen), seen, leniency)
     zeros = prepared.calendar.times[outliers.zero_times(raw)]
     said = [f"every location is 0 at time {listing(zeros, 3)}"] if len(zeros) else []
-    if len(
-        far_times := times[found.times].difference(zeros, sort=False) if len(found.times) else []
-    ):
+    far_times = times[found.times].difference(zeros, sort=False) if len(found.times) else []
+    if len(far_times):
         said.append(f"most locations lie far out at time {listing(far_times, 3)}")
     for (i, t), distance in zip(found.cells[:3], found.distances, strict=False):
         place = f"location {show(prepared.locations[i])} at time {show(times[t])}"
@@ -89,12 +91,14 @@ def screen_outliers(prepared: Prepared, robust: bool) -> Finding:
     finding = "; ".join(said)
     if {"growth", "difference"} & set(prepared.options.transforms) and not (ranked or len(zeros)):
         finding = f"among the changes, {finding}"
-    if_real = "" if ranked else f", or if they are real use {with_transform(prepared, 'pit')}"
+    if_real = (
+        "" if ranked else Message(", or if they are real use {}", with_transform(prepared, "pit"))
+    )
     return Finding(
         True,
         f"{finding[0].upper()}{finding[1:]}.",
         "A few such values can decide the whole fit.",
-        f"correct those values or mark them as missing{if_real}",
+        Message("correct those values or mark them as missing{}", if_real),
     )
 
 
@@ -141,14 +145,6 @@ def _repeats(columns: Floats) -> dict[int, list[int]]:
         else:
             kept.append(k)
     return repeats
-
-
-def _bridged(values: Floats, seen: Mask) -> Floats:
-    """Draw a straight line across each gap."""
-    if seen.all():
-        return values
-    clock = np.arange(values.shape[1])
-    return np.array([np.interp(clock, clock[s], y[s]) for y, s in zip(values, seen, strict=True)])
 
 
 def screened(prepared: Prepared, robust: bool) -> dict[str, Finding]:

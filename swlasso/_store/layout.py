@@ -7,7 +7,8 @@ import pandas as pd
 
 from swlasso._base.arrays import Floats, Mask
 from swlasso._model.draws import Draws
-from swlasso._model.estimate import Estimate, PenaltyPath
+from swlasso._model.estimate import Estimate
+from swlasso._model.tuning import PenaltyPath
 from swlasso._panel.options import EstimatorOptions
 from swlasso._panel.prepare import Prepared
 
@@ -31,6 +32,9 @@ TRACES = (
     "spread between rows",
     "break size sd",
 )
+
+#: The manifest's entries for the parts that an estimate lacks.
+ABSENT = {"penalty": None, "by_correlation": False, "votes": None, "sweeps": None, "dynamics": None}
 
 
 class Saved(NamedTuple):

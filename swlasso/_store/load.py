@@ -11,14 +11,11 @@ import pandas as pd
 
 from swlasso._base.arrays import Floats
 from swlasso._base.options import flag_of, searches_in
-from swlasso._model.convergence import error_of_draws
-from swlasso._model.estimate import Estimate, PenaltyPath, Terms
-from swlasso._model.posterior import Posterior
+from swlasso._model.estimate import Estimate, Terms
 from swlasso._panel.calendar import Calendar
 from swlasso._panel.options import EstimatorOptions, PanelOptions
 from swlasso._panel.prepare import Prepared, prepare
-from swlasso._store import layout
-from swlasso._store.dynamic import read_dynamics
+from swlasso._store import layout, parts
 from swlasso._store.folder import MANIFEST, checksum, current, read_manifest
 from swlasso._store.labels import decode_index
 from swlasso._store.lock import locked_if_possible
@@ -127,46 +124,16 @@ def _estimate(files: _Folder, prepared: Prepared, bound: float) -> Estimate:
     if files.has("effects"):
         effects, slopes = files.by_location("effects"), files.read("coefficients")
     expected = np.einsum("ik,ikt->it", slopes, prepared.data.columns)
-    dynamics = None
-    if manifest.get("dynamics") is not None:
-        dynamics = read_dynamics(files.read, manifest["dynamics"])
-        expected += dynamics.seasonal(means.shape[1])
+    entry, dynamic = manifest.get("dynamics"), {}
+    if entry is not None:
+        dynamic["dynamics"] = parts.read_dynamics(files.read, entry)
+        expected += dynamic["dynamics"].seasonal(means.shape[1])
     terms = Terms(means, effects, files.by_location("residuals"), slopes, steps)
-    return Estimate(
+    kind, read_own = parts.READERS[manifest["estimator"], entry is not None]
+    return kind(
         weights=files.read("weights"),
         bound=bound,
         terms=terms._replace(expected=expected) if manifest["covariates_in_means"] else terms,
         candidates=layout.mask_of(manifest["candidates"], means.shape),
-        path=None if manifest["penalty"] is None else _path(files),
-        posterior=_posterior(files) if files.has("draws") else None,
-        dynamics=dynamics,
-    )
-
-
-def _path(files: _Folder) -> PenaltyPath:
-    manifest, (penalties, criterion, row_sum) = files.manifest, files.read("path").T
-    votes = None if manifest["votes"] is None else np.array(manifest["votes"])
-    chosen, by_correlation = manifest["penalty"], manifest["by_correlation"]
-    return PenaltyPath(chosen, penalties, criterion, row_sum, by_correlation, votes)
-
-
-def _posterior(files: _Folder) -> Posterior:
-    noise_sd, chains = files.read("noise_sd")[:, 0], files.manifest["estimator_options"]["chains"]
-    columns = zip(layout.TRACES, files.read("traces").T, strict=True)
-    traces = {name: trace.reshape(chains, -1) for name, trace in columns}
-    weights, steps = layout.split_draws(files.read("draws"), len(noise_sd))
-    if files.has("monte_carlo_error"):
-        link_error = files.read("monte_carlo_error")
-    else:  # versions 1 and 2
-        link_error = error_of_draws(weights, len(noise_sd), (chains, len(traces["links"][0])))
-    return Posterior(
-        link_probability=files.read("link_probability"),
-        pair_probability=files.read("pair_probability"),
-        break_probability=files.by_location("break_probability"),
-        noise_sd=noise_sd,
-        weights=weights,
-        steps=steps,
-        traces=traces,
-        sweeps=files.manifest["sweeps"],
-        link_error=link_error,
+        **dynamic | read_own(files.read, manifest),
     )

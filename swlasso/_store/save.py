@@ -11,15 +11,12 @@ import pandas as pd
 from swlasso import __version__
 from swlasso._base.options import Options
 from swlasso._model.estimate import Estimate
-from swlasso._model.posterior import Posterior
 from swlasso._panel.prepare import Prepared
 from swlasso._store import layout
-from swlasso._store.dynamic import dynamic_entry, dynamic_tables
 from swlasso._store.folder import write_all
 from swlasso._store.labels import encode_index
+from swlasso._store.parts import WRITERS, Tables, effect_tables
 from swlasso._store.tables import to_csv
-
-Tables = dict[str, pd.DataFrame]
 
 
 def save(saved: layout.Saved, for_people: Tables, folder: str | PathLike[str]) -> None:
@@ -29,11 +26,9 @@ def save(saved: layout.Saved, for_people: Tables, folder: str | PathLike[str]) -
     panel_options, masks = _plain_options(shared, prepared)
     own_options, own_tables = _plain_options(saved.options.keywords(), prepared)
     tables = for_people | masks | own_tables | _panel_tables(prepared) | _terms(prepared, estimate)
-    if estimate.posterior is not None:
-        tables |= _posterior_tables(prepared, estimate.posterior)
-    if estimate.dynamics is not None:
-        tables |= dynamic_tables(prepared, estimate.dynamics)
-    steps, path, calendar = estimate.terms.steps, estimate.path, prepared.calendar
+    parts, entries = WRITERS[type(estimate)](estimate, prepared)
+    tables |= parts
+    steps, calendar = estimate.terms.steps, prepared.calendar
     as_given = calendar.times.equals(calendar.given)
     manifest = {
         "version": layout.VERSION,
@@ -41,9 +36,6 @@ def save(saved: layout.Saved, for_people: Tables, folder: str | PathLike[str]) -
         "estimator": saved.estimator,
         "panel_options": panel_options,
         "estimator_options": own_options,
-        "penalty": None if path is None else path.chosen,
-        "by_correlation": path is not None and path.by_correlation,
-        "votes": None if path is None or path.votes is None else path.votes.tolist(),
         "covariates_in_means": bool(np.any(estimate.terms.expected)),
         "reference_categories": prepared.reference_categories(),
         "ar": prepared.data.noise.phi,
@@ -55,8 +47,7 @@ def save(saved: layout.Saved, for_people: Tables, folder: str | PathLike[str]) -
         "locations": encode_index(prepared.locations),
         "candidates": layout.cells_of(estimate.candidates),
         "breaks": [*layout.cells_of(steps != 0), steps[steps != 0].tolist()],
-        "sweeps": None if estimate.posterior is None else estimate.posterior.sweeps,
-        "dynamics": None if estimate.dynamics is None else dynamic_entry(estimate.dynamics),
+        **layout.ABSENT | entries,
     }
     files = {f"{k}.csv": to_csv(table, k not in layout.UNLABELLED) for k, table in tables.items()}
     write_all(Path(folder).expanduser(), files, manifest)
@@ -93,21 +84,8 @@ def _terms(prepared: Prepared, estimate: Estimate) -> Tables:
         "weights": prepared.by_link(estimate.weights),
         "local_means": prepared.by_time(terms.local_means),
         "residuals": prepared.by_time(terms.residuals),
-        "path": layout.path_table(estimate.path),
+        "path": layout.path_table(None),
     }
-    if prepared.covariate_names or prepared.options.common_shock or estimate.dynamics is not None:
-        tables["effects"] = prepared.by_time(terms.effects)
-        tables["coefficients"] = prepared.by_location(terms.slopes, prepared.covariate_names)
+    if prepared.covariate_names or prepared.options.common_shock:
+        tables |= effect_tables(estimate, prepared)
     return tables
-
-
-def _posterior_tables(prepared: Prepared, posterior: Posterior) -> Tables:
-    return {
-        "link_probability": prepared.by_link(posterior.link_probability),
-        "monte_carlo_error": prepared.by_link(posterior.link_error),
-        "pair_probability": prepared.by_link(posterior.pair_probability),
-        "break_probability": prepared.by_time(posterior.break_probability),
-        "noise_sd": prepared.by_location(posterior.noise_sd, [0]),
-        "draws": layout.draws_table(posterior.weights, posterior.steps, len(prepared.locations)),
-        "traces": pd.DataFrame({name: posterior.traces[name].ravel() for name in layout.TRACES}),
-    }

@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from swlasso._analysis.held_out import margin_90
 from swlasso._api.network_change import NetworkChange
 from swlasso._base import lettering
 from swlasso._base.checking import check_count
 from swlasso._base.colours import COLOURS
+from swlasso._inference.held_out import margin_90
 from swlasso.plot._parts import check_table, dots_with_intervals, new_axes, time_axis
 
 _ACROSS = 3  # small plots in a row

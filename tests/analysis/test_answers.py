@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import swlasso
-from swlasso._analysis.events import find_events
-from swlasso._analysis.intervals import Errors, keep
 from swlasso._api.result import unlabelled
+from swlasso._inference.common_breaks import find_common_breaks
+from swlasso._inference.intervals import Errors, keep
 from tools import ROOT
 
 MONTHS = pd.period_range("2001-01", periods=160, freq="M")
@@ -71,7 +71,7 @@ def test_a_shared_date_is_an_event_and_a_lone_break_is_not(refits):
 def test_an_event_takes_in_the_times_beside_it():
     steps = np.zeros((20, 200))
     steps[:3, 50], steps[3, 49], steps[4, 51], steps[5, 53], steps[10:18, 199] = 1, 2, -3, 1, 1
-    last, first = find_events(steps)
+    last, first = find_common_breaks(steps)
     assert (last.date, len(last.rows)) == (199, 8)
     assert (first.date, first.sizes.tolist()) == (50, [1, 1, 1, 2, -3])
 

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import false_discovery_control
 
 import swlasso
-from swlasso._analysis.discoveries import NullScores, calibrated, q_values
 from swlasso._api.result import unlabelled
+from swlasso._inference.discoveries import NullScores, calibrated, q_values
 from tools import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")

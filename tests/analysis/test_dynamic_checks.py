@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from swlasso._inference.dynamic_checks import DYNAMIC_CHECKS
 
 from swlasso import fit, fit_bayes, fit_dynamic, simulate
-from swlasso._analysis.dynamic_checks import DYNAMIC_CHECKS
 from swlasso._command.main import parser
 from swlasso._command.wording import as_flags
 

@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 import swlasso
 from swlasso import BayesResult, fit_bayes, plot, simulate
 from swlasso._command.main import main
-from swlasso._model.lifelike import HABITS
+from swlasso._model.dynamic_design import FEATURES
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
 TERMS = {"lags": 1, "factors": 2, "robust": True}
@@ -17,7 +17,7 @@ QUICK = {"sweeps": 40, "chains": 2}
 
 @pytest.fixture(scope="module")
 def truth():
-    habits = [habit for habit in HABITS if habit != "lagged links"]
+    habits = [habit for habit in FEATURES if habit != "lagged links"]
     return simulate(shape=(4, 4), times=300, lifelike=habits)
 
 

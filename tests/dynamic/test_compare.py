@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 from scipy import sparse
 
 from swlasso import compare, fit_dynamic, simulate
-from swlasso._analysis import held_out
+from swlasso._inference import held_out
 
 
 def test_the_true_map_beats_a_wrong_one():

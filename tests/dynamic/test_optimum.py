@@ -9,11 +9,11 @@ from swlasso._base.threads import Workers
 from swlasso._dynamic import links, steps
 from swlasso._dynamic.rounds import Rounds
 from swlasso._dynamic.terms import standardise
-from swlasso._model.dynamics import Choice
+from swlasso._model.tuning import Settings
 from swlasso._panel.options import PanelOptions
 from swlasso._panel.prepare import prepare
 
-CHOICE = Choice(lags=(1,), factors=0, period=0, price=1.2, start="breaks")
+CHOICE = Settings(lags=(1,), factors=0, season_length=0, threshold=1.2, start="breaks")
 
 
 def explored(panel, choice=CHOICE, given=None, bound=0.999):

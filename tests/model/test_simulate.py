@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from swlasso import fit, simulate
-from swlasso._analysis import measures as _measures
+from swlasso._inference import measures as _measures
 
 
 def test_the_papers_design():

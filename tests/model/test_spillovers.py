@@ -8,7 +8,7 @@ from scipy import stats
 
 from swlasso._base.threads import serial_blas
 from swlasso._model import spillovers
-from swlasso._model.dynamics import Choice, Dynamics, Process
+from swlasso._model.dynamics import Dynamics, Process, Specification
 
 LAGS = [(), (1,), (1, 2), (1, 4, 5)]
 
@@ -17,21 +17,17 @@ def made_up(lags, n=5, factors=2, own=0.3):
     """A process with every kind of term, and a W that is far from symmetric."""
     random, others = np.random.default_rng(0), 1 - np.eye(n)
     dynamics = Dynamics(
-        choice=Choice(lags, factors, 0, 2.0, "none"),
+        specification=Specification(lags, factors),
         own=random.uniform(0, own, (n, len(lags))) / max(len(lags), 1),
         lagged=random.normal(0, 0.2 / n, (n, n)) * others * bool(lags),
-        echo=0.0,
         mean_lags=random.normal(0, 0.05, (n, len(lags))),
         mixture=random.dirichlet(np.ones(n)),
-        before=np.zeros(n),
+        presample=np.zeros(n),
         season=np.zeros((n, 1)),
         loadings=random.normal(0.5, 0.5, (n, factors)),
         factors=np.zeros((factors, 1)),
         noise_sd=random.uniform(0.5, 2, n),
         volatility=np.ones(1),
-        evidence=np.zeros((n, n)),
-        lagged_evidence=np.zeros((n, n)),
-        converged=True,
     )
     return Process(random.uniform(0, 0.8 / n, (n, n)) * others, dynamics)
 
@@ -43,9 +39,9 @@ def multiplier(process):
 def companion(process):
     """The reduced form, stacked as a VAR(1)."""
     terms, n = process.dynamics, len(process.weights)
-    blocks = np.zeros((max(process.memory, 1), n, n))
+    blocks = np.zeros((max(process.lag_order, 1), n, n))
     blocks[0] += terms.lagged
-    for k, lag in enumerate(terms.choice.lags):
+    for k, lag in enumerate(terms.specification.lags):
         blocks[lag - 1] += np.diag(terms.own[:, k]) + np.outer(terms.mean_lags[:, k], terms.mixture)
     stacked = np.eye(n * len(blocks), k=-n)
     stacked[:n] = multiplier(process) @ np.hstack(blocks)
@@ -70,7 +66,9 @@ def surprise_covariance(process):
 def test_responses_are_the_powers_of_the_companion_matrix(lags):
     process = made_up(lags)
     expected = [each @ multiplier(process) for each in moving_average(process, 13)]
-    assert_allclose(list(spillovers.responses(process, np.eye(5), 12)), expected, atol=1e-12)
+    assert_allclose(
+        list(spillovers.impulse_responses(process, np.eye(5), 12)), expected, atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("lags", LAGS)
@@ -79,7 +77,7 @@ def test_a_response_is_the_gap_between_a_shocked_path_and_its_twin(lags):
     shocked = inputs.copy()
     shocked[3, 17] += 2.5
     gap = (process.path(shocked) - process.path(inputs))[:, 17:]
-    found = np.hstack(list(spillovers.responses(process, 2.5 * np.eye(5)[:, [3]], 12)))
+    found = np.hstack(list(spillovers.impulse_responses(process, 2.5 * np.eye(5)[:, [3]], 12)))
     assert_allclose(found, gap, atol=1e-12)
 
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swlasso import BreakSearch, PenaltySearch, Result, Simulation, fit, fit_bayes, stages
-from swlasso._analysis.measures import auc
 from swlasso._api.result import unlabelled
 from swlasso._breaks.segments import each_segment_means
+from swlasso._inference.measures import auc
 from tools.studies.designs import BAYES, SETTINGS, setting
 
 Row = dict[str, Any]

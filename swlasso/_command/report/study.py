@@ -17,6 +17,7 @@ from swlasso._command.report.geography import Geography
 from swlasso._command.request import Given, Request
 from swlasso._command.wording import as_flags
 from swlasso._model import spillovers
+from swlasso._model.estimate import DynamicEstimate
 from swlasso._panel.calendar import dates_of
 
 HORIZON = 10  # times ahead, for connectedness
@@ -98,7 +99,7 @@ class Study:
 
     def _refit(self, name: str, panel: pd.DataFrame) -> Reduced:
         request, estimate = self.request._replace(panel=panel), unlabelled(self.result).estimate
-        if estimate.posterior is not None and not estimate.posterior.converged:
+        if estimate.chains_disagree:
             # Nothing will be firm, so spending the whole budget again would be in vain.
             request = request._replace(options=request.options.settled(estimate))
         with warnings.catch_warnings(record=True) as caught:
@@ -128,9 +129,9 @@ class Study:
 
     def fired(self, question: str) -> list[str]:
         names = [x for x in self.checks.query("fired").index if question not in SPARED.get(x, ())]
-        if unlabelled(self.result).estimate.posterior is None or self.dynamic.converged:
-            return names
-        return [*names, "convergence"]
+        return (
+            [*names, "convergence"] if unlabelled(self.result).estimate.chains_disagree else names
+        )
 
     def judge(
         self, question: str, text: str, *, wide: bool, survives: Callable[[], bool] = lambda: True
@@ -152,7 +153,7 @@ class Study:
 def net_sent(result: Result) -> pd.Series:
     """Net connectedness by own shocks; for a fit with no dynamics, the net indirect impact."""
     fitted = unlabelled(result)
-    if fitted.estimate.dynamics is None:
+    if not isinstance(fitted.estimate, DynamicEstimate):
         multiplier = fitted.estimate.multiplier.matrix
         net = multiplier.sum(axis=0) - multiplier.sum(axis=1)
     else:

@@ -66,7 +66,7 @@ def _true_process(truth: Simulation, like: Dynamics) -> Process:
     assert drawn is not None
     dynamics = replace(
         like,
-        choice=like.choice._replace(lags=(1,)),
+        specification=like.specification._replace(lags=(1,)),
         own=drawn.own_lags[:, None],
         lagged=drawn.lagged_weights,
         mean_lags=np.zeros((len(drawn.own_lags), 1)),
@@ -103,7 +103,7 @@ def _intervals(seed: int) -> dict[str, float]:
     truth = dynamic_panel(seed)
     result = default_fit(truth.panel)
     replicates = bootstrap(result, seed=seed, workers=1)
-    process = _true_process(truth, unlabelled(result).estimate.process.dynamics)
+    process = _true_process(truth, unlabelled(result).estimate.dynamics)
     found = (
         _of_pairs(truth, replicates)
         | _of_spillovers(truth, replicates)

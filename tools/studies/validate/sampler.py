@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from swlasso import BayesResult, datasets, fit_bayes, simulate
-from swlasso._analysis.measures import auc
-from swlasso._model.lifelike import HABITS
+from swlasso._inference.measures import auc
+from swlasso._model.dynamic_design import FEATURES
 from tools.studies.replications import kept_sweeps
 from tools.studies.targets import Figure
 from tools.studies.validate.seeds import FIRST_SEED, PERIODS, repeat, scheme_of
@@ -53,7 +53,7 @@ def bayes_lifelike() -> Iterator[Figure]:
 
 
 def _dynamic_scores(seed: int) -> dict[str, Any]:
-    features = [feature for feature in HABITS if feature != "lagged links"]
+    features = [feature for feature in FEATURES if feature != "lagged links"]
     truth = simulate(scheme_of(seed), times=PERIODS, lifelike=features, seed=seed)
     result = _quiet_fit(truth.panel, **DYNAMIC, workers=1)
     run = {"scheme": scheme_of(seed), "converged": result.converged, "sweeps": kept_sweeps(result)}

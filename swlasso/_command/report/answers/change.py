@@ -1,12 +1,12 @@
 """Did the network change, and when?"""
 
 from swlasso import plot
-from swlasso._analysis.change import scan
 from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.network_change import NetworkChange, network_change
 from swlasso._api.result import Result, unlabelled
 from swlasso._command.report.document import Block, Claim, Table, counted, figure, words
 from swlasso._command.report.study import Study
+from swlasso._inference.change import scan
 
 LEVEL = 0.05
 FEW_DRAWS = 9  # for a reduced panel

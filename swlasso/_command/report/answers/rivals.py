@@ -5,11 +5,11 @@ from functools import cache
 import pandas as pd
 
 from swlasso import plot
-from swlasso._analysis.held_out import margin_90
 from swlasso._api.compare import ESTIMATED, NONE, compare
 from swlasso._api.result import Result
 from swlasso._command.report.document import Block, Claim, Table, figure, joined, words
 from swlasso._command.report.study import Study
+from swlasso._inference.held_out import margin_90
 
 CLEAR, WIDE = 0.05, 0.001  # p-values
 MOST_EMPTY = 0.45  # a little under the half that a fit refuses

@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 
 from swlasso import plot
-from swlasso._analysis.events import FEWEST, SHARE, find_events
 from swlasso._api.result import Result, unlabelled
 from swlasso._command.report.document import (
     Block,
@@ -18,6 +17,7 @@ from swlasso._command.report.document import (
     words,
 )
 from swlasso._command.report.study import NAMED, Study
+from swlasso._inference.common_breaks import FEWEST, SHARE, find_common_breaks
 
 NEAR = 2  # times between two dates that count as one
 RETURNS = 0.9  # the share of refits that must find a break, for a wide margin
@@ -79,7 +79,9 @@ def series(result: Result, breaks: pd.DataFrame) -> Block:
 def _event_holds(study: Study, time: object) -> bool:
     def found(fit: Result) -> bool:
         fitted = unlabelled(fit)
-        dates = [fitted.prepared.times[x.date] for x in find_events(fitted.estimate.terms.steps)]
+        dates = [
+            fitted.prepared.times[x.date] for x in find_common_breaks(fitted.estimate.terms.steps)
+        ]
         return any(study.apart(date, time) <= NEAR for date in dates)
 
     return study.survives(found)

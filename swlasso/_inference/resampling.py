@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,11 +11,11 @@ from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.jobs import run_jobs
 from swlasso._base.threads import serial_blas
 from swlasso._model.data import Data
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import DynamicEstimate, Estimate
 from swlasso._model.noise import correlations
 
 _Outcome = TypeVar("_Outcome")
-Refit = Callable[[Floats], tuple[Data, Estimate]]  # of n by T values, with the same options
+Refit = Callable[[Floats], tuple[Data, Any]]  # of n by T values, with the same options
 
 
 def run_in_batches(
@@ -68,11 +68,12 @@ def _taken_apart(
     A dynamic model's errors are shuffled without their volatility, which stays where it was.
     """
     terms = estimate.terms
-    if (dynamics := estimate.dynamics) is None:
+    if not isinstance(estimate, DynamicEstimate):
         kept = estimate.multiplier.apply(terms.local_means + terms.effects)
         return (data.values - kept) * data.observed, lambda noise: kept + noise
+    dynamics = estimate.dynamics
     kept, errors = terms.local_means + terms.expected, np.nan_to_num(terms.residuals)
-    errors[:, : estimate.process.memory] = 0.0  # these rest on a past that is unknown
+    errors[:, : estimate.process.lag_order] = 0.0  # these rest on a past that is unknown
     if keep_factors:
         kept += dynamics.loadings @ dynamics.factors
     else:
@@ -106,18 +107,20 @@ class Dependence(NamedTuple):
     row_sum: float
 
 
-def dependence(data: Data, estimate: Estimate) -> Dependence:
-    if estimate.dynamics is None:
-        statistic = _correlation_left(data, estimate)
-    else:
-        both_ways = (estimate.link_scores + estimate.link_scores.T) / 2
-        pairs = both_ways[np.triu_indices(len(both_ways), 1)]
-        statistic = np.sqrt(np.mean(pairs.clip(0) ** 2))
+def dependence(
+    statistic: Callable[[Data, Estimate], float], data: Data, estimate: Estimate
+) -> Dependence:
     row_sum = estimate.weights.sum(axis=1).mean()
-    return Dependence(float(statistic), int(estimate.linked.sum()), float(row_sum))
+    return Dependence(statistic(data, estimate), int(estimate.linked.sum()), float(row_sum))
 
 
-def _correlation_left(data: Data, estimate: Estimate) -> float:
+def positive_scores(data: Data, estimate: Estimate) -> float:
+    both_ways = (estimate.link_scores + estimate.link_scores.T) / 2
+    pairs = both_ways[np.triu_indices(len(both_ways), 1)]
+    return float(np.sqrt(np.mean(pairs.clip(0) ** 2)))
+
+
+def correlation_left(data: Data, estimate: Estimate) -> float:
     net = data.net(estimate.candidates)
     # Series that share a break are misdated alike, so the times around a break do not count.
     steps = np.pad(data.clear_steps(net, estimate.candidates)[0], ((0, 0), (2, 2)))

@@ -12,16 +12,16 @@ SHARE, FEWEST = 0.1, 3  # of the locations, that make an event
 CHANCE = 0.05  # that breaks on dates of their own make any event at all
 
 
-class Event(NamedTuple):
+class CommonBreak(NamedTuple):
     date: int
     rows: Ints
     sizes: Floats
 
 
-def find_events(steps: Floats) -> list[Event]:
+def find_common_breaks(steps: Floats) -> list[CommonBreak]:
     """Breaks within one time of a date count as on it. The largest event comes first."""
     (n, times), left = steps.shape, steps.copy()
-    events: list[Event] = []
+    events: list[CommonBreak] = []
     usual = 3 * np.count_nonzero(steps) / times
     while True:
         padded = np.pad(left, ((0, 0), (1, 1)))
@@ -31,7 +31,7 @@ def find_events(steps: Floats) -> list[Event]:
         if counts[date] < max(SHARE * n, FEWEST) or pdtrc(counts[date] - 1, usual) > CHANCE / times:
             return events
         rows = np.flatnonzero(near[:, date])
-        events.append(Event(date, rows, near[rows, date]))
+        events.append(CommonBreak(date, rows, near[rows, date]))
         left[:, max(date - 1, 0) : date + 2] = 0.0
 
 

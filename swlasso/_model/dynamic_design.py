@@ -7,7 +7,7 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._model.multiplier import Multiplier, spectral_radius
 
-HABITS = (
+FEATURES = (
     "scattered breaks",
     "own lags",
     "lagged links",

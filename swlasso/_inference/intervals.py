@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swlasso._analysis.discoveries import pair_scores
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.threads import serial_blas
+from swlasso._inference.discoveries import pair_scores
 from swlasso._model import spillovers
 from swlasso._model.dynamics import Process
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import PenalisedDynamic
 
 SOME_SOURCES = 25
 STUDENT_INFORMATION, NORMAL_INFORMATION = 1.25, 2.0  # of one value, on the log of its scale
@@ -26,17 +26,18 @@ Quantity = Callable[[Process], Floats]
 
 
 class Refitted(NamedTuple):
-    """What is kept of one refit: its process, and the row, date and size of each break."""
+    """Of one replicate: its process, its scores, and the row, date and size of each break."""
 
     process: Process
+    scores: Floats
     rows: Ints
     dates: Ints
     sizes: Floats
 
 
-def keep(_: Estimate, refit: Estimate) -> Refitted:
+def keep(_: PenalisedDynamic, refit: PenalisedDynamic) -> Refitted:
     rows, dates = np.nonzero(refit.terms.steps)
-    return Refitted(refit.process, rows, dates, refit.terms.steps[rows, dates])
+    return Refitted(refit.process, refit.scores, rows, dates, refit.terms.steps[rows, dates])
 
 
 def _to_logs(values: Floats) -> Floats:
@@ -78,8 +79,8 @@ class BreakMargins(NamedTuple):
 class Errors:
     """The `refits` stand to the `world` of their panels as the estimate does to the truth."""
 
-    estimate: Estimate
-    world: Estimate
+    estimate: PenalisedDynamic
+    world: PenalisedDynamic
     refits: list[Refitted]
     level: float
 
@@ -151,12 +152,14 @@ class Errors:
         A link that the fit has missed is in no drawn panel, so refits cannot show that error.
         Therefore no margin is less than the usual one, taken over shocks at many locations.
         """
-        sd = self.estimate.process.dynamics.noise_sd
+        sd = self.estimate.dynamics.noise_sd
         sources = [source, *range(0, len(sd), -(-len(sd) // SOME_SOURCES))]
 
         def paths(process: Process) -> Floats:
             shocks = np.diag(sd)[:, sources]
-            return np.array(list(spillovers.responses(process, shocks, steps))) / sd[:, None]
+            return (
+                np.array(list(spillovers.impulse_responses(process, shocks, steps))) / sd[:, None]
+            )
 
         tables = self._tables(paths, self._processes)
         margins = self._within(tables.refits - tables.world)
@@ -170,10 +173,10 @@ class Errors:
         One link's own refits understate its error where it lies near 0. So the errors are pooled
         over the pairs that each refit would list, in units of the two locations' noise.
         """
-        sd = self.estimate.process.dynamics.noise_sd
+        sd = self.estimate.dynamics.noise_sd
         unit, singles, sums = sd[:, None] / sd, [], []
         for each in self.refits:
-            listed = pair_scores(each.process.dynamics.evidence, allowed) >= least_score
+            listed = pair_scores(each.scores, allowed) >= least_score
             error = each.process.weights - self.world.weights
             singles.append((error / unit)[listed & allowed])
             sums.append(((error + error.T) / (unit + unit.T))[listed])
@@ -205,6 +208,6 @@ class Errors:
             # A break that is often lost was itself found by luck, and is likely overstated.
             margins.sizes[b] /= np.sqrt(margins.returns[b])
         # A missed break nearby adds an error that no refit shows. So none is surer than is usual.
-        sd = self.estimate.process.dynamics.noise_sd[rows]
+        sd = self.estimate.dynamics.noise_sd[rows]
         usual = np.median(margins.sizes / sd) if len(rows) else 0.0
         return margins._replace(sizes=np.maximum(margins.sizes, usual * sd))

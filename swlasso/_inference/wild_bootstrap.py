@@ -11,23 +11,23 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from swlasso._analysis.resampling import Refit, run_in_batches
 from swlasso._base.arrays import Floats
 from swlasso._base.threads import serial_blas
+from swlasso._inference.resampling import Refit, run_in_batches
 from swlasso._model.dynamics import Process
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import PenalisedDynamic
 
 _Outcome = TypeVar("_Outcome")
 BATCH = 4  # draws in one job
 
 
 @dataclass(frozen=True)
-class Redrawing(Generic[_Outcome]):
+class WildBootstrap(Generic[_Outcome]):
     """Draw panels from `world`. `measure` gets that truth, and each refit."""
 
-    world: Estimate
+    world: PenalisedDynamic
     refit: Refit
-    measure: Callable[[Estimate, Estimate], _Outcome]
+    measure: Callable[[PenalisedDynamic, PenalisedDynamic], _Outcome]
     stream: tuple[int, int]
 
     def run(
@@ -46,15 +46,15 @@ class Redrawing(Generic[_Outcome]):
         return outcomes
 
 
-def draw_panel(world: Estimate, random: np.random.Generator) -> Floats:
-    terms, dynamics = world.terms, world.process.dynamics
+def draw_panel(world: PenalisedDynamic, random: np.random.Generator) -> Floats:
+    terms, dynamics = world.terms, world.dynamics
     noise, factors = _unshrunk(world, random)
     noise *= random.choice([-1.0, 1.0], noise.shape)
     factors *= random.choice([-1.0, 1.0], factors.shape)
     return world.respond(terms.local_means + terms.expected + dynamics.loadings @ factors + noise)
 
 
-def _unshrunk(world: Estimate, random: np.random.Generator) -> tuple[Floats, Floats]:
+def _unshrunk(world: PenalisedDynamic, random: np.random.Generator) -> tuple[Floats, Floats]:
     """The residuals and the factors, at the size that they had before the fit shared them out.
 
     A factor's estimated value takes in some of the noise, and misses some of the factor.
@@ -66,26 +66,26 @@ def _unshrunk(world: Estimate, random: np.random.Generator) -> tuple[Floats, Flo
     leverage = np.einsum("ia,ab,ib->i", white, uncertainty, white)
     noise = residuals / np.sqrt(np.maximum(1 - leverage, 0.25))[:, None]
 
-    unknown = np.isnan(noise) | (np.arange(times) < process.memory)
+    unknown = np.isnan(noise) | (np.arange(times) < process.lag_order)
     normal = np.outer(dynamics.noise_sd, dynamics.volatility) * random.standard_normal(noise.shape)
     missed = np.linalg.cholesky(uncertainty) @ random.standard_normal(dynamics.factors.shape)
     return np.where(unknown, normal, noise), dynamics.factors + missed * dynamics.volatility
 
 
-def with_weights(estimate: Estimate, weights: Floats) -> Estimate:
+def with_weights(estimate: PenalisedDynamic, weights: Floats) -> PenalisedDynamic:
     """The same model with another W. Its panels lie at the same level as before."""
-    dynamics, change = estimate.process.dynamics, weights - estimate.weights
-    lagged = dynamics.lagged - dynamics.echo * change
-    shift = (1 - dynamics.echo) * change @ dynamics.before
+    dynamics, change = estimate.dynamics, weights - estimate.weights
+    lagged = dynamics.lagged - dynamics.phi * change
+    shift = (1 - dynamics.phi) * change @ dynamics.presample
     terms = estimate.terms._replace(local_means=estimate.terms.local_means - shift[:, None])
     return replace(
         estimate, weights=weights, terms=terms, dynamics=replace(dynamics, lagged=lagged)
     )
 
 
-def unshrunk_world(estimate: Estimate, refits: list[Process]) -> Estimate:
+def unshrunk_world(estimate: PenalisedDynamic, refits: list[Process]) -> PenalisedDynamic:
     """A truth whose fits look like the estimate: that less the bias which its own refits show."""
-    process, dynamics = estimate.process, estimate.process.dynamics
+    process, dynamics = estimate.process, estimate.dynamics
 
     def bias(read: Callable[[Process], Floats]) -> Floats:
         return np.mean([read(each) for each in refits], axis=0) - read(process)
@@ -101,19 +101,19 @@ def unshrunk_world(estimate: Estimate, refits: list[Process]) -> Estimate:
     return _damped(world, process.persistence())
 
 
-def _damped(world: Estimate, most: float) -> Estimate:
+def _damped(world: PenalisedDynamic, most: float) -> PenalisedDynamic:
     """Shrink the lags until the persistence is `most`: lag p by the p-th power of one factor."""
-    dynamics, root = world.process.dynamics, world.process.persistence()
+    dynamics, root = world.dynamics, world.process.persistence()
     if root <= most:
         return world
-    factors = (most / root) ** np.array(dynamics.choice.lags)
+    factors = (most / root) ** np.array(dynamics.specification.lags)
     damped = replace(
         dynamics,
         own=dynamics.own * factors,
         mean_lags=dynamics.mean_lags * factors,
         lagged=dynamics.lagged * most / root,
     )
-    pasts = [dynamics.before[:, None]] * len(factors)
+    pasts = [dynamics.presample[:, None]] * len(factors)
     lost = world.process.carried(pasts) - Process(world.weights, damped).carried(pasts)
     terms = world.terms._replace(local_means=world.terms.local_means + lost)
     return replace(world, terms=terms, dynamics=damped)

@@ -3,22 +3,23 @@
 Heavy tails, unequal and changing variances are part of that model, and so need no check.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
-from swlasso._analysis import diagnostics
-from swlasso._analysis.evidence import Evidence
-from swlasso._analysis.missed_season import missed_season
+from swlasso._base.advice import Message
 from swlasso._base.labels import listing, show
+from swlasso._checks import diagnostics
+from swlasso._checks.inspection import Inspection
+from swlasso._model.estimate import DynamicEstimate, PenalisedDynamic
 from swlasso._model.noise import unit_rows
-from swlasso._panel.findings import Finding, not_checked, passed
+from swlasso._panel.findings import Finding, not_checked, passed, use
 
 MOSTLY_TIED = 0.75  # the share of a location's cells with one value from which links are lost
 UNLIKE_UNITS = 10.0  # the ratio of two noise scales from which the bound on row sums misleads
 
+Dynamic = Inspection[DynamicEstimate]
 
-def _ties(e: Evidence) -> Finding:
+
+def ties(e: Dynamic) -> Finding:
     """Under heavy tails, the few cells that differ from the commonest value count as outliers."""
     data, names = e.prepared.data, e.prepared.locations
     rows = zip(data.values, data.observed, strict=True)
@@ -34,8 +35,8 @@ def _ties(e: Evidence) -> Finding:
     )
 
 
-def _unseen_past(e: Evidence) -> Finding:
-    observed, lags = e.prepared.data.observed, e.estimate.process.dynamics.choice.lags
+def unseen_past(e: Dynamic) -> Finding:
+    observed, lags = e.prepared.data.observed, e.estimate.dynamics.specification.lags
     if not lags:
         return passed("The fit has no lags.")
     share = (observed[:, lags[0] :] & observed[:, : -lags[0]]).sum() / observed.sum()
@@ -43,21 +44,21 @@ def _unseen_past(e: Evidence) -> Finding:
         bool(share < 0.2),
         f"For {share:.0%} of the cells, the value at lag {lags[0]} was seen too.",
         "The lags then rest on filled gaps alone, and distort the links.",
-        "leave out the empty times, or use lags=0",
+        Message("leave out the empty periods, or use {lags}", lags=0),
     )
 
 
-def _persistence(e: Evidence) -> Finding:
+def persistence(e: Dynamic) -> Finding:
     root = e.estimate.process.persistence()
     return Finding(
-        bool(root > 1 + 0.5 / e.times),
+        bool(root > 1 + 0.5 / e.periods),
         f"The slowest disturbance is multiplied by {root:.3f} from one time to the next.",
         "It grows for ever: forecasts run away, and shared trends may pose as links.",
         e.difference_step(),
     )
 
 
-def _steps_for_a_trend(e: Evidence) -> Finding:
+def steps_for_a_trend(e: Dynamic) -> Finding:
     steps = e.estimate.terms.steps
     ups, downs = (steps > 0).sum(axis=1), (steps < 0).sum(axis=1)
     stairs = np.abs(ups - downs) >= np.maximum(4, 0.7 * (ups + downs))
@@ -69,35 +70,35 @@ def _steps_for_a_trend(e: Evidence) -> Finding:
     )
 
 
-def _serial_correlation(e: Evidence) -> Finding:
-    value, lags = diagnostics.lag_one(e.noise), e.estimate.process.dynamics.choice.lags
-    bias = 6 / e.times if value < 0 else 0.0
-    more = next((count for count in (1, 2, 4) if count not in lags and 3 * count <= e.times), 0)
+def serial_correlation(e: Dynamic) -> Finding:
+    value, lags = diagnostics.lag_one(e.noise), e.estimate.dynamics.specification.lags
+    bias = 6 / e.periods if value < 0 else 0.0
+    more = next((count for count in (1, 2, 4) if count not in lags and 3 * count <= e.periods), 0)
     return Finding(
         bool(abs(value) > 0.15 + 3 / np.sqrt(e.seen.sum()) + bias),
         f"The residuals have a correlation of {value:.2f} from one time to the next.",
-        "The evidence for links is then overstated.",
-        f"use lags={sorted({*lags, *range(1, more + 1)})}" if more else "",
+        "The links' score statistics are then overstated.",
+        use(lags=sorted({*lags, *range(1, more + 1)})) if more else "",
     )
 
 
-def _common_factor(e: Evidence) -> Finding:
-    n, factors = len(e.noise), e.estimate.process.dynamics.choice.factors
+def common_factor(e: Dynamic) -> Finding:
+    n, factors = len(e.noise), e.estimate.dynamics.specification.factors
     if n <= 4:
         return not_checked("among 4 locations or fewer, a common factor looks just like links")
     unit = unit_rows(e.noise)
     largest = np.linalg.norm(unit, 2) ** 2
-    chance = (1 + np.sqrt(n / e.times)) ** 2  # the largest eigenvalue of pure noise
+    chance = (1 + np.sqrt(n / e.periods)) ** 2  # the largest eigenvalue of pure noise
     return Finding(
         bool(largest > 2 * chance and largest > 0.15 * n),
         f"One more factor would explain {largest / n:.0%} of the residuals' variance.",
         "The fit explains the rest of that factor by links.",
-        f"use factors={factors + 1}" if factors < min(n // 2, e.times // 5, 8) else "",
+        use(factors=factors + 1) if factors < min(n // 2, e.periods // 5, 8) else "",
     )
 
 
-def _units(e: Evidence) -> Finding:
-    sd, names = e.estimate.process.dynamics.error_sd, e.prepared.locations
+def units(e: Dynamic) -> Finding:
+    sd, names = e.estimate.dynamics.error_sd, e.prepared.locations
     ratio = sd.max() / sd.min()
     return Finding(
         bool(ratio > UNLIKE_UNITS and e.estimate.at_bound.any()),
@@ -108,34 +109,8 @@ def _units(e: Evidence) -> Finding:
     )
 
 
-def _rows_at_bound(e: Evidence) -> Finding:
-    """A few rows at the bound say that those locations all but copy others, as river gauges do."""
-    bound, names = e.estimate.at_bound, e.prepared.locations[e.estimate.at_bound]
-    return Finding(
-        bool(bound.mean() > 0.5),
-        f"The weights of {listing(names)} sum to the bound." if len(names) else "No row is at it.",
-        "Their size, and all impacts, then mean nothing.",
-        "use max_row_sum=0.999" if e.estimate.bound < 0.999 else "",
-    )
-
-
-def _convergence(e: Evidence) -> Finding:
-    dynamics = e.estimate.process.dynamics
-    if dynamics.converged:
+def convergence(e: Inspection[PenalisedDynamic]) -> Finding:
+    if e.estimate.converged:
         return passed("The weights had stopped moving.")
-    step = "use price=2.6" if dynamics.choice.price < 2.6 else ""
+    step = use(price=2.6) if e.estimate.settings.threshold < 2.6 else ""
     return Finding(True, "The weights were still moving.", "They are rough.", step)
-
-
-DYNAMIC_CHECKS: dict[str, Callable[[Evidence], Finding]] = {
-    "ties": _ties,
-    "gaps": _unseen_past,
-    "trend": _steps_for_a_trend,
-    "persistence": _persistence,
-    "seasonality": missed_season,
-    "serial correlation": _serial_correlation,
-    "common factor": _common_factor,
-    "unequal variances": _units,
-    "convergence": _convergence,
-    "rows at the bound": _rows_at_bound,
-}

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swlasso._analysis.evidence import standard_residuals
 from swlasso._base.arrays import Floats, Ints
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import DynamicEstimate
 
 TRIM = 0.15  # the share of the times at each end in which no change is sought
 MOST_DATES = 300
@@ -33,24 +32,24 @@ class Scan(NamedTuple):
         return int(self.dates[self.statistics.argmax()])
 
 
-def fewest_times(estimate: Estimate) -> int:
+def fewest_times(estimate: DynamicEstimate) -> int:
     """The first times have no past, and so no residual. Each side then needs a past of its own."""
-    return estimate.process.memory + 2 * (FEWEST_TIMES + estimate.process.memory)
+    return estimate.process.lag_order + 2 * (FEWEST_TIMES + estimate.process.lag_order)
 
 
-def candidate_dates(estimate: Estimate) -> Ints:
-    live = np.flatnonzero(standard_residuals(estimate)[1].any(axis=0))
-    margin = max(round(TRIM * len(live)), FEWEST_TIMES + estimate.process.memory)
+def candidate_dates(estimate: DynamicEstimate) -> Ints:
+    live = np.flatnonzero(estimate.standard_residuals()[1].any(axis=0))
+    margin = max(round(TRIM * len(live)), FEWEST_TIMES + estimate.process.lag_order)
     dates = live[margin : max(len(live) - margin + 1, 0)]
     return dates[:: max(-(-len(dates) // MOST_DATES), 1)]
 
 
-def scan(estimate: Estimate) -> Scan:
+def scan(estimate: DynamicEstimate) -> Scan:
     """A pair's z-score compares its mean product after a date with that before it.
 
-    Each side's products give their own variance, so a louder half does not look like a change.
+    Each side's products give their own variance, so heteroskedasticity is no change.
     """
-    noise, seen = standard_residuals(estimate)
+    noise, seen = estimate.standard_residuals()
     upper, dates = np.triu_indices(len(noise), 1), candidate_dates(estimate)
 
     def sums(span: slice) -> Floats:
@@ -78,7 +77,7 @@ def _rises(before: Floats, after: Floats) -> Floats:
     return np.where(both, rise / np.sqrt(1 / counts[0] + 1 / counts[1]), 0.0)
 
 
-def scan_of_refit(_: Estimate, refit: Estimate) -> tuple[float, Floats]:
+def scan_of_refit(_: DynamicEstimate, refit: DynamicEstimate) -> tuple[float, Floats]:
     """The statistic, and a sample of the sizes of the pairs' z-scores."""
     found = scan(refit)
     return found.statistic, np.abs(found.rises[:: max(len(found.rises) // 5000, 1)])

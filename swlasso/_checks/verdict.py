@@ -1,6 +1,7 @@
 """One sentence for a whole fit: can its links be used, and if not, what is the one next step?"""
 
-from swlasso._model.estimate import Estimate
+from swlasso._base.advice import Message, Remedy
+from swlasso._model.estimate import Estimate, PenalisedDynamic
 from swlasso._panel.findings import Finding
 
 HARMLESS_TO_LINKS = {"repeated covariates"}
@@ -13,31 +14,35 @@ def failed_for_links(findings: dict[str, Finding]) -> list[str]:
 def verdict(findings: dict[str, Finding], estimate: Estimate) -> str:
     """The findings come in the order in which their troubles are best cured."""
     failed = failed_for_links(findings)
-    curable = [name for name in failed if findings[name].step]
+    curable = [name for name in failed if findings[name].steps]
     answer = "these links" if estimate.linked.any() else "this finding of no links"
     if curable:
         first, *others = (findings[name] for name in curable)
         cures_several = first.dynamic_step and any(each.dynamic_step for each in others)
-        step = first.dynamic_step if cures_several else first.step
-        return f"Do not use {answer} yet, as the check for {curable[0]} failed: next, {step}."
+        step = first.dynamic_step if cures_several else first.steps[0]
+        template = "Do not use {} yet, as the check for {} failed: next, {}."
+        return Message(template, answer, curable[0], step)
     if failed:
         return (
             f"Do not rely on {answer}: the check for {failed[0]} failed and no option cures that, "
             "so this model does not suit the panel."
         )
-    if estimate.posterior is not None and not estimate.posterior.converged:
-        return f"Do not use {answer} yet, as the chains disagree: next, raise sweeps=."
+    if estimate.chains_disagree:
+        return Message("Do not use {} yet, as the chains disagree: next, raise {sweeps}.", answer)
     unchecked = sum(not each.checked for each in findings.values())
     caveat = f" ({unchecked} could not be made)" if unchecked else ""
     if not estimate.linked.any():
         return f"There are no links to use: the fit found none, and no check of it failed{caveat}."
-    is_priced = estimate.dynamics is not None and estimate.posterior is None
-    if is_priced:  # to predict well, not to be sure
-        return (
-            f"Use only the sure pairs: no check of this fit failed{caveat}, but many of its links "
-            "may be chance, so next, list those pairs with result.pairs_at(0.1)."
+    if isinstance(estimate, PenalisedDynamic):  # its threshold is set to predict, not to be sure
+        return Message(
+            "Use only the sure pairs: no check of this fit failed{}, but many of its links may be "
+            "chance, so next, list those pairs with {}.",
+            caveat,
+            Remedy({}, "result.pairs_at(0.1)", command="swlasso report"),
         )
-    return (
-        f"These links can be used, as no check of them failed{caveat}: next, see how many chance "
-        "alone gives, with swlasso.placebo(result)."
+    return Message(
+        "These links can be used, as no check of them failed{}: next, see how many chance alone "
+        "gives, with {}.",
+        caveat,
+        Remedy({"placebo": 199}, "swlasso.placebo(result)"),
     )

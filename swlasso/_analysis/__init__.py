@@ -1,1 +1,0 @@
-"""What can be said of any estimate: checks, impacts, and tests against chance."""

@@ -1,0 +1,1 @@
+"""The checks of a fit's assumptions, and the verdict that follows. `suites` lists them."""

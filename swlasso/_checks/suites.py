@@ -1,0 +1,103 @@
+"""Which checks each kind of estimate gets, in the order in which their troubles are best cured.
+
+A check fires when a departure is both beyond chance and large enough to matter. Its name is a
+released label of `Result.checks`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from swlasso._base.advice import Message, Remedy
+from swlasso._checks import dynamic, general, static
+from swlasso._checks.inspection import Inspection, static_residuals
+from swlasso._checks.missed_season import add_dummies, add_season, missed_season
+from swlasso._model.estimate import (
+    DynamicEstimate,
+    Estimate,
+    LassoEstimate,
+    PenalisedDynamic,
+    SampledDynamic,
+    SampledStatic,
+)
+from swlasso._panel.findings import USE_BAYES, Finding
+from swlasso._panel.prepare import Prepared
+from swlasso._panel.screens import screened
+
+Checks = dict[str, Callable[[Any], Finding]]
+
+_STATIC: Checks = {
+    "trend": static.trend,
+    "seasonality": static.seasonality,
+    "serial correlation": static.serial_correlation,
+    "common factor": static.common_factor,
+    "unequal variances": partial(
+        static.unequal_variances, tolerated=1.35, last_step=Message("use {}", USE_BAYES)
+    ),
+    "changing variance": general.changing_variance,
+    "heavy tails": general.heavy_tails,
+    "leads and lags": partial(
+        general.leads_and_lags,
+        harm="The model has links within one period only, so it misses these.",
+    ),
+    "choice of penalty": static.penalty,
+    "rows at the bound": general.rows_at_bound,
+}
+_DYNAMIC: Checks = {
+    "ties": dynamic.ties,
+    "gaps": dynamic.unseen_past,
+    "trend": dynamic.steps_for_a_trend,
+    "persistence": dynamic.persistence,
+    "seasonality": partial(missed_season, step=add_season),
+    "serial correlation": dynamic.serial_correlation,
+    "common factor": dynamic.common_factor,
+    "unequal variances": dynamic.units,
+    "convergence": dynamic.convergence,
+    # A few rows there say that those locations all but copy others, as river gauges do.
+    "rows at the bound": partial(general.rows_at_bound, tolerated=0.5),
+    "leads and lags": general.missed_lagged_links,
+}
+
+
+def _without(checks: Checks, name: str) -> Checks:
+    return {key: check for key, check in checks.items() if key != name}
+
+
+# The sampler gives each location a variance, and is misled only by different units.
+_SAMPLED_STATIC = _without(_STATIC, "choice of penalty") | {
+    "unequal variances": partial(static.unequal_variances, tolerated=5)
+}
+# The verdict speaks of its chains.
+_SAMPLED_DYNAMIC = _without(_DYNAMIC, "convergence") | {
+    "seasonality": partial(missed_season, step=add_dummies),
+    "leads and lags": partial(
+        general.leads_and_lags,
+        harm=Message("{} has no lagged links.", USE_BAYES),
+        least=general.STRONG_DELAY,
+    ),
+}
+_NORMAL_NOISE: Checks = {
+    "changing variance": partial(general.if_not_robust, check=general.changing_variance),
+    "heavy tails": partial(general.if_not_robust, check=general.heavy_tails),
+}
+_SUITES: dict[type[Estimate], Checks] = {
+    LassoEstimate: _STATIC,
+    SampledStatic: _SAMPLED_STATIC,
+    PenalisedDynamic: _DYNAMIC,
+    SampledDynamic: _SAMPLED_DYNAMIC,
+}
+
+
+def run_checks(
+    prepared: Prepared, estimate: Estimate, robust: bool, chosen_by: Remedy | None
+) -> dict[str, Finding]:
+    """The screens and then the checks, of a fit that is `robust` to heavy tails or not."""
+    checks = _SUITES[type(estimate)]
+    if isinstance(estimate, DynamicEstimate):
+        noise, seen = estimate.standard_residuals()
+        checks = checks if robust else checks | _NORMAL_NOISE
+    else:
+        noise, seen = static_residuals(prepared, estimate)
+    checks = checks | {"too few times": general.too_few_periods}
+    inspection = Inspection(prepared, estimate, noise, seen, chosen_by)
+    return screened(prepared, robust) | {name: check(inspection) for name, check in checks.items()}

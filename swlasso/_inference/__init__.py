@@ -1,0 +1,1 @@
+"""What follows from an estimate: impacts, tests, intervals, and its distance from a truth."""

@@ -1,0 +1,183 @@
+"""The parts that only some estimates have, each as it is written and as it is read back.
+
+The names of the tables, the order of their columns, and the manifest's keys are the format's.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from swlasso._base.arrays import Floats
+from swlasso._model.convergence import error_of_draws
+from swlasso._model.dynamics import Dynamics
+from swlasso._model.estimate import (
+    DynamicEstimate,
+    Estimate,
+    LassoEstimate,
+    PenalisedDynamic,
+    SampledDynamic,
+    SampledStatic,
+)
+from swlasso._model.posterior import Posterior
+from swlasso._model.tuning import PenaltyPath, Settings
+from swlasso._panel.prepare import Prepared
+from swlasso._store import layout
+
+Tables = dict[str, pd.DataFrame]
+Entries = dict[str, Any]
+Read = Callable[[str], Floats]  # a table's numbers, by its name
+
+#: The columns of scales.csv, which has a row for each location.
+SCALES = ("noise scale", "weight in the mean", "value before the first time")
+#: The keys of the manifest's entry "dynamics" for the fields of `Settings`, in order.
+SETTINGS = ("lags", "factors", "period", "price", "start", "news", "tracking")
+
+
+def _write_sampled_static(estimate: SampledStatic, prepared: Prepared) -> tuple[Tables, Entries]:
+    return _posterior_tables(estimate.posterior, prepared), {"sweeps": estimate.posterior.sweeps}
+
+
+def _write_lasso(estimate: LassoEstimate, _: Prepared) -> tuple[Tables, Entries]:
+    path = estimate.path
+    votes = None if path.votes is None else path.votes.tolist()
+    entries = {"penalty": path.chosen, "by_correlation": path.by_correlation, "votes": votes}
+    return {"path": layout.path_table(path)}, entries
+
+
+def _write_penalised(estimate: PenalisedDynamic, prepared: Prepared) -> tuple[Tables, Entries]:
+    tables = _dynamic_tables(estimate, estimate.lagged_scores, prepared)
+    return tables, _dynamic_entry(estimate, estimate.settings, estimate.converged)
+
+
+def _write_sampled_dynamic(estimate: SampledDynamic, prepared: Prepared) -> tuple[Tables, Entries]:
+    """The format has places for a penalised fit's threshold and scores. They are not read back."""
+    posterior, unused = (
+        estimate.posterior,
+        Settings(*estimate.dynamics.specification, 0.0, "breaks"),
+    )
+    tables = _posterior_tables(posterior, prepared)
+    tables |= _dynamic_tables(estimate, np.zeros_like(estimate.weights), prepared)
+    entries = _dynamic_entry(estimate, unused, posterior.converged)
+    return tables, entries | {"sweeps": posterior.sweeps}
+
+
+def _read_path(read: Read, manifest: Entries) -> dict[str, Any]:
+    penalties, criterion, row_sum = read("path").T
+    votes = None if manifest["votes"] is None else np.array(manifest["votes"])
+    chosen, by_correlation = manifest["penalty"], manifest["by_correlation"]
+    return {"path": PenaltyPath(chosen, penalties, criterion, row_sum, by_correlation, votes)}
+
+
+def effect_tables(estimate: Estimate, prepared: Prepared) -> Tables:
+    return {
+        "effects": prepared.by_time(estimate.terms.effects),
+        "coefficients": prepared.by_location(estimate.terms.slopes, prepared.covariate_names),
+    }
+
+
+def _dynamic_tables(estimate: DynamicEstimate, lagged_scores: Floats, prepared: Prepared) -> Tables:
+    d = estimate.dynamics
+    lags, factors = d.specification.lags, range(1, d.specification.factors + 1)
+    scales = np.column_stack([d.noise_sd, d.mixture, d.presample])
+    return effect_tables(estimate, prepared) | {
+        "evidence": prepared.by_link(estimate.link_scores),
+        "lagged_weights": prepared.by_link(d.lagged),
+        "lagged_evidence": prepared.by_link(lagged_scores),
+        "own_lags": prepared.by_location(d.own, lags),
+        "mean_lags": prepared.by_location(d.mean_lags, lags),
+        "season": prepared.by_location(d.season, range(d.season.shape[1])),
+        "loadings": prepared.by_location(d.loadings, factors),
+        "scales": prepared.by_location(scales, SCALES),
+        "factors": pd.DataFrame(d.factors.T, prepared.times, factors),
+        "volatility": pd.DataFrame({"volatility": d.volatility}, prepared.times),
+    }
+
+
+def _dynamic_entry(estimate: DynamicEstimate, settings: Settings, converged: bool) -> Entries:
+    entry = dict(zip(SETTINGS, settings, strict=True))
+    return {"dynamics": entry | {"converged": converged, "echo": estimate.dynamics.phi}}
+
+
+def _settings(entry: Entries) -> Settings:
+    lags, *others = (entry[key] for key in SETTINGS)
+    return Settings(tuple(lags), *others)
+
+
+def _read_penalised(read: Read, manifest: Entries) -> dict[str, Any]:
+    return {
+        "settings": _settings(manifest["dynamics"]),
+        "scores": read("evidence"),
+        "lagged_scores": read("lagged_evidence"),
+        "converged": manifest["dynamics"]["converged"],
+    }
+
+
+def read_dynamics(read: Read, entry: Entries) -> Dynamics:
+    noise_sd, mixture, presample = read("scales").T.copy()
+    return Dynamics(
+        specification=_settings(entry).specification,
+        own=read("own_lags"),
+        lagged=read("lagged_weights"),
+        mean_lags=read("mean_lags"),
+        mixture=mixture,
+        presample=presample,
+        season=read("season"),
+        loadings=read("loadings"),
+        factors=read("factors").T.copy(),
+        noise_sd=noise_sd,
+        volatility=read("volatility")[:, 0],
+        phi=entry["echo"],
+    )
+
+
+def _posterior_tables(posterior: Posterior, prepared: Prepared) -> Tables:
+    return {
+        "link_probability": prepared.by_link(posterior.link_probability),
+        "monte_carlo_error": prepared.by_link(posterior.link_error),
+        "pair_probability": prepared.by_link(posterior.pair_probability),
+        "break_probability": prepared.by_time(posterior.break_probability),
+        "noise_sd": prepared.by_location(posterior.noise_sd, [0]),
+        "draws": layout.draws_table(posterior.weights, posterior.steps, len(prepared.locations)),
+        "traces": pd.DataFrame({name: posterior.traces[name].ravel() for name in layout.TRACES}),
+    }
+
+
+def _read_posterior(read: Read, manifest: Entries) -> dict[str, Any]:
+    noise_sd, chains = read("noise_sd")[:, 0], manifest["estimator_options"]["chains"]
+    columns = zip(layout.TRACES, read("traces").T, strict=True)
+    traces = {name: trace.reshape(chains, -1) for name, trace in columns}
+    weights, steps = layout.split_draws(read("draws"), len(noise_sd))
+    if "monte_carlo_error.csv" in manifest["files"]:
+        link_error = read("monte_carlo_error")
+    else:  # versions 1 and 2
+        link_error = error_of_draws(weights, len(noise_sd), (chains, len(traces["links"][0])))
+    posterior = Posterior(
+        link_probability=read("link_probability"),
+        pair_probability=read("pair_probability"),
+        break_probability=read("break_probability").T.copy(),
+        noise_sd=noise_sd,
+        weights=weights,
+        steps=steps,
+        traces=traces,
+        sweeps=manifest["sweeps"],
+        link_error=link_error,
+    )
+    return {"posterior": posterior}
+
+
+#: By its type: an estimate's own tables, and its entries in the manifest.
+WRITERS: dict[type[Estimate], Callable[[Any, Prepared], tuple[Tables, Entries]]] = {
+    LassoEstimate: _write_lasso,
+    PenalisedDynamic: _write_penalised,
+    SampledStatic: _write_sampled_static,
+    SampledDynamic: _write_sampled_dynamic,
+}
+#: By the estimator's name and whether it has dynamics: the type, and the reader of its own fields.
+READERS: dict[tuple[str, bool], tuple[type[Estimate], Callable[[Read, Entries], Entries]]] = {
+    ("fit", False): (LassoEstimate, _read_path),
+    ("fit_dynamic", True): (PenalisedDynamic, _read_penalised),
+    ("fit_bayes", False): (SampledStatic, _read_posterior),
+    ("fit_bayes", True): (SampledDynamic, _read_posterior),
+}
