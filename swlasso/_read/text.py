@@ -130,9 +130,12 @@ def _blocks_of_lines(text: str, sep: str) -> Iterator[list[str]]:
 
 def _within_width(line: str, sep: str) -> str:
     """Cut off trailing separators beyond the widest table, and refuse cells there."""
-    if len(line) <= limits.MAX_FILE_COLUMNS or sep == " ":
+    if len(line) <= limits.MAX_FILE_COLUMNS:
         return line
     filled = line.rstrip(sep)
-    count = filled.count(sep) - filled.count('"') // 2  # a quoted label may hold one
+    marks = (
+        len(filled.split(None, _BLOCK)) if sep == " " else filled.count(sep)
+    )  # blanks come in runs
+    count = marks - filled.count('"') // 2  # a quoted label may hold one
     limits.check_extent(count, limits.MAX_FILE_COLUMNS, "columns")
     return line[: len(filled) + limits.MAX_FILE_COLUMNS]

@@ -98,3 +98,8 @@ def test_trailing_separators_cost_nothing(read):
     assert panel.shape == (200, 2) and peak < 30e6
     with pytest.raises(ValueError, match=r"limit of .* columns"):
         read("year,a,b" + "," * 200_000 + "c\n" + rows)
+
+
+def test_too_many_columns_between_blanks(read):
+    with pytest.raises(ValueError, match=r"limit of .* columns"):
+        read("2000" + "  1" * 110_000, sep=" ")

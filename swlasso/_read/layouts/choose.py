@@ -6,10 +6,12 @@ from swlasso._read.columns import dated_columns, is_mostly_distinct
 from swlasso._read.ditto import join_header_of_years
 from swlasso._read.layouts.down import find_dated_grid
 from swlasso._read.layouts.long import read_long
+from swlasso._read.layouts.tables import refuse_two_headers
 from swlasso._read.layouts.transposed import find_period_header, read_transposed
 from swlasso._read.layouts.wide import read_wide
 from swlasso._read.lines import TOP_LINES, is_header_of_names, numbers_columns
 from swlasso._read.numbers import is_number
+from swlasso._read.own_spelling import refuse_own_spelling
 from swlasso._read.reading import Reading
 from swlasso._read.records import Records
 from swlasso._read.refusal import refusal
@@ -23,15 +25,19 @@ def read_records(rows: list[Row], reading: Reading) -> Records:
         fault = f"no line is left for data: the last is {rows[-1].line}."
         raise ValueError(Message("With {header}, {}", fault, header=reading.header))
     rows = without_numbering(rows, reading)
+    refuse_own_spelling(rows, reading)
     if _may_run_across(reading):
         rows = join_header_of_years(rows, reading)
     header = transposed_header(rows, reading)
     if header is not None:
-        return read_transposed(rows, header, reading)
-    dated = find_dated_grid(rows, reading)
-    if _is_long(dated.periods, reading):
+        records = read_transposed(rows, header, reading)
+    elif _is_long((dated := find_dated_grid(rows, reading)).periods, reading):
         return read_long(dated, reading)
-    return read_wide(dated, reading)
+    else:
+        records = read_wide(dated, reading)
+    above = [row for row in rows[:TOP_LINES] if row.line < records.grid.rows[0].line]
+    refuse_two_headers(above, records.grid.names, records.columns, reading)
+    return records
 
 
 def without_numbering(rows: list[Row], reading: Reading) -> list[Row]:

@@ -1,17 +1,19 @@
-"""Several tables in one file: one above another, or side by side.
+"""Several tables in one file: one above another, side by side, or under two header rows.
 
 A header that comes again may only begin a new page. It begins a new table if it differs from the
 first, or if what follows it was there before.
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from swlasso._base.advice import Message, give, joined
+from swlasso._base.labels import listing
 from swlasso._read import columns, lines
 from swlasso._read.cells import Row
-from swlasso._read.grid import Grid
+from swlasso._read.grid import Grid, ignored_columns
 from swlasso._read.numbers import is_number
 from swlasso._read.periods import is_period
 from swlasso._read.reading import Reading, excerpt
@@ -20,6 +22,41 @@ from swlasso._read.spellings import is_year
 
 _TABLES_SHOWN = 8
 _FEWEST_PERIODS = 2  # in a further header
+
+
+def refuse_two_headers(
+    above: list[Row], names: list[str], values: list[int], reading: Reading
+) -> None:
+    """Names repeat, and another line tells them apart: `Close, Close, Open` over `A, B, A`."""
+    own = [names[k] for k in values]
+    headers = [row for row in above if [row.cell(k) for k in values] == own]
+    if len(set(own)) == len(own) or not headers:
+        return
+    for row in (row for row in reversed(above) if row.line not in reading.lines_used):
+        cells = [row.cell(k) for k in range(len(names))]
+        merged: list[str] = list(accumulate(cells, lambda left, text: text or left))
+        other = [merged[k] for k in values]
+        is_whole = len(row.cells) > values[-1] or min(Counter(other).values()) > 1
+        if is_whole and len(set(zip(own, other, strict=True))) == len(values):
+            left_out = ignored_columns(names, reading)
+            ways = [_one_header(headers[-1], other, values, left_out)]
+            if not is_period(own[0], reading.date_format):
+                ways.append(_one_header(row, own, values, left_out))
+            upper, lower = sorted([headers[-1], row])
+            raise refusal(
+                f"It has two header rows, line {upper.line} ({excerpt(upper)}) and line "
+                f"{lower.line} ({excerpt(lower)}), and a panel holds one variable.",
+                "Give {}.",
+                joined(ways, "; or "),
+            )
+
+
+def _one_header(header: Row, variables: list[str], values: list[int], left_out: set[int]) -> str:
+    """The options that keep the first of the variables, under this header."""
+    others = {k for k, name in zip(values, variables, strict=True) if name != variables[0]}
+    options = give(header=header.line, ignore=sorted(left_out | others))
+    headings = listing(filter(None, (header.cell(k) for k in values if k not in others)), 3)
+    return Message("{} for {!r} in {}", options, variables[0], headings)
 
 
 def end_of_table(rows: list[Row], header: int, others: list[int], reading: Reading) -> int:
