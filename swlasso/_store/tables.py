@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -34,7 +35,8 @@ def _numbers(values: Iterable[Any]) -> list[Any]:
 def from_csv(data: bytes, labelled: bool) -> Floats:
     """The numbers under the header, and to the right of the labels."""
     first = 1 if labelled else 0
-    rows = csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""))
+    text = re.sub('("[^"]*")+', '""', data.decode("utf-8-sig"))  # csv refuses a very long label
+    rows = csv.reader(io.StringIO(text, newline=""))
     width = len(next(rows)) - first
     cells = [[float(cell or "nan") for cell in row[first:]] for row in rows]
     return np.array(cells, dtype=float).reshape(len(cells), width)
