@@ -6,11 +6,15 @@ step that makes the new set count, so even a killed process leaves one whole res
 All of this happens under the folder's lock.
 """
 
+import errno
 import hashlib
 import json
+import os
 import shutil
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +25,8 @@ MANIFEST = "result.json"
 FORMAT = "swlasso result"
 EARLIER, WORK = ".swlasso-earlier", ".swlasso-work"
 INCOMING = "incoming.json"  # in EARLIER: the names of the files that are being put in place
+LEAST_ROOM = 2**16  # bytes: a disk with less room than a small result needs counts as full
+_FULL = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 
 def checksum(data: bytes) -> str:
@@ -52,11 +58,38 @@ def _own_files(folder: Path) -> list[str]:
     return [*intact, MANIFEST]
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Word a failure to write this file, or into this folder. A full disk names no file itself."""
+    try:
+        yield
+    except OSError as error:
+        if error.strerror is None:  # it is in our words already
+            raise
+        named = Path(error.filename2 or error.filename or path)
+        advice = "Free some space" if error.errno in _FULL else "Check the path"
+        if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+            advice = "Allow writing there, close any program that has the file open"
+        raise type(error)(
+            f"{named if named.parent == path else path} cannot be written: {error.strerror}. "
+            f"{advice}, or choose another folder."
+        ) from error
+
+
+def check_writable(file: Path) -> None:
+    """Refuse a file whose folder is read-only or whose disk is full. This makes no folder."""
+    with naming(file):
+        nearest = next(folder for folder in file.absolute().parents if folder.exists())
+        with tempfile.TemporaryFile(dir=nearest) as trial:
+            trial.write(os.urandom(LEAST_ROOM))
+
+
 def check_free(folder: Path, names: Iterable[str]) -> None:
     """Refuse now what `write_all` would refuse later, without making the folder."""
     _refuse_file(folder)
+    check_writable(folder / MANIFEST)
     if folder.exists():
-        with locked(folder):
+        with naming(folder), locked(folder):
             _replaceable_files(folder, names)
 
 
@@ -66,17 +99,13 @@ def write_all(folder: Path, files: Mapping[str, bytes], manifest: dict[str, Any]
     sums = {name: checksum(data) for name, data in files.items()}
     text = json.dumps({"format": FORMAT} | manifest | {"files": sums}, indent=1, allow_nan=False)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with locked(folder):
-            own = _replaceable_files(folder, files)
-            _replace(folder, own, {**files, MANIFEST: text.encode()})
-    except PermissionError as error:
-        denied = Path(error.filename2 or error.filename or folder)
-        what = denied.name if denied.suffix in (".csv", ".json") else "one of its files"
-        raise PermissionError(
-            f"Nothing was saved: {folder} is read-only, or {what} is open in another program, "
-            "such as Excel. Any earlier result is whole. Close the file, or choose another folder."
-        ) from error
+        with naming(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            with locked(folder):
+                own = _replaceable_files(folder, files)
+                _replace(folder, own, {**files, MANIFEST: text.encode()})
+    except OSError as error:
+        raise type(error)(f"{error} Nothing was saved, and any earlier result is whole.") from error
 
 
 def _refuse_file(folder: Path) -> None:
@@ -99,6 +128,7 @@ def _replaceable_files(folder: Path, names: Iterable[str]) -> list[str]:
     """Return the folder's own files, or refuse if writing `names` would overwrite any other."""
     _refuse_newer_format(folder)
     _roll_back(folder)
+    _sweep(folder)
     own = _own_files(folder)
     for name in (*names, MANIFEST):
         if name not in own and ((folder / name).exists() or (folder / name).is_symlink()):
@@ -110,14 +140,20 @@ def _replaceable_files(folder: Path, names: Iterable[str]) -> list[str]:
 
 
 def _replace(folder: Path, own: list[str], files: Mapping[str, bytes]) -> None:
-    work = folder / WORK
+    work = _new_work(folder)
     try:
-        shutil.rmtree(work, ignore_errors=True)
-        (work / "old").mkdir(parents=True)
+        for place in (work, work / "old"):
+            place.mkdir()
+            with suppress(OSError):  # whoever may write to the folder may clear these away
+                shutil.copymode(folder, place)
+                if os.name == "posix":
+                    os.chown(place, -1, folder.stat().st_gid)
         for name, data in files.items():
-            (work / name).write_bytes(data)
+            with naming(folder / name):
+                (work / name).write_bytes(data)
         for name in own:
-            shutil.copy2(folder / name, work / "old" / name)
+            with naming(folder / name):
+                shutil.copy2(folder / name, work / "old" / name)
         (work / "old" / INCOMING).write_text(json.dumps(list(files)))
         (work / "old").replace(folder / EARLIER)
         for name in set(own) - set(files):
@@ -128,6 +164,16 @@ def _replace(folder: Path, own: list[str], files: Mapping[str, bytes]) -> None:
     finally:
         with suppress(OSError):  # then EARLIER stays, for readers and for the next save
             _roll_back(folder)
+        _sweep(folder)
+
+
+def _new_work(folder: Path) -> Path:
+    """A fresh name, so that no save is stopped by what a killed one left and it cannot delete."""
+    return folder / f"{WORK}-{uuid.uuid4().hex[:8]}"
+
+
+def _sweep(folder: Path) -> None:
+    for work in folder.glob(f"{WORK}*"):
         shutil.rmtree(work, ignore_errors=True)
 
 
@@ -147,9 +193,7 @@ def _roll_back(folder: Path) -> None:
         if not _is_copy(folder / name, earlier / name):
             (folder / name).unlink(missing_ok=True)
             shutil.copy2(earlier / name, folder / name)
-    shutil.rmtree(folder / WORK, ignore_errors=True)
-    earlier.replace(folder / WORK)
-    shutil.rmtree(folder / WORK, ignore_errors=True)
+    earlier.replace(_new_work(folder))
 
 
 def _is_copy(path: Path, original: Path) -> bool:

@@ -17,7 +17,7 @@ def locked(folder: Path) -> Iterator[None]:
     """Wait for the folder's lock, and hold it."""
     from filelock import FileLock, Timeout
 
-    lock = FileLock(folder / LOCK)
+    lock = FileLock(folder / LOCK, mode=0o666)  # or else no other user could wait for it
     try:
         lock.acquire(timeout=LONGEST_WAIT)
     except Timeout:

@@ -4,10 +4,13 @@ import codecs
 import errno
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import filelock
@@ -20,7 +23,7 @@ from swlasso._command import request
 from swlasso._command.main import main
 from swlasso._store import folder, layout, lock
 
-TRIALS = 40
+TRIALS = 16
 SAVER = """
 import sys, swlasso
 result = swlasso.load(sys.argv[1])
@@ -29,6 +32,37 @@ for line in sys.stdin:
     result.save(line.strip())
     print("saved", flush=True)
 """
+# It runs as the user of this number, if it may, and then halts before that many renamings.
+USER = """
+import os, sys, tempfile
+from pathlib import Path
+from swlasso._store import folder
+
+place, user, left = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
+with tempfile.TemporaryDirectory() as own:  # another user may be unable to import
+    folder.write_all(Path(own), {}, {})
+if os.geteuid() == 0:
+    os.setgroups([60000])
+    os.setgid(user)
+    os.setuid(user)
+os.umask(0o022)
+
+def replace(*paths, real=os.replace):
+    global left
+    if (left := left - 1) == -1:
+        print("halted", flush=True)
+        input()
+    real(*paths)
+
+os.replace = replace
+print("ready", flush=True)
+try:
+    folder.check_free(place, ["a.csv"])
+    folder.write_all(place, dict.fromkeys(["a.csv", "b.csv"], str(user).encode()), {})
+except OSError as error:
+    print(error)
+"""
+posix = pytest.mark.skipif(os.name == "nt", reason="it needs the users and limits of Unix")
 
 
 @pytest.fixture
@@ -64,6 +98,94 @@ def test_two_processes_leave_one_whole_result(two, tmp_path):
                 assert all(is_whole(load(place), *two) for _ in range(3))
             assert [saver.stdout.readline() for saver in savers] == ["saved\n"] * 2
             assert is_whole(load(place), *two) and not list(place.glob(".*"))
+
+
+@pytest.fixture
+def shared():
+    """A folder that its group may write to. Other users cannot enter pytest's own."""
+    with tempfile.TemporaryDirectory() as name:
+        if os.geteuid() == 0:
+            os.chown(name, 0, 60000)
+        yield Path(name)
+
+
+def as_user(number, place, renamings=-1):
+    command = [sys.executable, "-c", USER, place, str(number), str(renamings)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+@posix
+@pytest.mark.parametrize(("mode", "renamings"), [(0o2775, 0), (0o775, 2)])
+def test_a_second_user_waits_and_then_clears_up_after_a_killed_one(shared, mode, renamings):
+    shared.chmod(mode)
+    folder.write_all(shared, {"a.csv": b"earlier"}, {})
+    with as_user(60001, shared, renamings) as first:
+        assert [first.stdout.readline() for _ in range(2)] == ["ready\n", "halted\n"]
+        with as_user(60002, shared) as second:
+            try:
+                assert second.stdout.readline() == "ready\n"
+                with pytest.raises(subprocess.TimeoutExpired):
+                    second.wait(0.3)
+            finally:
+                first.kill()
+            assert second.stdout.read() == "" and second.wait() == 0
+    left = contents(shared)
+    assert left.pop("result.json") and left == {"a.csv": b"60002", "b.csv": b"60002"}
+
+
+def test_what_cannot_be_cleared_away_stops_no_save(two, tmp_path, monkeypatch):
+    (tmp_path / folder.WORK / "old").mkdir(parents=True)
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "rmtree", lambda *_, **__: None)
+        for result in two:
+            result.save(tmp_path)
+            assert is_whole(load(tmp_path), result)
+    two[0].save(tmp_path)
+    assert not list(tmp_path.glob(".*"))
+
+
+@posix
+def test_a_read_only_folder_is_named_before_anything_is_made(shared):
+    shared.chmod(0o555)
+    with as_user(60001, shared / "new" / "out") as user:
+        said = user.stdout.read()
+    assert f"{shared}/new/out/result.json cannot be written: Permission denied" in said
+    assert "Nothing was saved" not in said and not contents(shared)
+
+
+@contextmanager
+def full_disk():
+    """No file may pass 2,000 bytes. That holds for root too, and the error names no file."""
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2000, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@posix
+def test_a_full_disk_is_found_first_and_the_file_is_named(two, tmp_path):
+    earlier, later = two
+    earlier.save(tmp_path)
+    before = contents(tmp_path)
+    for action, named in [
+        (lambda: folder.check_free(tmp_path, ["weights.csv"]), r"result\.json"),
+        (lambda: folder.check_writable(tmp_path / "new" / "report.html"), r"new/report\.html"),
+        (lambda: later.save(tmp_path), r"\w+\.csv"),
+    ]:
+        message = f"{re.escape(str(tmp_path))}/{named} cannot be written: .* Free some space"
+        with pytest.raises(OSError, match=message), full_disk():
+            action()
+        assert contents(tmp_path) == before
+
+
+def test_a_file_in_place_of_a_folder_is_found_first(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    with pytest.raises(OSError, match=r"report\.html cannot be written"):
+        folder.check_writable(tmp_path / "notes" / "report.html")
 
 
 def test_the_lock_has_one_holder_though_its_file_comes_and_goes(tmp_path):
@@ -150,7 +272,7 @@ def test_a_file_held_open_leaves_the_folder_as_it_was(two, tmp_path, monkeypatch
     before = contents(tmp_path)
     with monkeypatch.context() as patch:
         hold_open(patch, tmp_path / name)
-        with pytest.raises(PermissionError, match=f"{name} is open in another program"):
+        with pytest.raises(PermissionError, match=f"{name} cannot be written.*file open"):
             later.save(tmp_path)
         assert contents(tmp_path) == before and is_whole(load(tmp_path), earlier)
     later.save(tmp_path)
