@@ -27,10 +27,12 @@ def run_jobs(
     progress: bool | None,
 ) -> list[_Outcome]:
     """Return `work` of each task, in order. The kernels release the GIL, so threads serve."""
-    from joblib import Parallel, delayed
+    from joblib.parallel import Parallel, delayed, get_active_backend
 
     outcomes = []
-    parallel = Parallel(job_count(workers), prefer="threads", return_as="generator")
+    streams = get_active_backend(prefer="threads")[0].supports_return_generator
+    return_as = "generator" if streams else "list"  # as the multiprocessing back end needs
+    parallel = Parallel(job_count(workers), prefer="threads", return_as=return_as)
     with reporter(progress) as report:
         for outcome in parallel(delayed(work)(task) for task in tasks):
             outcomes.append(outcome)

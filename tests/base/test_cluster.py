@@ -1,4 +1,4 @@
-"""A real Dask cluster on loopback gives a serial run's numbers, even if a worker dies."""
+"""Other processes give a serial run's numbers: even a Dask cluster in which a worker dies."""
 
 import os
 import signal
@@ -36,7 +36,7 @@ def worker_process(address, folder):
 def client(tmp_path_factory):
     """Each test has new workers, because Dask does not always bring a killed one back."""
     with (
-        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
         worker_process(cluster.scheduler_address, tmp_path_factory.mktemp("worker")),
         worker_process(cluster.scheduler_address, tmp_path_factory.mktemp("worker")),
         Client(cluster) as client,
@@ -76,6 +76,28 @@ def test_the_cluster_gives_the_serial_numbers_despite_a_killed_worker(
     with joblib.parallel_config(backend="dask"):
         assert_frame_equal(run(None), serial, check_exact=True)
     assert killed and killed[0] not in client.cluster.scheduler.workers
+
+
+@pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
+def test_the_multiprocessing_back_end_gives_the_serial_numbers(panel, result):
+    """It returns no generator, and pickles no closure."""
+    dynamic = swlasso.fit_dynamic(panel.iloc[:, :4], lags=1, factors=0, season=None)
+
+    def answers(workers):
+        change = swlasso.network_change(dynamic, draws=19, workers=workers)
+        return [
+            swlasso.placebo(result, draws=20, workers=workers).draws,
+            swlasso.placebo(dynamic, draws=19, workers=workers).draws,
+            swlasso.stability(result, draws=20, workers=workers),
+            swlasso.bootstrap(dynamic, draws=9, workers=workers).connectedness(),
+            swlasso.fit_bayes(result.panel, chains=2, sweeps=40, workers=workers).weights,
+            change.statistics.to_frame() / change.threshold,
+        ]
+
+    serial = answers(1)
+    with joblib.parallel_config(backend="multiprocessing"):
+        for found, expected in zip(answers(2), serial, strict=True):
+            assert_frame_equal(found, expected, check_exact=True)
 
 
 def test_the_cluster_gives_the_serial_pairs_intervals_and_test_of_a_change(client, panel):
