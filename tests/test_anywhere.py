@@ -4,12 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from functools import partial
 from pathlib import Path
 
 import joblib
 import numba
 import pytest
+from packaging.requirements import Requirement
 
 from swlasso._base import threads
 from swlasso._command.main import main
@@ -89,10 +91,32 @@ def test_threads_follow_the_containers_quota_unless_asked_for(monkeypatch):
     assert threads.default_threads() == 64
 
 
-@pytest.mark.parametrize("version", [(3, 10, 4), (3, 14, 0)])
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "package", "release", "is_taken"),
+    [
+        ("darwin", "x86_64", "3.13", "numba", "0.63", False),
+        ("darwin", "x86_64", "3.13", "numba", "0.62", True),
+        ("darwin", "arm64", "3.13", "numba", "0.63", True),
+        ("linux", "x86_64", "3.13", "python-glmnet", "2.6.1", True),
+        ("linux", "x86_64", "3.14", "python-glmnet", "2.6.1", False),
+    ],
+)
+def test_pip_is_asked_for_no_release_that_lacks_a_wheel(
+    system, machine, python, package, release, is_taken
+):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    listed = map(
+        Requirement, project["dependencies"] + project["optional-dependencies"]["reference"]
+    )
+    where = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    asked = [x for x in listed if x.name == package and (not x.marker or x.marker.evaluate(where))]
+    assert (bool(asked) and all(release in x.specifier for x in asked)) == is_taken
+
+
+@pytest.mark.parametrize("version", [(3, 10, 4), (3, 15, 0)])
 def test_the_wrong_python_is_refused_before_anything_is_made(version, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["install.py", "--venv", str(tmp_path / "venv")])
-    with monkeypatch.context() as patch, pytest.raises(SystemExit, match=r"3\.11 to 3\.13"):
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match=r"3\.11 to 3\.1[34]"):
         patch.setattr(sys, "version_info", version)
         install.main()
     assert not list(tmp_path.iterdir())

@@ -5,12 +5,14 @@ It runs before anything is installed, and on any Python 3, so it imports nothing
 
 import argparse
 import os
+import platform
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-OLDEST, NEWEST = (3, 11), (3, 13)
+INTEL_MAC = sys.platform == "darwin" and platform.machine() == "x86_64"
+OLDEST, NEWEST = (3, 11), (3, 13) if INTEL_MAC else (3, 14)  # numba has no later wheel there
 GLMNET = "python-glmnet==2.6.1"
 
 
@@ -25,8 +27,9 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "venv", str(asked.venv)], check=True)
     install = [str(python.absolute()), "-m", "pip", "install", "-q"]
     subprocess.run([*install, "-r", "requirements.txt", "-e", "."], cwd=ROOT, check=True)
-    if asked.glmnet and subprocess.call([*install, "--only-binary", ":all:", GLMNET]):
-        print("glmnet cannot be installed here, so the comparisons with it will be skipped.")
+    wheel = [*install, "--only-binary", ":all:", GLMNET]
+    if asked.glmnet and subprocess.run(wheel, capture_output=True, check=False).returncode:
+        print("glmnet has no wheel that installs here, so the comparisons with it will be skipped.")
 
 
 def check_python() -> None:

@@ -17,7 +17,6 @@ CONSTRAINTS = [
     f"pyproj<3.7; {ARM_MAC} and python_version < '3.13'",  # later wheels need macOS 14
     f"argon2-cffi-bindings<26; {INTEL_MAC}",  # later releases of these have no wheels there
     f"nbconvert<7.18; {INTEL_MAC}",
-    f"numba<0.63; {INTEL_MAC}",
     f"scs<3.2.9; {INTEL_MAC}",
 ]
 PLATFORMS = {
@@ -27,7 +26,7 @@ PLATFORMS = {
     "Linux": "x86_64-manylinux_2_28",
     "ARM Linux": "aarch64-manylinux_2_28",
 }
-PYTHONS = ("3.11", "3.12", "3.13")
+PYTHONS = ("3.11", "3.12", "3.13", "3.14")
 
 
 def lock() -> None:
@@ -46,7 +45,9 @@ def portable() -> None:
     failed = False
     for name, platform in PLATFORMS.items():
         for python in PYTHONS:
-            macos = "14.0" if (name, python) == ("ARM Mac", "3.13") else "13.0"  # for pyproj
+            if (name, python) == ("Intel Mac", "3.14"):  # numba has no wheel, as install.py says
+                continue
+            macos = "14.0" if name == "ARM Mac" and python >= "3.13" else "13.0"  # for pyproj
             target = ["--python-platform", platform, "--python-version", python]
             command = [*UV, "pip", "compile", "-q", "requirements.txt", "--only-binary", ":all:"]
             done = subprocess.run(
