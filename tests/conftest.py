@@ -1,3 +1,5 @@
+import importlib
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -64,8 +66,8 @@ def unemployment():
 @pytest.fixture(scope="session")
 def glmnet():
     """The reference's stage 1."""
-    reason = "glmnet has no wheel for this machine"
-    return pytest.importorskip("swlasso._lasso.reference.glmnet_search", reason=reason)
+    pytest.importorskip("glmnet", reason="glmnet has no wheel for this machine")
+    return importlib.import_module("swlasso._lasso.reference.glmnet_search")
 
 
 @pytest.fixture(autouse=True)

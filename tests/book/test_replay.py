@@ -1,5 +1,7 @@
 """Another seed passes for the stored run of the sampler, and a broken sampler does not."""
 
+from collections import Counter
+
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -74,6 +76,20 @@ def test_a_shift_of_one_posterior_sd_fails(runs):
     other["convergence"][row, 0] += other["convergence"][row, 1]
     faults = [each.name for each in monte_carlo.differences(other, one) if not each.is_chance]
     assert faults == ["breaks"]
+
+
+def test_chains_that_stick_cannot_hide_in_their_own_error(stored, monkeypatch):
+    """Each chain's links move in its first ten sweeps only."""
+    scan, moved = sweep.scan_links, Counter()
+
+    def stuck(network, pairs, steering, *others):
+        moved[id(network.weights)] += 1
+        scans = steering.scans * (moved[id(network.weights)] <= 10)
+        return scan(network, pairs, steering._replace(scans=scans), *others)
+
+    monkeypatch.setattr(sweep, "scan_links", stuck)
+    with pytest.raises(AssertionError, match="mixes worse"):
+        chapter(stored[0], 1)
 
 
 def test_an_interval_at_the_wrong_level_fails(runs):

@@ -14,6 +14,7 @@ from scipy import stats
 
 from swlasso._base.arrays import Floats
 from swlasso._model.convergence import BATCHES, SINGLE_WEIGHTS, error_of_batches
+from swlasso._model.estimate import Sampled
 from swlasso._model.posterior import Posterior
 
 # For one comparison. The book makes about 200, so a sound sampler fails on one machine in 500.
@@ -37,7 +38,7 @@ class Difference(NamedTuple):
     @property
     def limit(self) -> float:
         """In standard errors. It is the root of Fisher's F, since the error is itself estimated."""
-        freedom = sum(np.clip(each, 2, MOST_BATCHES) - 1 for each in self.draws)
+        freedom = sum(map(_freedom, self.draws))
         return float(np.sqrt(stats.f.isf(FALSE_ALARM, self.directions, self.directions * freedom)))
 
     @property
@@ -51,7 +52,7 @@ class Difference(NamedTuple):
         )
 
 
-def summarise(estimate: Any) -> dict[str, Any]:
+def summarise(estimate: Sampled) -> dict[str, Any]:
     """A run without its draws."""
     posterior = estimate.posterior
     return {
@@ -119,6 +120,14 @@ def differences(one: Summary, other: Summary) -> Iterator[Difference]:
         yield Difference(name, size, np.hypot(*errors), draws, directions.min())
 
 
+def mixes_as_well(fresh: Summary, stored: Summary) -> bool:
+    """Or a sampler that sticks would pass, by the width of its own error. It is an F test."""
+    share = min(1.0, fresh["sweeps"] / stored["sweeps"])
+    freedom = _freedom(share * fewest_draws(stored))
+    limit = np.sqrt(stats.f.isf(FALSE_ALARM, freedom, freedom) / share)
+    return bool((fresh["errors"][:, 0] <= limit * stored["errors"][:, 0]).all())
+
+
 def interval_difference(
     one: Floats, other: Floats, tail: float, draws: tuple[float, float]
 ) -> Difference:
@@ -132,6 +141,11 @@ def interval_difference(
 def fewest_draws(run: Summary) -> float:
     """The effective sample size of the slowest quantity that depends on the links or the breaks."""
     return float(run["convergence"][np.isin(run["quantities"], OF_TABLES), -1].min())
+
+
+def _freedom(draws: float) -> float:
+    """The degrees of freedom of a run's error, given its effective sample size."""
+    return float(np.clip(draws, 2, MOST_BATCHES) - 1)
 
 
 def _error(sds: Any, draws: Any) -> float:

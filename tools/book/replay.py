@@ -22,6 +22,7 @@ from swlasso._base.arrays import Floats
 from swlasso._bayes.caps import Cap, caps_reached
 from swlasso._bayes.pooling import pool_chains
 from swlasso._model.convergence import Diagnosis
+from swlasso._model.estimate import Sampled
 from swlasso._model.posterior import Posterior
 from tools.book import monte_carlo
 
@@ -45,13 +46,16 @@ class Replay:
         stack.enter_context(patch("swlasso._bayes.estimator.pool_chains", self.estimate))
         stack.enter_context(patch("swlasso._bayes.estimator.caps_reached", self.caps))
         stack.enter_context(patch.object(Posterior, "tails", lambda *given: self.tails(*given)))
+        if not self.renews:  # a run that would go on until it converges stops at 1,200 sweeps
+            stack.enter_context(patch("swlasso._bayes.schedule.BUDGET_SECONDS", 0.0))
         return stack
 
-    def estimate(self, *given: Any) -> Any:
-        estimate: Any = pool_chains(*given)
+    def estimate(self, *given: Any) -> Sampled:
+        estimate = pool_chains(*given)
         fresh = monte_carlo.summarise(estimate)
         stored = self._stored(fresh)
         assert list(fresh["quantities"]) == list(stored["quantities"]), "run `make notebooks`"
+        assert monte_carlo.mixes_as_well(fresh, stored), "the sampler mixes worse than it did"
         _require_chance(monte_carlo.differences(_rounded(fresh), stored))
 
         tables = ("link_probability", "link_error", "pair_probability", "break_probability")
