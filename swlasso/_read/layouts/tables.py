@@ -7,7 +7,7 @@ first, or if what follows it was there before.
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from swlasso._base.advice import Message, give, joined
 from swlasso._base.labels import listing
@@ -33,9 +33,7 @@ def refuse_two_headers(
     if len(set(own)) == len(own) or not headers:
         return
     for row in (row for row in reversed(above) if row.line not in reading.lines_used):
-        cells = [row.cell(k) for k in range(len(names))]
-        merged: list[str] = list(accumulate(cells, lambda left, text: text or left))
-        other = [merged[k] for k in values]
+        other = _merged(row, values)
         is_whole = len(row.cells) > values[-1] or min(Counter(other).values()) > 1
         if is_whole and len(set(zip(own, other, strict=True))) == len(values):
             left_out = ignored_columns(names, reading)
@@ -49,6 +47,14 @@ def refuse_two_headers(
                 "Give {}.",
                 joined(ways, "; or "),
             )
+
+
+def _merged(row: Row, wanted: list[int]) -> list[str]:
+    """The cells in these columns, where an empty one is merged with the one to its left."""
+    cells = [row.cell(0)]
+    for k in range(1, wanted[-1] + 1):
+        cells.append(row.cell(k) or cells[-1])
+    return [cells[k] for k in wanted]
 
 
 def _one_header(header: Row, variables: list[str], values: list[int], left_out: set[int]) -> str:
