@@ -23,8 +23,7 @@ def offline(monkeypatch):
         raise ConnectionError
 
     monkeypatch.delenv("SWLASSO_DATA", raising=False)
-    monkeypatch.setattr(pooch, "retrieve", refuse)
-    monkeypatch.setattr("swlasso._base.fetching.PAUSES", (0.0,))
+    monkeypatch.setattr(pooch.Pooch, "fetch", refuse)
 
 
 @pytest.fixture

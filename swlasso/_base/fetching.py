@@ -1,11 +1,10 @@
 """Find a data set's file: in the user's folders, then in their cache, and then by download."""
 
 import os
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
-PAUSES = (0.0, 0.5, 1.5)  # seconds before each attempt to download
+ATTEMPTS = 3  # to download a file
 
 
 @dataclass(frozen=True)
@@ -18,46 +17,33 @@ class DataFile:
 
 
 def fetch(file: DataFile) -> Path:
-    """Return the path of a copy that has the right checksum."""
-    return _own_copy(file) or _cached_copy(file)
+    """Return the path of a copy that has the right checksum.
 
-
-def _own_folders() -> list[Path]:
-    """SWLASSO_DATA lists folders as PATH does."""
-    listed = os.environ.get("SWLASSO_DATA", "").split(os.pathsep)
-    return [Path(folder).expanduser() for folder in listed if folder]
-
-
-def _own_copy(file: DataFile) -> Path | None:
+    pooch downloads only if the cache has no whole copy, and keeps no faulty one.
+    """
     import pooch
 
-    copies = [folder / file.name for folder in _own_folders() if (folder / file.name).is_file()]
+    listed = os.environ.get("SWLASSO_DATA", "").split(os.pathsep)
+    folders = [Path(folder).expanduser() for folder in listed if folder]
+    copies = [folder / file.name for folder in folders if (folder / file.name).is_file()]
     for copy in copies:
         if pooch.file_hash(str(copy)) == file.sha256:
             return copy
     if copies:
         raise ValueError(f"{copies[0]} is damaged or another file. Replace it from {file.url}.")
-    return None
 
-
-def _cached_copy(file: DataFile) -> Path:
-    """pooch downloads only if the cache has no whole copy, and keeps no faulty one."""
-    import pooch
-
-    cache = pooch.os_cache("swlasso")
+    sums, urls = {file.name: file.sha256}, {file.name: file.url}
+    cache = pooch.Pooch(pooch.os_cache("swlasso"), "", sums, urls, retry_if_failed=ATTEMPTS - 1)
     whole = pooch.HTTPDownloader(stream=False)  # a refused stream would keep its connection open
-    for pause in PAUSES:
-        time.sleep(pause)
-        try:
-            return Path(pooch.retrieve(file.url, file.sha256, file.name, cache, downloader=whole))
-        except (OSError, ValueError) as error:
-            failure = error
-    places = ", ".join(map(str, [*_own_folders(), cache]))
-    raise FileNotFoundError(
-        f"{file.name} was not found in {places}, and {len(PAUSES)} attempts to download it "
-        f"failed: {_cause(failure)}. Try again later; or save {file.url} in a folder, and name "
-        "that folder in the environment variable SWLASSO_DATA."
-    ) from failure
+    try:
+        return Path(cache.fetch(file.name, downloader=whole))
+    except (OSError, ValueError) as error:
+        places = ", ".join(map(str, [*folders, cache.path]))
+        raise FileNotFoundError(
+            f"{file.name} was not found in {places}, and {ATTEMPTS} attempts to download it "
+            f"failed: {_cause(error)}. Try again later; or save {file.url} in a folder, and name "
+            "that folder in the environment variable SWLASSO_DATA."
+        ) from error
 
 
 def _cause(error: Exception) -> str:

@@ -63,3 +63,18 @@ def refuse_cells(
 def position(locations: pd.Index, location: Hashable) -> int:
     """Return where one location stands in the panel."""
     return int(positions(locations, pd.Index([location]), "The panel", "location")[0])
+
+
+def rows_of_map(areas: Any, label: str | None, locations: pd.Index) -> Ints:
+    """Each location's row of a GeoDataFrame, by its column `label` or else by its index."""
+    if not hasattr(areas, "geometry"):
+        raise ValueError(f"areas must be a GeoDataFrame; got {type(areas).__name__}.")
+    columns = list(getattr(areas, "columns", []))
+    if label is not None and label not in columns:
+        raise ValueError(f"The map has no column {label!r}; it has {columns}.")
+    names = areas.index if label is None else pd.Index(areas[label])
+    rows = positions(names, locations, "The map", "location")
+    for location, shape in zip(locations, areas.geometry.iloc[rows], strict=True):
+        if shape is None or shape.is_empty:
+            raise ValueError(f"The map has no shape for location {show(location)}.")
+    return rows

@@ -190,11 +190,8 @@ def _roll_back(folder: Path) -> None:
     for name in incoming - old:
         (folder / name).unlink(missing_ok=True)
     for name in old:
-        if not _is_copy(folder / name, earlier / name):
-            (folder / name).unlink(missing_ok=True)
-            shutil.copy2(earlier / name, folder / name)
+        path = folder / name
+        if not path.is_file() or path.read_bytes() != (earlier / name).read_bytes():
+            path.unlink(missing_ok=True)
+            shutil.copy2(earlier / name, path)
     earlier.replace(_new_work(folder))
-
-
-def _is_copy(path: Path, original: Path) -> bool:
-    return path.is_file() and path.read_bytes() == original.read_bytes()

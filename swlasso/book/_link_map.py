@@ -9,7 +9,7 @@ import pandas as pd
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.arrays import Floats
 from swlasso._base.colours import COLOURS
-from swlasso._base.labels import position, positions, show
+from swlasso._base.labels import position, rows_of_map, show
 from swlasso.book import _svg as svg
 from swlasso.book._interactive import Control, Figure, Frame, Panel
 from swlasso.book._outlines import Projection
@@ -43,8 +43,8 @@ def link_map(
         The column of `areas` that holds the labels; by default, its index.
     """
     prepared, estimate = unlabelled(result).prepared, unlabelled(result).estimate
-    rows = _rows(areas, label, prepared.locations)
-    names, times = _as_text(prepared.locations), _as_text(prepared.times)
+    rows = rows_of_map(areas, label, prepared.locations)
+    names, periods = _as_text(prepared.locations), _as_text(prepared.times)
     weights = estimate.weights * estimate.linked
     if start is None:
         first = int(np.argmax(estimate.linked.sum(axis=0) + estimate.linked.sum(axis=1)))
@@ -67,7 +67,7 @@ def link_map(
         note = [
             f"{name} follows: {_strongest(weights[i], names)}.",
             f"It is followed by: {_strongest(weights[:, i], names)}.",
-            f"Its breaks: {_listed([f'{times[t]} ({terms.steps[i, t]:+.3g})' for t in breaks])}.",
+            f"Its breaks: {_listed([f'{periods[t]} ({terms.steps[i, t]:+.3g})' for t in breaks])}.",
         ]
         on_map = svg.stroke(outlines[i], svg.INK, name="chosen") + svg.tag(
             "g", _arrows(weights, i, centres), class_="links", fill=colour, stroke=colour
@@ -75,7 +75,7 @@ def link_map(
         series = _series(data[i], local[i], overall[i], breaks.tolist())
         frames.append(Frame("\n".join(note), [on_map, series]))
 
-    panels = [_map_panel(outlines, names, spare), _series_panel(times, np.any(terms.expected))]
+    panels = [_map_panel(outlines, names, spare), _series_panel(periods, np.any(terms.expected))]
     Figure(
         "map",
         "A map on which a click shows an area's links and breaks",
@@ -84,21 +84,6 @@ def link_map(
         [frames],
         places=Control("Area", names, first),
     ).show()
-
-
-def _rows(areas: Any, label: str | None, locations: pd.Index) -> Any:
-    """Each location's row of the map."""
-    if not hasattr(areas, "geometry"):
-        raise ValueError(f"areas must be a GeoDataFrame; got {type(areas).__name__}.")
-    columns = list(getattr(areas, "columns", []))
-    if label is not None and label not in columns:
-        raise ValueError(f"The map has no column {label!r}; it has {columns}.")
-    names = areas.index if label is None else pd.Index(areas[label])
-    rows = positions(names, locations, "The map", "location")
-    for location, shape in zip(locations, areas.geometry.iloc[rows], strict=True):
-        if shape is None or shape.is_empty:
-            raise ValueError(f"The map has no shape for location {show(location)}.")
-    return rows
 
 
 def _as_text(labels: pd.Index) -> list[str]:
@@ -150,8 +135,8 @@ def _map_panel(outlines: Sequence[str], names: Sequence[str], spare: str) -> Pan
     return Panel("links, from source to target", alt, svg.tag("g", "".join(shapes), **style))
 
 
-def _series_panel(times: Sequence[str], with_covariates: Any) -> Panel:
-    axis = svg.Chart((0, len(times) - 1), (0, 1)).x_axis(svg.time_ticks(times), "time")
+def _series_panel(periods: Sequence[str], with_covariates: Any) -> Panel:
+    axis = svg.Chart((0, len(periods) - 1), (0, 1)).x_axis(svg.time_ticks(periods), "period")
     key = [
         ("data", COLOURS["data"], ""),
         ("local mean", COLOURS["local"], ""),

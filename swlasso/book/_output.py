@@ -3,6 +3,7 @@
 import itertools
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -35,14 +36,10 @@ def save_figure(content: bytes, suffix: str, caption: str) -> None:
 
 
 def _write_new(folder: Path, content: bytes, suffix: str) -> Path:
+    """The name is taken by making the file, so that two scripts never get the same."""
     numbers = itertools.count(1)
     while True:
         path = folder / f"figure-{next(numbers)}{suffix}"
-        if path.exists():
-            continue
-        try:
-            with path.open("xb") as file:
-                file.write(content)
-        except FileExistsError:  # another script took the name just now
-            continue
-        return path
+        with suppress(FileExistsError), path.open("xb") as file:
+            file.write(content)
+            return path

@@ -84,16 +84,12 @@ def show(caption: str, alt: str) -> None:
         words = {"text/markdown": f"*Figure.* {caption}"}
         display(picture, raw=True, metadata={"alt": alt})
         display(words, raw=True, metadata={"caption": caption})
-    elif _has_window():
+    elif plt.get_backend().lower().rpartition(".")[2] not in _WINDOWLESS:
         tell(f"Figure. {caption} {key}".rstrip() + "\nClose its window to go on.")
         plt.show(block=True)
     else:
         save_figure(_png(), ".png", f"{caption} {key}".rstrip())
     plt.close(figure)
-
-
-def _has_window() -> bool:
-    return plt.get_backend().lower().rpartition(".")[2] not in _WINDOWLESS
 
 
 def _png() -> bytes:

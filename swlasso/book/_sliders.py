@@ -48,6 +48,7 @@ def ripple_slider(shape: tuple[int, int], rho: float, caption: str) -> None:
     opacities = 0.85 * np.sqrt(rises / rises.max())  # the root brings out the small rises
     labels = [f"{rise:.2f}" for rise in rises]
     grid = Grid(columns, size, COLOURS["overall"], opacities.round(2).tolist(), labels)
+    side = size - 4  # of the ring around the shock
 
     def frame(k: int, source: int) -> Frame:
         rise = multipliers[k, :, source]
@@ -56,7 +57,7 @@ def ripple_slider(shape: tuple[int, int], rho: float, caption: str) -> None:
             f"ρ = {rhos[k]:g}: location {source} rises by {own}, the rest by {others:.2f} in all."
         )
         x, y = corners[source]
-        ring = svg.stroke(f"M{x + 2:g} {y + 2:g}{_around(size - 4)}", COLOURS["local"], 4)
+        ring = svg.stroke(f"M{x + 2:g} {y + 2:g}h{side:g}v{side:g}h-{side:g}z", COLOURS["local"], 4)
         return Frame(note, [ring], cells[k, :, source].tolist())
 
     squares = "".join(svg.square(x, y, size, data_place=k) for k, (x, y) in enumerate(corners))
@@ -78,10 +79,6 @@ def ripple_slider(shape: tuple[int, int], rho: float, caption: str) -> None:
         places=Control("Shock at location", [str(k) for k in places], len(places) // 2),
         grid=grid,
     ).show()
-
-
-def _around(side: float) -> str:
-    return f"h{side:g}v{side:g}h-{side:g}z"
 
 
 class _FirstStage(Protocol):
@@ -115,7 +112,7 @@ def step_slider(series: ArrayLike, first: _FirstStage, caption: str) -> None:
             f"series must be the {first.levels.shape[1]} numbers that first was fitted to; "
             f"got the shape {values.shape}."
         )
-    times = np.arange(len(values))
+    periods = np.arange(len(values))
     fit = svg.Chart.around((0, len(values) - 1), values)
     logs = np.log10(path["penalty"].to_numpy())
     band = [path["error"] - path["se"], path["error"] + path["se"]]
@@ -127,7 +124,7 @@ def step_slider(series: ArrayLike, first: _FirstStage, caption: str) -> None:
         note = f"λ = {names[k]}: {count} step{'' if count == 1 else 's'}, error {error:.4g}."
         if k == first.chosen:
             note += " Cross-validation chooses this one."
-        route = svg.stairs(fit.x(times), fit.y(first.levels[k]))
+        route = svg.stairs(fit.x(periods), fit.y(first.levels[k]))
         steps = svg.stroke(route, COLOURS["estimate"], 2, name="steps")
         x, y = float(curve.x(logs[k])), float(curve.y(error))
         return Frame(note, [steps, svg.tag("circle", cx=x, cy=y, r=5, fill=COLOURS["estimate"])])
@@ -144,10 +141,12 @@ def step_slider(series: ArrayLike, first: _FirstStage, caption: str) -> None:
 
 
 def _series_panel(chart: svg.Chart, values: Floats) -> Panel:
-    times = np.arange(len(values))
+    periods = np.arange(len(values))
     marks = [
-        svg.stroke(svg.through(chart.x(times), chart.y(values)), COLOURS["data"], 0.8, name="data"),
-        chart.x_axis(svg.time_ticks([str(time) for time in times]), "time"),
+        svg.stroke(
+            svg.through(chart.x(periods), chart.y(values)), COLOURS["data"], 0.8, name="data"
+        ),
+        chart.x_axis(svg.time_ticks([str(t) for t in periods]), "period"),
         chart.y_axis(),
         svg.legend([("data", COLOURS["data"], ""), ("fitted steps", COLOURS["estimate"], "")]),
     ]
@@ -171,7 +170,7 @@ def _curve_panel(chart: svg.Chart, path: pd.DataFrame, chosen: int) -> Panel:
         svg.legend([("squared error, ± 1 se", orange, ""), ("chosen", green, svg.DASHED)]),
     ]
     alt = "The cross-validated error against the penalty, with a point at the slider's penalty."
-    return Panel("its error on the times left out", alt, "".join(marks))
+    return Panel("its error on the periods left out", alt, "".join(marks))
 
 
 def slider(

@@ -177,7 +177,7 @@ def _on_panel(x: float, label: str) -> float:
 
 
 def time_ticks(labels: Sequence[str]) -> Ticks:
-    """As many evenly spaced times as have room, by position."""
+    """As many evenly spaced periods as have room, by position."""
     short = [label if len(label) <= 19 else label[:18] + "…" for label in labels]
     room = (RIGHT - LEFT) // (_LETTER * max(map(len, short)) + 20)
     locator = MaxNLocator(min(max(room, 1), 5), steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)

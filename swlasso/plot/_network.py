@@ -15,28 +15,21 @@ from swlasso._api.result import Result, unlabelled
 from swlasso._base import lettering
 from swlasso._base.checking import check_choice, check_count, check_number
 from swlasso._base.colours import COLOURS
-from swlasso._base.labels import position, positions
+from swlasso._base.labels import position, rows_of_map
 from swlasso.plot._parts import check_table, colour_of, dots_with_intervals, new_axes, shades_of
 
-_FURTHEST = 5  # times the largest estimate: a longer axis would squeeze all dots together
+_FURTHEST = 5  # multiples of the largest estimate: a longer axis would squeeze all dots together
 _NET = "net connectedness, per cent"
 
 
-def _shapes(areas: Any, label: str | None, locations: pd.Index) -> Any:
-    """The map's shape for each location, in their order."""
-    if not hasattr(areas, "geometry"):
-        raise ValueError(f"areas must be a GeoDataFrame; got {type(areas).__name__}.")
-    if label is not None and label not in areas.columns:
-        raise ValueError(f"The map has no column {label!r}; it has {list(areas.columns)}.")
-    names = areas.index if label is None else pd.Index(areas[label])
-    shapes = areas.geometry.iloc[positions(names, locations, "The map", "location")]
-    if (blank := (shapes.isna() | shapes.is_empty).to_numpy()).any():
-        raise ValueError(f"The map has no shape for location {locations[blank][0]!r}.")
-    return shapes
-
-
-def _centres(shapes: Any) -> list[Any]:
-    return [point.coords[0][:2] for point in shapes.representative_point()]
+def _draw_map(ax: Axes | None, areas: Any, rows: Any, colours: Any) -> tuple[Axes, list[Any]]:
+    """Colour these rows' areas, and leave the others grey. Return a point in each of them too."""
+    ax, shapes = new_axes(ax, (6.4, 5)), areas.geometry.iloc[rows]
+    areas.geometry.plot(ax=ax, color="#dddddd", edgecolor="white")
+    if len(shapes):
+        shapes.plot(ax=ax, color=colours, edgecolor="#777777", linewidth=0.4)
+    ax.set_axis_off()
+    return ax, [point.coords[0][:2] for point in shapes.representative_point()]
 
 
 def _join(ax: Axes, start: Any, end: Any, strength: float, *, head: bool) -> None:
@@ -90,7 +83,7 @@ def links(
         Where to draw; by default, on a new figure.
     """
     locations, estimate = unlabelled(result).prepared.locations, unlabelled(result).estimate
-    linked, shapes = estimate.linked, _shapes(areas, label, locations)
+    linked, rows = estimate.linked, rows_of_map(areas, label, locations)
     drawn = estimate.weights * linked
     if source is not None:
         drawn[:, np.arange(len(drawn)) != position(locations, source)] = 0
@@ -100,22 +93,18 @@ def links(
         check_choice("shade", shade, ["outgoing", "incoming"])
     most, count = check_count("most", most, 0), np.count_nonzero(drawn)
 
-    ax = new_axes(ax, (6.4, 5))
-    areas.geometry.plot(ax=ax, color="#dddddd", edgecolor="white")
     counts = linked.sum(axis=1 if shade == "incoming" else 0) if shade else np.zeros(len(linked))
     light = shades_of(colour_of(result))(np.linspace(0, 0.7, 16))
     scale = ScalarMappable(
         Normalize(0, max(counts.max(), 1)), LinearSegmentedColormap.from_list("light", light)
     )
-    shapes.plot(ax=ax, color=scale.to_rgba(counts), edgecolor="#777777", linewidth=0.4)
+    ax, centres = _draw_map(ax, areas, rows, scale.to_rgba(counts))
     if shade is not None:
         ticks = MaxNLocator(integer=True)
         ax.figure.colorbar(scale, ax=ax, label=f"{shade} links", shrink=0.6, ticks=ticks)
-    centres = _centres(shapes)
     for flat in np.argsort(-drawn, axis=None)[: min(most, count)]:
         i, j = divmod(int(flat), len(drawn))
         _join(ax, centres[j], centres[i], drawn[i, j] / estimate.weights.max(), head=True)
-    ax.set_axis_off()
     if count > most:
         lettering.note_below(ax, [f"Only the {most:,} strongest of {count:,} links are drawn."])
     return ax
@@ -150,19 +139,13 @@ def pairs(
     check_table(table, ["source", "target", "weight", "reverse_weight", "direction"], "pairs_at")
     sure, shown = check_number("sure", sure, 0, 1), table.head(check_count("most", most, 0))
     ends = pd.Index([*shown["source"], *shown["target"]], tupleize_cols=False).unique()
-    shapes = _shapes(areas, label, ends)
-    centres = dict(zip(ends, _centres(shapes), strict=True))
-
-    ax = new_axes(ax, (6.4, 5))
-    areas.geometry.plot(ax=ax, color="#dddddd", edgecolor="white")
-    if len(ends):
-        light = shades_of(COLOURS["estimate"])(0.25)
-        shapes.plot(ax=ax, color=light, edgecolor="#777777", linewidth=0.4)
+    light = shades_of(COLOURS["estimate"])(0.25)
+    ax, points = _draw_map(ax, areas, rows_of_map(areas, label, ends), light)
+    centres = dict(zip(ends, points, strict=True))
     totals = (shown["weight"] + shown["reverse_weight"]).to_numpy()
     for pair, total in zip(shown.itertuples(), totals, strict=True):
         strength = total / (totals.max() or 1.0)
         _join(ax, centres[pair.source], centres[pair.target], strength, head=pair.direction >= sure)
-    ax.set_axis_off()
     notes = [f"An arrowhead marks a direction that is at least {sure:.0%} sure."]
     if len(table) > most:
         notes.append(f"Only the first {most:,} of {len(table):,} pairs are drawn.")
@@ -197,15 +180,12 @@ def connectedness(
     check_table(table, sides, "Bootstrap.connectedness")
     net, low, high = (table[side].to_numpy() for side in sides)
     if areas is not None:
-        shapes, ax = _shapes(areas, label, table.index), new_axes(ax, (6.4, 5))
         ends = [COLOURS["criterion"], "white", COLOURS["estimate"]]
         scale = ScalarMappable(
             CenteredNorm(0, np.abs(net).max() or 1.0), LinearSegmentedColormap.from_list("", ends)
         )
-        areas.geometry.plot(ax=ax, color="#dddddd", edgecolor="white")
-        shapes.plot(ax=ax, color=scale.to_rgba(net), edgecolor="#777777", linewidth=0.4)
+        ax, _ = _draw_map(ax, areas, rows_of_map(areas, label, table.index), scale.to_rgba(net))
         ax.figure.colorbar(scale, ax=ax, label=_NET, shrink=0.6)
-        ax.set_axis_off()
         unsure = f"{((low <= 0) & (high >= 0)).sum():,} of {len(net):,}"
         lettering.note_below(ax, [f"The map leaves out the intervals: {unsure} include 0."])
         return ax

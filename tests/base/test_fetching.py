@@ -8,7 +8,6 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pooch
 import pytest
 
-from swlasso._base import fetching
 from swlasso._base.fetching import DataFile, fetch
 
 CONTENT = b"0123456789" * 500
@@ -39,7 +38,7 @@ def server(tmp_path, monkeypatch):
     monkeypatch.delenv("SWLASSO_DATA", raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(pooch, "os_cache", lambda _: tmp_path / "cache")
-    monkeypatch.setattr(fetching, "PAUSES", (0, 0, 0))
+    monkeypatch.setattr("time.sleep", lambda _: None)  # between attempts
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.answers = []
         server.file = DataFile("a.bin", f"http://127.0.0.1:{server.server_port}/a.bin", SHA256)
