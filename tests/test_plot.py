@@ -73,6 +73,7 @@ def test_a_small_figure_has_no_note(result, areas):
         assert notes(ax) == ""
 
 
+@pytest.mark.slow
 def test_a_large_matrix_says_what_it_leaves_out():
     def ring(n):
         return pd.DataFrame(np.eye(n, k=1) + np.eye(n, k=-1))
@@ -83,6 +84,7 @@ def test_a_large_matrix_says_what_it_leaves_out():
     assert "stars" not in notes(plot.matrix(ring(200), stars=False)) + notes(plot.matrix(ring(60)))
 
 
+@pytest.mark.slow
 def test_links_and_ripples_say_how_many_there_are():
     truth = simulate()
     result = fit(truth.panel)
@@ -123,6 +125,7 @@ def test_a_font_that_has_the_letters_is_used(panel, install, tmp_path, caplog, i
     assert ticks(matrix)[-2:] == ["北京", "上海 $x^$"] and series.get_title() == "北京"
 
 
+@pytest.mark.slow
 def test_the_report_has_no_glyph_warning_and_explains_its_stand_ins(panel, tmp_path):
     unassigned = "\u0378"  # in no font, whatever this machine has
     file, page = tmp_path / "panel.csv", tmp_path / "report.html"

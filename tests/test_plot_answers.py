@@ -69,6 +69,8 @@ def test_the_largest_breaks_are_drawn_and_named(refits):
     assert np.allclose(ax.lines[-1].get_ydata(), largest["effect"])
     assert ax.texts[0].get_text() == largest["location"].iloc[0]
     assert f"3 largest of {len(table)}" in notes(ax)
+    unnamed = plot.breaks(table.assign(location="\u0378").sort_values("effect", key=abs), named=1)
+    assert unnamed.texts[0].get_text() == f"#{len(table)}" and "no font" in notes(unnamed)
     assert "no break" in notes(plot.breaks(table.head(0)))
 
 

@@ -12,7 +12,6 @@ from swlasso._base import lettering
 from swlasso._base.checking import check_count
 from swlasso._base.colours import COLOURS
 from swlasso._base.labels import position
-from swlasso._model.estimate import DynamicEstimate
 from swlasso.plot._parts import colour_of, even_ticks, new_axes, shades_of, time_axis
 
 _MOST_STARRED = 60  # locations
@@ -191,12 +190,7 @@ def ripple(
         left = left + table.iloc[:, k].to_numpy()
     lettering.set_ticks(ax.yaxis, whole.index, dict(enumerate(shown)))
     ax.yaxis.set_inverted(True)
-    has_lags = isinstance(
-        unlabelled(result).estimate, DynamicEstimate
-    )  # they add more in later periods
-    ax.set_xlabel(
-        "change in the overall mean" + (", in the period of the break" if has_lags else "")
-    )
+    ax.set_xlabel("change in the overall mean, in the period of the break")  # lags add more later
     ax.legend(frameon=False, fontsize="small")
     note = f"Only the {most:,} most moved of {len(whole):,} locations are shown."
     lettering.note_below(ax, [note] if len(whole) > most else [])

@@ -18,7 +18,7 @@ from tools import ROOT
 from tools.studies import runner
 from tools.studies.replications import STUDIES, Study
 
-pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The chains have not converged")]
 
 
 @contextmanager

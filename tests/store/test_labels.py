@@ -75,6 +75,7 @@ def as_written(labels):
     return [(x, x.utcoffset()) if isinstance(x, pd.Timestamp) else x for x in labels]
 
 
+@pytest.mark.slow
 def test_dates_of_any_frequency_zone_and_unit_come_back():
     random = np.random.default_rng(0)
     frequencies, zones = KEPT_FREQUENCIES + OTHER_FREQUENCIES, KEPT_ZONES + OTHER_ZONES

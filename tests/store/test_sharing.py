@@ -80,6 +80,7 @@ def is_whole(loaded, *results):
     return any(all(getattr(loaded, t).equals(getattr(r, t)) for t in tables) for r in results)
 
 
+@pytest.mark.slow
 def test_two_processes_leave_one_whole_result(two, tmp_path):
     for k, result in enumerate(two):
         result.save(tmp_path / f"source {k}")
@@ -116,6 +117,7 @@ def as_user(number, place, renamings=-1):
 
 @posix
 @pytest.mark.parametrize(("mode", "renamings"), [(0o2775, 0), (0o775, 2)])
+@pytest.mark.slow
 def test_a_second_user_waits_and_then_clears_up_after_a_killed_one(shared, mode, renamings):
     shared.chmod(mode)
     folder.write_all(shared, {"a.csv": b"earlier"}, {})
@@ -145,6 +147,7 @@ def test_what_cannot_be_cleared_away_stops_no_save(two, tmp_path, monkeypatch):
 
 
 @posix
+@pytest.mark.slow
 def test_a_read_only_folder_is_named_before_anything_is_made(shared):
     shared.chmod(0o555)
     with as_user(60001, shared / "new" / "out") as user:
