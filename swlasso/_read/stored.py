@@ -2,20 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 _EXACT_INTEGERS_BELOW = 1e15  # Excel keeps 15 digits
 
 Line = tuple[int, list[str]]  # its number, from 1, and its cells
-
-
-class Lines(Protocol):
-    """Goes through a file's lines, anew on each call. Cells outside `only` may be left empty."""
-
-    def __call__(self, only: Sequence[int] | None, /) -> Iterator[Line]: ...
+# Goes through a file's lines, anew on each call. Given some columns, it may leave the others empty.
+Lines = Callable[[Sequence[int] | None], Iterator[Line]]
 
 
 class Source(NamedTuple):

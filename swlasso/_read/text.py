@@ -21,6 +21,7 @@ _HANDICAPS = {"\t": 1, ";": 1, "|": 1, ",": 1.5, " ": 4}
 _LINES_WORTH_A_NUMBER = 1000  # so that the count of split lines only settles a tie
 _NUMBER_OR_DATE = re.compile(r"[-+−(€$£]?\d[\d.,\-/:]*([eE][-+]?\d+)?([ ]?[a-zA-Z%€*)]{1,2})?")
 _PADDING = re.compile(r"([,;|\t])\1{50,}+")  # which would fill the sample
+_STRAY_ZEROS = 0.05  # of the bytes. In UTF-16 and UTF-32, every digit brings a zero or three
 _LETTERS_SHOWN = 40
 _BLOCK = 1_000_000  # characters
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?(?=\n)')
@@ -42,7 +43,7 @@ def decode(data: bytes, encoding: str | None, guesses: list[str]) -> str:
 def _encoding(data: bytes, guesses: list[str]) -> str:
     """The detector is shown only what tells encodings apart, since digits would outvote it."""
     sample, choices = data[:_BLOCK], _UNICODE
-    if b"\0" not in sample.rstrip(b"\0"):  # as it is in any table in UTF-16 or UTF-32
+    if sample.rstrip(b"\0").count(0) <= _STRAY_ZEROS * len(sample):
         try:
             data.decode()
             return "utf_8"

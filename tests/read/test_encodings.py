@@ -32,6 +32,10 @@ def test_unicode_needs_no_guess(read, encoding, names):
     assert list(read(table(names).encode(encoding))) == names.split(",")
 
 
+def test_a_stray_zero_is_no_sign_of_utf_16(read):
+    assert list(read(table("Köln\0,Ulm", 3).encode("cp1252"), says="cp1252")) == ["Köln", "Ulm"]
+
+
 def test_another_encoding_is_left_to_the_warning(read):
     data = table("Москва,Казань").encode("cp1251")
     read(data, says="which gives .* give encoding=")

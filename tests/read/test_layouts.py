@@ -93,6 +93,11 @@ def test_notes_under_a_header_of_times(read, notes):
     assert list(read(f"{ACROSS}{notes}A,1,2,3\nB,4,5,6\n", says="Skipped line 2")) == ["A", "B"]
 
 
+def test_a_line_of_dashes_for_units_is_no_location(read):
+    text = "name,fips,2000,2001,2002\n,-,-,-,-\nA,1,1,2,3\nB,4,4,5,6\n"
+    assert list(read(text, says="Skipped line 2")) == ["A", "B"]
+
+
 def test_a_choice_of_header_is_mentioned(read):
     text = "place,Bonn,Ulm,Kiel\nplate,BN,UL,KI\n" + ROWS
     assert list(read(text, says="give header=2")) == ["Bonn", "Ulm", "Kiel"]

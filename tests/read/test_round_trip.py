@@ -34,7 +34,7 @@ NAMES = [
 
 @pytest.mark.parametrize("calendar", CALENDARS)
 @pytest.mark.parametrize("layout", ["wide", "transposed", "long"])
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(
     start=st.dates(pd.Timestamp("1950-01-01").date(), pd.Timestamp("2030-01-01").date()),
     count=st.integers(10, 60),

@@ -127,6 +127,8 @@ def _count_annotations(rows: list[Row], dated: list[int], reading: Reading) -> i
 
     def is_annotation(row: Row) -> bool:
         is_marked = lines.is_annotation(row, 0) and corners.count(row.cells[0]) == 1
+        if not row.cells[0] and all(map(reading.notation.is_missing, row.cells)):
+            return True  # no units, and no label: `, -, -, -`
         has_measurements = columns.holds_measurements(row.cells)
         return lines.is_line_of_words(row, dated, reading) or (is_marked and not has_measurements)
 
