@@ -58,7 +58,7 @@ def first(series: ArrayLike, search: BreakSearch | None = None) -> FirstStage:
     if values.ndim != 1 or len(values) < MIN_PERIODS or not 0 < values.std() < np.inf:
         raise ValueError(f"series must be at least {MIN_PERIODS} finite numbers that vary.")
     centre, sd = values.mean(), values.std()
-    y, settings = (values - centre) / sd, stage1_settings(search or BreakSearch(), len(values))
+    y, settings = (values - centre) / sd, stage1_settings(search, len(values))
     pilot, prices, grid = stage1.adaptive_prices(y, len(y), settings)
     chosen, error, se = stage1.cross_validate(y, prices, grid, settings, True)
     levels = np.array([sweep(y, stage1.step_limits(y, prices, penalty))[0] for penalty in grid])

@@ -40,7 +40,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run(build, check=True, capture_output=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     code = (
-        "import swlasso.book as b, swlasso._command.report.page as r; from swlasso import *"
+        "import swlasso.book as b, swlasso._report.page as r; from swlasso import *"
         "; b.slider([[0]], [[[1]]], ['a'], 0, ''); print(*r.files(r.__package__).glob('*.html'))"
     )
     shown = subprocess.run(
@@ -51,7 +51,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         text=True,
         env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
     )
-    assert shown.stdout.splitlines()[-1] == str(tmp_path / "site/swlasso/_command/report/page.html")
+    assert shown.stdout.splitlines()[-1] == str(tmp_path / "site/swlasso/_report/page.html")
 
 
 def test_a_missing_extra_is_named_and_the_core_needs_none(panel, monkeypatch):

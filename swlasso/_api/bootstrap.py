@@ -10,6 +10,7 @@ import pandas as pd
 from swlasso._api import pairs
 from swlasso._api.dynamic_result import DynamicResult, discoveries_of, dynamic_fit
 from swlasso._api.fitted import Fitted
+from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_choice, check_count, check_number
 from swlasso._base.labels import position
@@ -110,8 +111,12 @@ class Bootstrap:
     def _check_long_run(self) -> None:
         if (root := self._fitted.estimate.process.persistence()) >= 1:
             raise ValueError(
-                f"This fit has no long run: a disturbance is multiplied by {root:.3f} from one "
-                "time to the next. Read responses() instead, or fit transform='difference'."
+                Message(
+                    "This fit has no long run: a disturbance is multiplied by {:.3f} from one "
+                    "period to the next. Read the impulse responses instead, or fit {transform}.",
+                    root,
+                    transform="difference",
+                )
             )
         warn_at_bound(self._fitted.estimate, self._fitted.prepared.locations)
 

@@ -1,16 +1,21 @@
 """`compare`: does the estimated W predict better than borders or distance?"""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any, Literal
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swlasso._api.running import warn_of_screens
+from swlasso._base.advice import joined
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_number
 from swlasso._base.labels import show
+from swlasso._base.options import option, part_of, positional, takes
 from swlasso._base.progress import working
 from swlasso._dynamic import estimator
 from swlasso._dynamic.options import DynamicOptions
@@ -18,83 +23,44 @@ from swlasso._inference import held_out as scoring
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.prediction import Predictor
 from swlasso._panel.continuation import continue_panel
-from swlasso._panel.frames import Covariates, Table
 from swlasso._panel.given_weights import match_weights
-from swlasso._panel.options import PanelOptions
+from swlasso._panel.options import DataOptions, Panel, PanelOptions, Threads
 from swlasso._panel.prepare import Prepared, prepare
 
 NONE, ESTIMATED = "no links", "estimated"
 FEWEST_FITTED, FEWEST_HELD_OUT = 15, 5
 
 
-def compare(
-    panel: Table,
-    weights: Mapping[str, Any] | None = None,
-    *,
-    held_out: float = 0.25,
-    lags: int | Sequence[int] | Literal["auto"] = "auto",
-    factors: int | Literal["auto"] = "auto",
-    season: int | Literal["auto"] | None = "auto",
-    price: float | Literal["auto"] = "auto",
-    start: Literal["auto", "breaks", "none"] = "auto",
-    news: bool | Literal["auto"] = "auto",
-    tracking: float | Literal["auto"] = "auto",
-    transform: str | Sequence[str] | None = None,
-    covariates: Covariates | None = None,
-    allowed: Table | None = None,
-    no_breaks_in_last: int = 0,
-    max_row_sum: float = 0.999,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: bool | None = None,
-) -> pd.DataFrame:
+@dataclass(frozen=True)
+class _Arguments(Threads, DataOptions, DynamicOptions, Panel):
+    weights: Mapping[str, Any] | None = positional(
+        "``{name: W}``. A W is a table laid out like `Result.weights` or a libpysal object, both "
+        "matched by label, or an array in the panel's order. One of 0 and 1 is row-standardised. "
+        "Any other is scaled as a whole, so that its rows sum to 1 on average.",
+        default=None,
+    )
+    _: KW_ONLY
+    held_out: float = option(
+        0.25,
+        "The share of the periods, at the end, that is held out.",
+        check=partial(check_number, low=0, high=1),
+    )
+
+
+@takes(_Arguments)
+def compare(given: _Arguments) -> pd.DataFrame:
     """Set the estimated W against no links, and against any W of your own, on held-out times.
 
     Every model is `fit_dynamic`'s, with the same lags, factors, season and robustness. A given W
     gets a ρ and a lagged ρ of its own. All is chosen and fitted on the earlier times. Each later
     cell is then predicted from the other locations at that time and from the past.
 
-    Parameters
-    ----------
-    panel : DataFrame or 2-D array
-        Times, ascending, by locations. NaN is a gap.
-    weights : dict, optional
-        ``{name: W}``. A W is a table laid out like `Result.weights` or a libpysal object, both
-        matched by label, or an array in the panel's order. One of 0 and 1 is row-standardised.
-        Any other is scaled as a whole, so that its rows sum to 1 on average.
-    held_out : float
-        The share of the times, at the end, that is held out.
-    lags : int, list of int or "auto"
-        The own lags of every model, as in `fit_dynamic`.
-    factors : int or "auto"
-        As in `fit_dynamic`, but ``"auto"`` gives at least one. Without any, a W would beat no
-        links merely by standing in for a common shock.
-    season : int, None or "auto"
-        The times in one cycle, as in `fit_dynamic`.
-    price : float or "auto"
-        The z-score that an estimated link must pass, as in `fit_dynamic`.
-    start : {"auto", "breaks", "none"}
-        Whether the fits start from stage 1's breaks, as in `fit_dynamic`.
-    news : bool or "auto"
-        Whether the estimated links pass on only what is new, as in `fit_dynamic`.
-    tracking : float or "auto"
-        How fast the levels follow their errors, as in `fit_dynamic`.
-    transform : str or list of str, optional
-        As in `fit`. ``"pit"`` and ``"scale"`` are learnt from the earlier times.
-    covariates : dict, optional
-        As in `fit`, for all the times.
-    allowed : DataFrame or 2-D array of bool, optional
-        The links that the estimated W may have.
-    no_breaks_in_last : int
-        The number of times, before the held-out ones, at which no new level may start.
-    max_row_sum : float
-        The bound on the estimated row sums, and on each ρ.
-    seed : int
-        As in `fit_dynamic`. The comparison draws nothing.
-    threads : int, optional
-        By default, all cores. The result does not depend on it.
-    progress : bool, optional
-        Show a bar during long work. By default, in a terminal or a notebook.
+    Automatic ``factors`` give at least one: without any, a W would beat no links merely by
+    standing in for a common shock. Transforms are learnt from the earlier periods, and
+    ``no_breaks_in_last`` counts back from their end. Covariates are needed for all the periods.
+    ``max_row_sum`` also bounds each ρ.
+
+    {parameters}
 
     Returns
     -------
@@ -113,27 +79,11 @@ def compare(
     >>> swlasso.compare(truth.panel, {"lattice": truth.weights > 0}).index.tolist()
     ['no links', 'lattice', 'estimated']
     """
-    shared = PanelOptions(
-        transform=transform,
-        no_breaks_in_last=no_breaks_in_last,
-        allowed=allowed,
-        covariates=covariates,
-    )
-    options = DynamicOptions(
-        lags=lags,
-        factors=factors,
-        season=season,
-        price=price,
-        start=start,
-        news=news,
-        tracking=tracking,
-        max_row_sum=max_row_sum,
-        seed=seed,
-    )
-    with working(threads, progress) as workers:
-        whole = prepare(panel, shared)
-        maps = _maps({} if weights is None else weights, whole.locations)
-        early = _earlier_part(whole, check_number("held_out", held_out, 0, 1))
+    shared, options = part_of(given, PanelOptions), part_of(given, DynamicOptions)
+    with working(given.threads, given.progress) as workers:
+        whole = prepare(given.panel, shared)
+        maps = _maps({} if given.weights is None else given.weights, whole.locations)
+        early = _earlier_part(whole, given.held_out)
         estimator.match(options, early)
         warn_of_screens(whole, options)
         estimated = estimator.estimate(early, options, workers)
@@ -177,10 +127,8 @@ def _earlier_part(whole: Prepared, held_out: float) -> Prepared:
             panel, whole.options, replace(calendar, given=panel.index, times=calendar.times[:end])
         )
     except ValueError as error:
-        raise ValueError(
-            f"The times before {show(calendar.times[end])} cannot be fitted by themselves. {error} "
-            "A smaller held_out may do instead."
-        ) from None
+        fact = f"The periods before {show(calendar.times[end])} cannot be fitted by themselves."
+        raise ValueError(joined([fact, error, "A smaller held_out may do instead."])) from None
 
 
 def _table(fits: dict[str, PenalisedDynamic], early: Prepared, whole: Prepared) -> pd.DataFrame:

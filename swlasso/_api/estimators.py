@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from swlasso._base.advice import Remedy
+from swlasso._base.options import Options
 from swlasso._bayes.options import BayesOptions
 from swlasso._dynamic.options import DynamicOptions
 from swlasso._lasso.options import LassoOptions
-from swlasso._panel.options import EstimatorOptions
+from swlasso._panel.options import EstimatorOptions, Jobs, Threads
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numba
     from swlasso._base.threads import Workers
@@ -38,7 +40,7 @@ class Estimator:
     """One entry of the table.
 
     `name` is that of its public function, and is saved with a result. `switch` is the flag that
-    chooses it, and its help. `parallel` is the argument that sets how many cores it uses.
+    chooses it, and its help. `running` has the arguments that say how it runs.
     """
 
     name: str
@@ -46,7 +48,11 @@ class Estimator:
     folder: str
     options: type[EstimatorOptions]
     switch: tuple[str, str] | None = None
-    parallel: Literal["threads", "workers"] = "threads"
+    running: type[Options] = Threads
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        return getattr(importlib.import_module("swlasso"), self.name)
 
     @property
     def remedy(self) -> Remedy | None:
@@ -65,7 +71,7 @@ BAYES = Estimator(
     "_bayes",
     BayesOptions,
     switch=("bayes", "use fit_bayes: a probability for every link and break"),
-    parallel="workers",
+    running=Jobs,
 )
 DYNAMIC = Estimator(
     "fit_dynamic",

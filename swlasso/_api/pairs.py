@@ -14,7 +14,10 @@ from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import Estimate, PenalisedDynamic
 
 NULL_DRAWS = 40
-RATE_IN_DOUBT = "More of these pairs may be false than fdr says"
+
+
+class FailedCheckWarning(UserWarning):
+    """The false discovery rate is in doubt."""
 
 
 def discover(
@@ -38,7 +41,10 @@ def discover(
 def warn_of_failed_checks(fitted: Fitted[Estimate]) -> None:
     """The drawn panels suit the model, so they cannot show the false pairs that a misfit brings."""
     if failed := failed_for_links(fitted.findings):
-        warn(f"{RATE_IN_DOUBT}, as the check for {failed[0]} failed. See summary().")
+        doubt = (
+            f"More of these pairs may be false than fdr says, as the check for {failed[0]} failed."
+        )
+        warn(f"{doubt} See the summary.", FailedCheckWarning)
 
 
 def listed_pairs(found: Discoveries, fdr: float) -> tuple[Ints, Ints]:

@@ -165,7 +165,7 @@ class Result:
         If a check could not be made on this panel, its finding begins with "Not checked".
         """
         findings = self._fitted.findings
-        rows = [(each.fired, each.finding, each.remedy) for each in findings.values()]
+        rows = [(each.fired, each.finding, str(each.remedy)) for each in findings.values()]
         return pd.DataFrame(rows, pd.Index(findings, name="check"), ["fired", "finding", "remedy"])
 
     def impacts(self) -> pd.DataFrame:

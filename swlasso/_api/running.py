@@ -8,12 +8,11 @@ from swlasso._api.estimators import ESTIMATORS, Estimator
 from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result
 from swlasso._base.advice import joined
-from swlasso._base.jobs import job_count
-from swlasso._base.progress import working
+from swlasso._base.options import part_of
+from swlasso._base.threads import Workers
 from swlasso._base.warning import warn
 from swlasso._model.estimate import Estimate
-from swlasso._panel.frames import Table
-from swlasso._panel.options import EstimatorOptions, PanelOptions
+from swlasso._panel.options import EstimatorOptions, Panel, PanelOptions
 from swlasso._panel.prepare import Prepared, prepare
 from swlasso._panel.screens import screened
 from swlasso._store.load import read_saved
@@ -25,24 +24,12 @@ _RESULTS: dict[str, type[Result]] = {
 }
 
 
-def run(
-    estimator: Estimator,
-    panel: Table,
-    shared: PanelOptions,
-    options: EstimatorOptions,
-    *,
-    threads: int | None = None,
-    workers: int | None = None,
-    progress: bool | None = None,
-) -> Result:
-    """Prepare the panel, estimate, and put the labels back on."""
-    steps = estimator.steps
-    jobs = job_count(workers) if estimator.parallel == "workers" else 1
-    with working(threads, progress, jobs) as team:
-        prepared = prepare(panel, shared)
-        options = steps.match(options, prepared)
-        warn_of_screens(prepared, options)
-        found = steps.estimate(prepared, options, team)
+def run(estimator: Estimator, given: Panel, workers: Workers) -> Result:
+    """Prepare the panel, estimate, and put the labels back on. `given` has the options too."""
+    steps, prepared = estimator.steps, prepare(given.panel, part_of(given, PanelOptions))
+    options = steps.match(part_of(given, estimator.options), prepared)
+    warn_of_screens(prepared, options)
+    found = steps.estimate(prepared, options, workers)
     steps.caution(prepared, found, options)
     return _labelled(Fitted(estimator, options, prepared, found))
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from swlasso._base.advice import Message, Remedy
 from swlasso._base.checking import check_count
 from swlasso._panel.calendar import dates_of, read_calendar
 from swlasso._panel.frames import Table
@@ -41,6 +42,9 @@ def seasons(panel: Table, period: int | None = None) -> pd.Series:
             if low <= days <= high:
                 return pd.Series(getattr(dates, field), times, "category", "season")
     raise ValueError(
-        "The seasons cannot be read from these times, which are not days, months or quarters. "
-        "Give period, the number of times in one cycle."
+        Message(
+            "The seasons cannot be read from these periods, which are not days, months or "
+            "quarters. Give {}, the number of periods in one cycle.",
+            Remedy({"seasons": ...}, "period"),
+        )
     )

@@ -8,6 +8,7 @@ from typing import SupportsInt
 import numpy as np
 
 from swlasso._api.fitted import Fitted
+from swlasso._base.advice import Message
 from swlasso._base.labels import listing, show
 from swlasso._checks.verdict import verdict
 from swlasso._model.estimate import Estimate
@@ -67,7 +68,7 @@ def overview_html(fitted: Fitted[Estimate]) -> str:
 def summarise(fitted: Fitted[Estimate], reword: Callable[[str], str] = str) -> str:
     """The verdict, the overview, the strongest links and largest breaks, and the checks.
 
-    The command line gives `reword`, which turns advice in Python into flags.
+    The command line gives `reword`, which writes the remedies as flags.
     """
 
     def paragraph(text: str, indent: str = "") -> str:
@@ -93,7 +94,9 @@ def summarise(fitted: Fitted[Estimate], reword: Callable[[str], str] = str) -> s
     ]
     for title, lines in (("Strongest links", links), ("Largest breaks", breaks)):
         parts.append("\n".join([title, *(lines or ["  none"])]))
-    failed = [f"- {name}: {x.finding} {x.harm}" for name, x in findings.items() if x.fired]
+    failed = [
+        Message("- {}: {} {}", name, x.finding, x.harm) for name, x in findings.items() if x.fired
+    ]
     unchecked = [f"- {name}: {x.finding}" for name, x in findings.items() if not x.checked]
     count = f"Checks: {len(findings) - len(failed) - len(unchecked)} of {len(findings)} passed"
     count += f", {len(unchecked)} not checked" if unchecked else ""

@@ -21,6 +21,10 @@ class Remedy(NamedTuple):
         return self.call or ", ".join(f"{name}={value}" for name, value in values.items())
 
 
+USE_BAYES = Remedy({"bayes": True}, "fit_bayes")
+USE_DYNAMIC = Remedy({"dynamic": True}, "fit_dynamic")
+
+
 def give(**options: Any) -> Remedy:
     return Remedy(options)
 

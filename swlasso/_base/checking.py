@@ -1,34 +1,46 @@
-"""The checks that every option passes."""
+"""The checks that options pass. Each takes a name and a value, and returns the value to keep."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
+from swlasso._base.advice import Message, Remedy, named
 
-def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+Name = str | Remedy
+Check = Callable[[Name, Any], Any]
+
+
+def refusal(name: Name, wanted: str, value: object) -> ValueError:
+    subject = named(name) if isinstance(name, str) and name.isidentifier() else name
+    return ValueError(Message("{} must be {}; got {!r}.", subject, wanted, value))
+
+
+def check_choice(name: Name, value: object, choices: Sequence[str]) -> str:
     """Refuse a value that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+        raise refusal(name, f"one of {', '.join(map(repr, choices))}", value)
+    return str(value)
 
 
-def check_flag(name: str, value: object) -> bool:
+def check_flag(name: Name, value: object) -> bool:
     """Refuse anything but True and False."""
     if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False; got {value!r}.")
+        raise refusal(name, "True or False", value)
     return bool(value)
 
 
-def check_count(name: str, value: object, least: int) -> int:
+def check_count(name: Name, value: object, least: int = 0) -> int:
     """Refuse anything but a whole number from `least` up."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}; got {value!r}.")
+        raise refusal(name, f"a whole number of at least {least}", value)
     return int(value)
 
 
 def check_number(
-    name: str, value: object, low: float, high: float = math.inf, *, from_low: bool = False
+    name: Name, value: object, low: float, high: float = math.inf, *, from_low: bool = False
 ) -> float:
     """Refuse anything but a number strictly between `low` and `high`, or from `low` on."""
     if not isinstance(value, bool) and isinstance(value, Real):
@@ -38,4 +50,15 @@ def check_number(
     wanted = f"of at least {low:g}" if from_low else f"above {low:g}"
     if high < math.inf:
         wanted += f" and below {high:g}"
-    raise ValueError(f"{name} must be a finite number {wanted}; got {value!r}.")
+    raise refusal(name, f"a finite number {wanted}", value)
+
+
+def or_auto(check: Check, kind: str) -> Check:
+    """The same check, but for "auto". `kind` says what else the option takes."""
+
+    def checked(name: Name, value: object) -> Any:
+        if isinstance(value, str) and value != "auto":
+            raise refusal(name, f"'auto' or {kind}", value)
+        return value if isinstance(value, str) else check(name, value)
+
+    return checked

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from swlasso._base.advice import Message, Remedy
 from swlasso._base.arrays import Ints, Mask
 
 
@@ -24,6 +25,12 @@ def listing(labels: Iterable[Hashable], most: int = 6) -> str:
     names = [show(label) for label in labels]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def dropping(locations: pd.Index) -> Remedy:
+    """How to leave these locations out."""
+    labels = locations.tolist()
+    return Remedy({"drop": labels}, f"panel.drop(columns=[{', '.join(map(show, labels))}])")
 
 
 def refuse_repeats(labels: pd.Index, what: str) -> None:
@@ -54,10 +61,8 @@ def refuse_cells(
     if bad.any():
         i, t = np.argwhere(bad)[0]
         others = f" ({bad.sum()} such cells in all)" if bad.sum() > 1 else ""
-        raise ValueError(
-            f"{problem}, but location {show(locations[i])} has {show(values[i, t])} "
-            f"at time {show(times[t])}{others}. {advice}"
-        )
+        cell = f"location {show(locations[i])} has {show(values[i, t])} in period {show(times[t])}"
+        raise ValueError(Message("{}, but {}{}. {}", problem, cell, others, advice))
 
 
 def position(locations: pd.Index, location: Hashable) -> int:

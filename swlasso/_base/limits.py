@@ -1,6 +1,6 @@
 """The sizes that are supported, and a prompt refusal of anything larger."""
 
-from swlasso._base.advice import Message, Remedy, give, joined, named
+from swlasso._base.advice import USE_BAYES, USE_DYNAMIC, Message, give, joined, named
 
 MIN_PERIODS = 10
 MAX_LOCATIONS = 5_000
@@ -11,17 +11,13 @@ MAX_FILE_BYTES = 200_000_000
 MAX_FILE_COLUMNS = MAX_PERIODS + 1_000  # with room for labels
 MAX_FILE_LINES = MAX_CELLS + 1_000  # with room for titles
 MAX_FILE_CELLS = MAX_FILE_BYTES // 2  # of text: a digit and a separator each
-MAX_STORED_CELLS = (
-    MAX_CELLS + MAX_PERIODS + MAX_LOCATIONS
-)  # in other formats: a panel and its labels
+MAX_STORED_CELLS = MAX_CELLS + MAX_PERIODS + MAX_LOCATIONS  # in other formats, with the labels
 MAX_BAYES_LOCATIONS = 1_000
 MAX_BAYES_CELLS = 2_000_000
 MAX_ROBUST_PRODUCTS = 30_000_000  # locations^2 by periods: each row weighs them in its own way
 MAX_DYNAMIC_LOCATIONS = 3_000
 MAX_DYNAMIC_CELLS = 5_000_000
 
-_BAYES = Remedy({"bayes": True}, "fit_bayes")
-_DYNAMIC = Remedy({"dynamic": True}, "fit_dynamic")
 _KEEP_LESS = "Keep only the rows and columns that you need."
 
 
@@ -50,7 +46,7 @@ def check_bayes_size(locations: int, periods: int, chains: int) -> None:
             f"of memory, and hours. Its limits are {MAX_BAYES_LOCATIONS:,} locations and "
             f"{MAX_BAYES_CELLS:,} cells. Use the paper's estimator, or pool locations."
         )
-        raise ValueError(joined([_BAYES, fault]))
+        raise ValueError(joined([USE_BAYES, fault]))
 
 
 def check_robust_size(locations: int, periods: int) -> None:
@@ -63,7 +59,7 @@ def check_robust_size(locations: int, periods: int) -> None:
             "the two numbers."
         )
         raise ValueError(
-            Message("{robust} {} Use {}, or pool locations.", fault, _DYNAMIC, robust=True)
+            Message("{robust} {} Use {}, or pool locations.", fault, USE_DYNAMIC, robust=True)
         )
 
 
@@ -76,7 +72,7 @@ def check_dynamic_size(locations: int, periods: int) -> None:
             f"of memory. Its limits are {MAX_DYNAMIC_LOCATIONS:,} locations and "
             f"{MAX_DYNAMIC_CELLS:,} cells. Pool locations or periods."
         )
-        raise ValueError(joined([_DYNAMIC, fault]))
+        raise ValueError(joined([USE_DYNAMIC, fault]))
 
 
 def check_draws(locations: int, draws: int) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from swlasso._base.advice import Message, give, named
 from swlasso._base.labels import listing
 from swlasso._base.limits import check_bayes_size, check_robust_size
 from swlasso._base.threads import Workers
@@ -34,11 +35,10 @@ def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
     check_room(options.lags, options.factors, n, times)
     if options.robust:
         check_robust_size(n, times)
-    for name, instead in {"common_shock": "factors=1", "ar": "lags=1"}.items():
+    for name, instead in {"common_shock": give(factors=1), "ar": give(lags=1)}.items():
         if options.is_dynamic and getattr(prepared.options, name):
-            raise ValueError(
-                f"{name} cannot be combined with lags, factors or robust. Use {instead} for it."
-            )
+            template = "{} cannot be combined with lags, factors or robust. Use {} for it."
+            raise ValueError(Message(template, named(name), instead))
     if options.coordinates is None:
         return options
     points = match_points(options.coordinates, prepared.locations)
@@ -48,7 +48,7 @@ def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
 def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Sampled:
     distances = None
     if options.coordinates is not None:
-        distances = distances_between(options.coordinates.to_numpy())
+        distances = distances_between(np.asarray(options.coordinates))
     data, habits = prepared.data, Habits(each_lag(options.lags), options.factors, options.robust)
     candidates = data.candidates(Search.default(len(prepared.times)), workers)
     model, hints, units = set_up(
@@ -85,26 +85,30 @@ def caution(prepared: Prepared, found: Sampled, options: BayesOptions) -> None:
     for cap in caps_reached(found.posterior):
         warn(
             f"Location {listing(prepared.locations[cap.rows], 12)} reached the {cap.most} "
-            f"{cap.what} that fit_bayes allows one location. It may have more, and then its other "
-            f"terms and its noise stand in for them. {cap.advice}"
+            f"{cap.what} that the sampler allows one location. It may have more, and then its "
+            f"other terms and its noise stand in for them. {cap.advice}"
         )
     drifts = options.coordinates is None and _links_can_replace_breaks(prepared, found)
     if drifts:
         warn(
-            f"Many locations step on the same date, and a location has over {MANY_SOURCES} "
-            "possible sources. Weak links can then stand in for its breaks, so that row sums come "
-            "out too high and breaks too few. More sweeps make this worse. Pass coordinates=, or "
-            "compare the row sums with those of swlasso.fit."
+            Message(
+                "Many locations step on the same date, and a location has over {} possible "
+                "sources. Weak links can then stand in for its breaks, so that row sums come out "
+                "too high and breaks too few. More sweeps make this worse. Pass {coordinates}, or "
+                "compare the row sums with those of the paper's estimator.",
+                MANY_SOURCES,
+            )
         )
     if not found.posterior.converged:
-        spent = "" if options.sweeps else " within their budget"
-        cure = "pass coordinates=" if drifts else f"raise sweeps from {found.posterior.sweeps}"
-        warn(
-            f"The chains have not converged{spent}: {_worst(found.posterior)}, against "
+        budget = "" if options.sweeps else " within their budget"
+        more = Message("raise {} from {}", named("sweeps"), found.posterior.sweeps)
+        fact = (
+            f"The chains have not converged{budget}: {_worst(found.posterior)}, against "
             f"{WORST_RHAT} and {FEWEST_DRAWS}. So the probabilities are rough. First read the "
-            f"checks in summary(), since a model that does not fit can mix badly. Then {cure}.",
-            RuntimeWarning,
+            "checks in the summary, since a model that does not fit can mix badly."
         )
+        cure = Message("pass {coordinates}") if drifts else more
+        warn(Message("{} Then {}.", fact, cure), RuntimeWarning)
 
 
 def _links_can_replace_breaks(prepared: Prepared, found: Sampled) -> bool:

@@ -4,57 +4,88 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self
 
-from swlasso._base.checking import check_count, check_flag
+from swlasso._base.advice import USE_BAYES, USE_DYNAMIC, Message
+from swlasso._base.checking import Check, Name, check_count
 from swlasso._base.options import Flag, option
 from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags
 from swlasso._panel.options import EstimatorOptions
+
+if TYPE_CHECKING:  # `--help` reads this file, and should not wait for pandas
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
 
 FIRST_QUARTER = 150  # the sweeps in a quarter of a default run, before any doubling
 MOST_SWEEPS = 19_200  # of each chain in a default run, warm-up included
 
 
+def _not_auto(check: Check, name: Name, value: Any) -> Any:
+    if isinstance(value, str):
+        template = (
+            "{} must be a count for {}; got {!r}. {} chooses one, and shows it in its settings."
+        )
+        raise ValueError(Message(template, name, USE_BAYES, value, USE_DYNAMIC))
+    return check(name, value)
+
+
 @dataclass(frozen=True, kw_only=True)
 class BayesOptions(EstimatorOptions):
-    """`fit_bayes` describes each of these."""
-
-    coordinates: Any = option(
+    coordinates: DataFrame | ArrayLike | None = option(
         None,
-        Flag(
-            "CSV with a header, and rows of label, x, y; head them lon and lat if they are degrees",
-            "FILE",
-            file="table",
-        ),
+        "One row for each location, matched by label, or a GeoDataFrame. The data then decide "
+        "whether near or far pairs are linked more often. For a map whose CRS is in degrees, or a "
+        "table of the two columns ``lon`` and ``lat``, distances run along the earth's ellipsoid, "
+        "and the result keeps the points as earth-centred x, y, z. Otherwise they are straight "
+        "lines.",
+        Flag("FILE", help="CSV of label, x, y; head them lon and lat if in degrees", file="table"),
     )
-    lags: int | Sequence[int] = option(0, LAGS)
-    factors: int = option(0, FACTORS)
-    robust: bool = option(False, Flag("allow for heavy tails and changing volatility"))
-    chains: int = option(4, Flag("(4)", "COUNT", int))
+    lags: int | Sequence[int] = option(
+        0,
+        "The lag order of each location's own past, or a list of lags. There are no lagged links: "
+        "`fit_dynamic` has those, and can choose the lags.",
+        LAGS,
+        partial(_not_auto, checked_lags),
+    )
+    factors: int = option(
+        0,
+        "The number of common factors. With lags, each location also follows the past of the mean "
+        "of all. These two replace `common_shock` and `ar`.",
+        FACTORS,
+        partial(_not_auto, check_count),
+    )
+    robust: bool = option(
+        False,
+        "Let the noise be Student's t with 5 degrees of freedom, and heteroskedastic in time.",
+    )
+    chains: int = option(
+        4,
+        "The number of Markov chains. They start far apart, and their agreement is the check of "
+        "convergence.",
+        Flag("COUNT", int),
+        partial(check_count, least=2),
+    )
     sweeps: int | None = option(
-        None, Flag("of each chain, after warm-up; by default, until the chains agree", "COUNT", int)
+        None,
+        "The sweeps of each chain after its warm-up; by default, until the chains agree. That is, "
+        "a run of 600 sweeps is doubled until it has converged or its budget is spent, and its "
+        "first quarter is dropped. The budget is 19,200 sweeps, halved for a large panel until a "
+        "chain takes under about two minutes, but never under 1,200.",
+        Flag("COUNT", int),
+        partial(check_count, least=8),
     )
-    warmup: int | None = option(None, Flag("by default, a third of the sweeps", "COUNT", int))
+    warmup: int | None = option(
+        None,
+        "The sweeps that are discarded first; by default a third of `sweeps`, or else 150.",
+        Flag("COUNT", int),
+        partial(check_count, least=1),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("lags", "factors"):
-            if isinstance(value := getattr(self, name), str):
-                raise ValueError(
-                    f"{name} must be a count for fit_bayes; got {value!r}. fit_dynamic chooses "
-                    "one by itself, and shows it in its result's settings."
-                )
-        self._keep(
-            lags=checked_lags(self.lags),
-            factors=check_count("factors", self.factors, 0),
-            robust=check_flag("robust", self.robust),
-            chains=check_count("chains", self.chains, 2),
-        )
-        if self.warmup is not None:
-            self._keep(warmup=check_count("warmup", self.warmup, 1))
         if self.sweeps is not None:
-            sweeps = check_count("sweeps", self.sweeps, 8)
-            self._keep(sweeps=sweeps, warmup=self.warmup or sweeps // 3)
+            self._keep("warmup", self.warmup or self.sweeps // 3)
 
     @property
     def is_dynamic(self) -> bool:

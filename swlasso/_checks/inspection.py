@@ -5,12 +5,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from swlasso._base.advice import Message, Remedy, give, joined
+from swlasso._base.advice import USE_DYNAMIC, Message, Remedy, give, joined
 from swlasso._base.arrays import Floats, Mask
 from swlasso._breaks.segments import each_segment_means
 from swlasso._checks.diagnostics import around_breaks, spans_cycle
 from swlasso._model.estimate import Estimate
-from swlasso._panel.findings import USE_DYNAMIC, with_transform
+from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
 
 _Estimate = TypeVar("_Estimate", bound=Estimate, covariant=True)

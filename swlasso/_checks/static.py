@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from swlasso._base.advice import Message
+from swlasso._base.advice import USE_BAYES, Message
 from swlasso._base.labels import listing, show
 from swlasso._checks import diagnostics
 from swlasso._checks.inspection import Inspection, net_series
 from swlasso._model.estimate import LassoEstimate, StaticEstimate
 from swlasso._panel.calendar import IRREGULAR
-from swlasso._panel.findings import USE_BAYES, Finding, not_checked, passed, use
+from swlasso._panel.findings import Finding, not_checked, passed, use
 
 Static = Inspection[StaticEstimate]
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from swlasso._base.advice import Message, Remedy
+from swlasso._base.advice import USE_BAYES, Message, Remedy
 from swlasso._checks import dynamic, general, static
 from swlasso._checks.inspection import Inspection, static_residuals
 from swlasso._checks.missed_season import add_dummies, add_season, missed_season
@@ -20,7 +20,7 @@ from swlasso._model.estimate import (
     SampledDynamic,
     SampledStatic,
 )
-from swlasso._panel.findings import USE_BAYES, Finding
+from swlasso._panel.findings import Finding
 from swlasso._panel.prepare import Prepared
 from swlasso._panel.screens import screened
 

@@ -4,7 +4,7 @@ Those of the model and of each estimator come from the fields of their records o
 """
 
 import argparse
-from dataclasses import fields
+from dataclasses import Field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,11 @@ from swlasso._base.options import (
     Flag,
     Options,
     flag_of,
-    name_and_value,
     number_or_auto,
     searches_in,
 )
-from swlasso._panel.options import EstimatorOptions, PanelOptions
+from swlasso._base.wording import spelt
+from swlasso._panel.options import EstimatorOptions, Jobs, PanelOptions, Threads
 
 Flags = dict[str, Flag]
 
@@ -31,63 +31,79 @@ def line_or_false(text: str) -> int | bool:
     return False if text.lower() in ("false", "none", "no") else int(text)
 
 
-READING = {
-    "time": Flag(
-        "column of times, or year and month: header, or position from 0",
-        "COLUMN",
-        column,
-        many=True,
-    ),
-    "location": Flag("column of locations", "COLUMN", column),
-    "value": Flag("column of values, in a long table", "COLUMN", column),
-    "layout": Flag(
-        "a column, or a row, for each location; or a row for each value",
-        choices=["wide", "transposed", "long"],
-    ),
-    "header": Flag("the header's line, from 1, or 'false' for none", "LINE", line_or_false),
-    "ignore": Flag("columns to leave out", "COLUMN", column, many=True),
-    "where": Flag("keep only these rows", "COLUMN=TEXT", name_and_value, many=True, gather=dict),
-    "sheet": Flag("the workbook's sheet", "NAME", column),
-    "sep": Flag(r"the separator, such as ';' or '\t'", "MARK"),
-    "encoding": Flag("such as cp1250", "NAME"),
-    "decimal": Flag("the decimal mark: . or ,", "MARK", choices=[".", ","]),
-    "missing": Flag("more marks for a missing value", "MARK", many=True),
-    "parentheses": Flag("what (1.5) means", choices=["negative", "flag"]),
-    "date_format": Flag("such as %%d/%%m/%%Y; or excel, unix, number, text", "FORMAT"),
-}
-CHOOSING = {
-    "drop": Flag("locations to leave out, such as a national total", "LABEL", many=True),
-    "drop_sparse": Flag(
-        "leave out locations that are more than half empty, and empty times at the ends"
-    ),
-}
-SEASONS = {
-    "seasons": Flag("add seasons: the times in a cycle, or 'auto'", "PERIOD", number_or_auto)
-}
-RUNNING = {
-    "placebo": Flag("test against chance with this many refits, such as 199", "DRAWS", int),
-    "threads": Flag("of one fit; by default, all cores", "COUNT", int),
-    "workers": Flag("chains or placebo fits at once; by default, all cores", "COUNT", int),
-    "progress": Flag("show bars during long work (in a terminal)", negatable=True),
-}
-DRAWS = 39
-REPORTING = {
-    "map": Flag("shapes that geopandas reads, or a CSV of label, x, y", "FILE"),
-    "map_label": Flag("the map's column of labels; by default, the best match", "COLUMN"),
-    "export": Flag("also write tables as CSV and LaTeX, and figures as PDF", "DIR", Path),
-    "draws": Flag(f"refits behind each interval and test; 19 or more ({DRAWS})", "COUNT", int),
-    "paper": Flag("use the paper's estimator, with no transform unless --transform gives one"),
-}
+def name_and_value(text: str) -> tuple[str, str]:
+    name, value = text.split("=", 1)
+    return name, value
 
 
 def flags_of(record: type[Options]) -> Flags:
-    """The flags of a record's own fields, by the flags' names."""
-    return {flag_of(each).name or each.name: flag_of(each) for each in fields(record)}
+    """The flags of a record's fields, by the flags' names."""
+    return {
+        flag_of(each).name or each.name: replace(flag_of(each), help=_help(each))
+        for each in fields(record)
+    }
+
+
+def _help(each: Field[Any]) -> str:
+    """The first sentence of the option's description, and its default."""
+    text = each.metadata["description"].replace("`", "").split(". ")[0].removesuffix(".")
+    default = "" if each.default in (None, False) else f" ({each.default})"
+    return flag_of(each).help or text[0].lower() + text[1:] + default.replace("True", "on")
+
+
+READING = {
+    "time": Flag(
+        "COLUMN",
+        column,
+        "column of times, or year and month: header, or position from 0",
+        many=True,
+    ),
+    "location": Flag("COLUMN", column, "column of locations"),
+    "value": Flag("COLUMN", column, "column of values, in a long table"),
+    "layout": Flag(
+        help="a column, or a row, for each location; or a row for each value",
+        choices=["wide", "transposed", "long"],
+    ),
+    "header": Flag("LINE", line_or_false, "the header's line, from 1, or 'false' for none"),
+    "ignore": Flag("COLUMN", column, "columns to leave out", many=True),
+    "where": Flag("COLUMN=TEXT", name_and_value, "keep only these rows", many=True, gather=dict),
+    "sheet": Flag("NAME", column, "the workbook's sheet"),
+    "sep": Flag("MARK", help=r"the separator, such as ';' or '\t'"),
+    "encoding": Flag("NAME", help="such as cp1250"),
+    "decimal": Flag("MARK", help="the decimal mark: . or ,", choices=[".", ","]),
+    "missing": Flag("MARK", help="more marks for a missing value", many=True),
+    "parentheses": Flag(help="what (1.5) means", choices=["negative", "flag"]),
+    "date_format": Flag("FORMAT", help="such as %%d/%%m/%%Y; or excel, unix, number, text"),
+}
+CHOOSING = {
+    "drop": Flag("LABEL", help="locations to leave out, such as a national total", many=True),
+    "drop_sparse": Flag(
+        help="leave out locations that are more than half empty, and empty times at the ends"
+    ),
+}
+SEASONS = {
+    "seasons": Flag("LENGTH", number_or_auto, "add seasons: the times in a cycle, or 'auto'")
+}
+RUNNING = {
+    "placebo": Flag("DRAWS", int, "test against chance with this many placebo fits, such as 199"),
+    **flags_of(Threads),
+    **flags_of(Jobs),
+}
+DRAWS = 39
+REPORTING = {
+    "map": Flag("FILE", help="shapes that geopandas reads, or a CSV of label, x, y"),
+    "map_label": Flag("COLUMN", help="the map's column of labels; by default, the best match"),
+    "export": Flag("DIR", Path, "also write tables as CSV and LaTeX, and figures as PDF"),
+    "draws": Flag("COUNT", int, f"replicates behind each interval and test; 19 or more ({DRAWS})"),
+    "paper": Flag(help="use the paper's estimator, with no transform unless --transform gives one"),
+}
 
 
 def estimator_groups(estimator: Estimator) -> dict[str, Flags]:
     """An estimator's switch and options, and then the settings of each of its searches."""
-    switch = {} if estimator.switch is None else {estimator.switch[0]: Flag(estimator.switch[1])}
+    switch = (
+        {} if estimator.switch is None else {estimator.switch[0]: Flag(help=estimator.switch[1])}
+    )
     groups = {estimator.title: switch | flags_of(estimator.options)}
     for name, search in searches_in(estimator.options).items():
         groups[f"its search for the {name}"] = flags_of(search)
@@ -103,10 +119,6 @@ def all_groups() -> dict[str, Flags]:
     for estimator in ESTIMATORS.values():
         groups |= estimator_groups(estimator)
     return groups | {"running": RUNNING}
-
-
-def spelt(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def add_flags(parser: argparse.ArgumentParser, groups: dict[str, Flags]) -> None:

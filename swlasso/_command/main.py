@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from swlasso import __version__
+from swlasso._base.wording import as_flags
 from swlasso._command.flags import REPORTING, add_flags, all_groups
-from swlasso._command.wording import as_flags
 
 EXAMPLES = """examples:
   swlasso fit prices.csv --out result --transform pit
@@ -63,10 +63,10 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Bad input gives a message and a status of 1, never a traceback."""
-    flags = vars(parser().parse_args(arguments))
-    verb = {"fit": _fit, "report": _report, "warm": _warm}[flags.pop("command")]
     for stream in (sys.stdout, sys.stderr):  # a console may lack the symbols, or a label's letters
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    flags = vars(parser().parse_args(arguments))
+    verb = {"fit": _fit, "report": _report, "warm": _warm}[flags.pop("command")]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
@@ -85,7 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _tell(kind: str, message: object) -> None:
-    print(f"swlasso: {kind}: {as_flags(str(message))}", file=sys.stderr)
+    print(f"swlasso: {kind}: {as_flags(message)}", file=sys.stderr)
 
 
 # The verbs import their work only when they run, so that `--help` is prompt.
@@ -93,19 +93,17 @@ def _fit(flags: dict[str, Any]) -> None:
     from swlasso._api.chance import placebo
     from swlasso._api.result import unlabelled
     from swlasso._api.summary import summarise
-    from swlasso._command.request import from_flags
+    from swlasso._command.request import from_flags, resampling
     from swlasso._store.folder import check_free
     from swlasso._store.layout import ALWAYS
 
     file, out = flags.pop("file"), flags.pop("out").expanduser()
     check_free(out, [f"{name}.csv" for name in ALWAYS])  # before the work, not after it
-    request = from_flags(file, flags)
-    result = request.run()
+    result = from_flags(file, flags).run()
     result.save(out)
     print(summarise(unlabelled(result), as_flags))
-    if request.placebo:
-        shared = {k: flags[k] for k in ("seed", "workers", "progress") if k in flags}
-        print(f"\n{placebo(result, draws=request.placebo, **shared)}")
+    if draws := flags.get("placebo"):
+        print(f"\n{placebo(result, draws=draws, **resampling(flags))}")
     print(f"\nSaved in {out}")
 
 

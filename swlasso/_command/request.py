@@ -8,47 +8,49 @@ import pandas as pd
 
 from swlasso._api.estimators import ESTIMATORS, LASSO, Estimator
 from swlasso._api.result import Result
-from swlasso._api.running import run
 from swlasso._api.seasons import seasons
 from swlasso._base.checking import check_count
-from swlasso._base.labels import listing, positions
 from swlasso._base.options import Flag, Options, flag_of, searches_in, whole_if_possible
-from swlasso._base.warning import warn
+from swlasso._base.wording import spelt
 from swlasso._command.files import read_option
-from swlasso._command.flags import READING, estimator_groups, flags_of, spelt
-from swlasso._panel.options import EstimatorOptions, PanelOptions
+from swlasso._command.flags import READING, estimator_groups, flags_of
+from swlasso._panel.options import Jobs, PanelOptions
+from swlasso._panel.selection import without, without_sparse
 from swlasso._read.read import read_panel
 
 Given = dict[str, Any]  # the flags that the user gave, by name
 
 
 class Request(NamedTuple):
-    """A panel, how to fit it, and the number of placebo draws."""
+    """A call of an estimator's public function."""
 
     panel: pd.DataFrame
     estimator: Estimator
-    shared: PanelOptions
-    options: EstimatorOptions
-    running: Given
-    placebo: int
+    keywords: dict[str, Any]
 
     def run(self) -> Result:
-        return run(self.estimator, self.panel, self.shared, self.options, **self.running)
+        return self.estimator.function(self.panel, **self.keywords)
 
 
 def from_flags(file: str, flags: Given) -> Request:
     """Read the files that the flags name, and refuse flags that would have no effect."""
     estimator = _chosen_estimator(flags)
-    draws = check_count("--placebo", flags.get("placebo", 0), 0)
+    check_count("placebo", flags.get("placebo", 0))
     reading = {name: _value(flag, flags[name]) for name, flag in READING.items() if name in flags}
-    panel = _choose(read_panel(file, **reading), flags)
-    shared = _keywords(PanelOptions, flags, panel)
-    if (period := flags.get("seasons")) is not None:
-        season = seasons(panel, None if period == "auto" else whole_if_possible(period))
-        shared["covariates"] = shared.get("covariates", {}) | {"season": season}
-    options = estimator.options(**_keywords(estimator.options, flags, panel))
-    running = {name: flags[name] for name in (estimator.parallel, "progress") if name in flags}
-    return Request(panel, estimator, PanelOptions(**shared), options, running, draws)
+    panel = without(read_panel(file, **reading), flags.get("drop", []))
+    panel = without_sparse(panel) if flags.get("drop_sparse") else panel
+    keywords: dict[str, Any] = {}
+    for record in (PanelOptions, estimator.options, estimator.running):
+        keywords |= _keywords(record, flags, panel)
+    if (length := flags.get("seasons")) is not None:
+        season = seasons(panel, None if length == "auto" else whole_if_possible(length))
+        keywords["covariates"] = keywords.get("covariates", {}) | {"season": season}
+    return Request(panel, estimator, keywords)
+
+
+def resampling(flags: Given) -> dict[str, Any]:
+    """The arguments of any call that draws panels."""
+    return {name: flags[name] for name in ("seed", "workers", "progress") if name in flags}
 
 
 def _chosen_estimator(flags: Given) -> Estimator:
@@ -70,8 +72,9 @@ def _chosen_estimator(flags: Given) -> Estimator:
 
 
 def _own_flags(estimator: Estimator) -> list[str]:
+    """Those that not all estimators take. Each takes `Jobs`, for its placebo."""
     names = [name for group in estimator_groups(estimator).values() for name in group]
-    return [*names, "threads"] if estimator.parallel == "threads" else names
+    return [*names, *(set(flags_of(estimator.running)) - set(flags_of(Jobs)))]
 
 
 def _refuse(names: Iterable[str], flags: Given, why: str) -> None:
@@ -96,20 +99,3 @@ def _keywords(record: type[Options], flags: Given, panel: pd.DataFrame) -> dict[
         if settings := _keywords(search, flags, panel):
             keywords[name] = search(**settings)
     return keywords
-
-
-def _choose(panel: pd.DataFrame, flags: dict[str, Any]) -> pd.DataFrame:
-    if unwanted := flags.get("drop"):
-        positions(panel.columns, pd.Index(unwanted), "For --drop, the panel", "location")
-        panel = panel.drop(columns=unwanted)
-    if flags.get("drop_sparse"):
-        panel = panel.loc[panel.first_valid_index() : panel.last_valid_index()]
-    sparse = panel.columns[panel.dropna(how="all").isna().mean() > 0.5]
-    if len(sparse) and not flags.get("drop_sparse"):
-        raise ValueError(
-            f"Location {listing(sparse, 12)} is more than half empty. Give --drop-sparse to leave "
-            "such locations out."
-        )
-    if len(sparse):
-        warn(f"Left out, as more than half empty: {listing(sparse, 12)}.")
-    return panel.drop(columns=sparse)

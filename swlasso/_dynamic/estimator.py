@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
 from swlasso._base.labels import listing
 from swlasso._base.limits import check_dynamic_size
@@ -32,9 +33,8 @@ def match(options: DynamicOptions, prepared: Prepared) -> DynamicOptions:
     check_room(options.lags, options.factors, n, times)
     season = options.season
     if isinstance(season, int) and 2 * season > times:
-        raise ValueError(
-            f"season={season} needs two whole cycles, and the panel has {times} times."
-        )
+        template = "{season} needs two whole cycles, and the panel has {} periods."
+        raise ValueError(Message(template, times, season=season))
     return options
 
 
@@ -76,23 +76,23 @@ def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]
         how = "too few times to choose" if short else "chosen"
         return f"{text} ({how if getattr(options, name) == 'auto' else 'given'})"
 
-    echoes = ""
+    restricted = ""
     if dynamics.phi and found.linked.any():
-        echoes = f"; besides, each link takes back {dynamics.phi:.0%} of itself a time later"
+        restricted = f"; besides, V includes −{dynamics.phi:.2f} W"
     low, high = np.quantile(dynamics.volatility, [0.05, 0.95])
     return {
         "estimator": "dynamic" + ("" if found.converged else "; it has NOT converged"),
-        "lagged links": f"{found.process.lagged_links.sum():,}{echoes}",
+        "lagged links": f"{found.process.lagged_links.sum():,}{restricted}",
         "own lags": setting("lags", listing(choice.lags, 8) or "none"),
         "factors": setting("factors", choice.factors),
         "season": setting(
             "season", f"{choice.season_length} times" if choice.season_length else "none"
         ),
-        "links carry": setting("news", "changes" if choice.restricted else "levels"),
-        "link price": setting("price", f"{choice.threshold:g}"),
+        "restriction": setting("news", "V = −φW" if choice.restricted else "none"),
+        "threshold": setting("price", f"{choice.threshold:g}"),
         "start": setting("start", "stage 1's breaks" if choice.start == "breaks" else "no breaks"),
-        "tracking": setting("tracking", f"{choice.smoothing:g}"),
-        "volatility": f"{low:.2f} to {high:.2f} in nine times of ten",
+        "smoothing": setting("tracking", f"{choice.smoothing:g}"),
+        "volatility": f"{low:.2f} to {high:.2f} in nine periods of ten",
     }
 
 
@@ -100,21 +100,29 @@ def caution(prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions
     names = prepared.locations
     if not found.converged:
         warn(
-            f"The fit has not converged in {MOST_ROUNDS} rounds, so the weights are rough. Links "
-            "and factors may be standing in for each other: try a higher price= or fewer factors=.",
+            Message(
+                "The fit has not converged in {} iterations, so the weights are rough. Links and "
+                "factors may be standing in for each other: try a higher {price} or fewer "
+                "{factors}.",
+                MOST_ROUNDS,
+            ),
             RuntimeWarning,
         )
     sources = found.linked.sum(axis=1) + found.process.lagged_links.sum(axis=1)
     if (full := sources >= MOST_ACTIVE - 5).any():
         warn(
-            f"Location {listing(names[full], 12)} is near the {MOST_ACTIVE} links and lagged links "
-            "that one location may have. So many usually stand for a factor: try more factors=."
+            Message(
+                "Location {} is near the {} links and lagged links that one location may have. "
+                "So many usually stand for a factor: try more {factors}.",
+                listing(names[full], 12),
+                MOST_ACTIVE,
+            )
         )
     most = most_breaks(len(prepared.times))
     if (full := found.candidates.sum(axis=1) >= most).any():
+        fact = f"Location {listing(names[full], 12)} reached the {most} breaks that one may have."
         is_differenced = {"growth", "difference"} & set(prepared.options.transforms)
-        advice = "" if is_differenced else f": try {with_transform(prepared, 'difference')}"
-        warn(
-            f"Location {listing(names[full], 12)} reached the {most} breaks that one location may "
-            f"have. So many usually stand for a trend{advice}."
+        advice = (
+            "" if is_differenced else Message(": try {}", with_transform(prepared, "difference"))
         )
+        warn(Message("{} So many usually stand for a trend{}.", fact, advice))

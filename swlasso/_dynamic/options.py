@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from swlasso._base.checking import check_count, check_flag, check_number
+from swlasso._base.advice import Message
+from swlasso._base.checking import Name, check_count, check_flag, check_number, or_auto
 from swlasso._base.options import Flag, number_or_auto, option
 from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags, count_or_auto
 from swlasso._panel.options import EstimatorOptions
@@ -14,66 +16,74 @@ from swlasso._panel.options import EstimatorOptions
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numba
     from swlasso._model.estimate import PenalisedDynamic
 
-Auto = Literal["auto"]
-_KINDS = {
-    "lags": "a count, or a list of lags",
-    "factors": "a count",
-    "season": "a number of times, or None",
-    "price": "a number",
-    "news": "True or False",
-    "tracking": "a number",
-}
 
-
-def period_or_none(text: str) -> int | str:
+def length_or_none(text: str) -> int | str:
     return 0 if text.lower() == "none" else count_or_auto(text)
+
+
+def _checked_season(name: Name, value: Any) -> int | None:
+    is_none = value is None or (type(value) is int and value == 0)
+    return None if is_none else check_count(name, value, 2)
 
 
 @dataclass(frozen=True, kw_only=True)
 class DynamicOptions(EstimatorOptions):
-    """`fit_dynamic` describes each of these."""
-
-    lags: int | Sequence[int] | Auto = option("auto", LAGS)
-    factors: int | Auto = option("auto", FACTORS)
-    season: int | Auto | None = option(
-        "auto", Flag("the times in a cycle, or none (auto)", "PERIOD", period_or_none)
+    lags: int | Sequence[int] | Literal["auto"] = option(
+        "auto",
+        "The lag order of each location's own past, or a list of lags such as ``[1, 12, 13]``. "
+        "Lagged links need lag 1.",
+        LAGS,
+        or_auto(checked_lags, "a count, or a list of lags"),
     )
-    price: float | Auto = option(
-        "auto", Flag("of a link, in z units; higher gives fewer (auto)", "X", number_or_auto)
+    factors: int | Literal["auto"] = option(
+        "auto",
+        "The number of common factors. With any, the lags of the locations' mean enter too.",
+        FACTORS,
+        or_auto(check_count, "a count"),
+    )
+    season: int | Literal["auto"] | None = option(
+        "auto",
+        "The number of periods in one cycle, or none. ``auto`` reads it from the calendar, and "
+        "keeps it if it helps. Periods that are plain numbers have no calendar season.",
+        Flag("LENGTH", length_or_none),
+        or_auto(_checked_season, "a number of periods, or None"),
+    )
+    price: float | Literal["auto"] = option(
+        "auto",
+        "The threshold that a link's score statistic must pass among 25 locations. It grows as "
+        "the root of log n, and a higher one gives fewer links.",
+        Flag("X", number_or_auto),
+        or_auto(partial(check_number, low=0), "a number"),
     )
     start: Literal["auto", "breaks", "none"] = option(
-        "auto", Flag("from stage 1's breaks, or none (auto)", choices=["auto", "breaks", "none"])
+        "auto",
+        "Whether the fit starts from stage 1's breaks. They suit a panel that steps, and mislead "
+        "in one that wanders.",
+        Flag(choices=["auto", "breaks", "none"]),
     )
-    news: bool | Auto = option(
-        "auto", Flag("links pass on changes, not levels (auto)", negatable=True)
+    news: bool | Literal["auto"] = option(
+        "auto",
+        "Impose the common-factor restriction V = −φW, which makes it a spatial error model. The "
+        "links then act on quasi-differences, as often suits persistent series.",
+        Flag(negatable=True),
+        or_auto(check_flag, "True or False"),
     )
-    tracking: float | Auto = option(
-        "auto", Flag("how fast levels follow errors, in predictions (auto)", "X", number_or_auto)
+    tracking: float | Literal["auto"] = option(
+        "auto",
+        "The weight of the exponential smoothing of the intercept, in predictions and forecasts. "
+        "A level moves by this share of each error, which stands in for the breaks that come "
+        "after the fitted periods.",
+        Flag("X", number_or_auto),
+        or_auto(partial(check_number, low=0, high=1, from_low=True), "a number"),
     )
 
     replaces: ClassVar[dict[str, str]] = {"common_shock": "factors", "ar": "lags"}
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check_choices()
-        checks = {
-            "lags": checked_lags,
-            "factors": lambda value: check_count("factors", value, 0),
-            "season": _checked_season,
-            "price": lambda value: check_number("price", value, 0),
-            "news": lambda value: check_flag("news", value),
-            "tracking": lambda value: check_number("tracking", value, 0, 1, from_low=True),
-        }
-        for name, check in checks.items():
-            value = getattr(self, name)
-            if not isinstance(value, str):
-                self._keep(**{name: check(value)})
-            elif value != "auto":
-                raise ValueError(f"{name} must be 'auto' or {_KINDS[name]}; got {value!r}.")
         if self.news is True and not _may_have_lag_one(self.lags):
-            raise ValueError(
-                f"news=True needs lag 1, to tell what is new at a source; got lags={self.lags}."
-            )
+            template = "{news} needs lag 1, to take quasi-differences; got {lags}."
+            raise ValueError(Message(template, news=True, lags=self.lags))
 
     @property
     def allows_heavy_tails(self) -> bool:
@@ -83,12 +93,7 @@ class DynamicOptions(EstimatorOptions):
         return replace(self, **found.settings.keywords())
 
 
-def _may_have_lag_one(lags: int | Sequence[int] | Auto) -> bool:
+def _may_have_lag_one(lags: int | Sequence[int] | Literal["auto"]) -> bool:
     if isinstance(lags, str):
         return True
     return lags >= 1 if isinstance(lags, int) else 1 in lags
-
-
-def _checked_season(value: Any) -> int | None:
-    is_none = value is None or (type(value) is int and value == 0)
-    return None if is_none else check_count("season", value, 2)

@@ -23,6 +23,6 @@ def warn_at_bound(estimate: Estimate, locations: pd.Index) -> None:
     """Near a row sum of 1, impacts grow like 1 / (1 - sum): the bound sets them, not the data."""
     if estimate.at_bound.any():
         warn(
-            f"The rows of {listing(locations[estimate.at_bound])} sit at the bound max_row_sum, "
-            "so these impacts reflect the bound and mean nothing. See summary()."
+            f"The rows of {listing(locations[estimate.at_bound])} sit at the bound on row sums, "
+            "so these impacts reflect the bound and mean nothing. See the summary."
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import singledispatch
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -16,6 +17,7 @@ from swlasso._model.noise import correlations
 
 _Outcome = TypeVar("_Outcome")
 Refit = Callable[[Floats], tuple[Data, Any]]  # of n by T values, with the same options
+Parts = tuple[Floats, Callable[[Floats], Floats]]  # what to shuffle, and how to make a panel of it
 
 
 def run_in_batches(
@@ -53,25 +55,23 @@ class Resampling(Generic[_Outcome]):
     def _batch(self, draws: range) -> list[_Outcome]:
         observed, outcomes = self.data.observed, []
         with serial_blas():
-            noise, rebuild = _taken_apart(self.data, self.estimate, self.keep_factors)
+            noise, rebuild = _taken_apart(self.estimate, self.data, self.keep_factors)
             for k in draws:
                 shuffled = self.shuffle(noise, observed, np.random.default_rng([self.seed, 3, k]))
                 outcomes.append(self.measure(*self.refit(rebuild(shuffled))))
         return outcomes
 
 
-def _taken_apart(
-    data: Data, estimate: Estimate, keep_factors: bool
-) -> tuple[Floats, Callable[[Floats], Floats]]:
-    """What is to be shuffled, and how to make a panel of it again.
+@singledispatch
+def _taken_apart(estimate: Estimate, data: Data, keep_factors: bool) -> Parts:
+    kept = estimate.respond(estimate.terms.local_means + estimate.terms.effects)
+    return (data.values - kept) * data.observed, lambda noise: kept + noise
 
-    A dynamic model's errors are shuffled without their volatility, which stays where it was.
-    """
-    terms = estimate.terms
-    if not isinstance(estimate, DynamicEstimate):
-        kept = estimate.multiplier.apply(terms.local_means + terms.effects)
-        return (data.values - kept) * data.observed, lambda noise: kept + noise
-    dynamics = estimate.dynamics
+
+@_taken_apart.register
+def _(estimate: DynamicEstimate, data: Data, keep_factors: bool) -> Parts:
+    """The errors are shuffled without their volatility, which stays where it was."""
+    terms, dynamics = estimate.terms, estimate.dynamics
     kept, errors = terms.local_means + terms.expected, np.nan_to_num(terms.residuals)
     errors[:, : estimate.process.lag_order] = 0.0  # these rest on a past that is unknown
     if keep_factors:

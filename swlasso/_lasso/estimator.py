@@ -6,10 +6,12 @@
 Given W, the local means follow (`levels`).
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats, Mask
 from swlasso._base.extras import require
 from swlasso._base.labels import listing
@@ -31,7 +33,7 @@ TOLERANCE = 1e-5
 
 def match(options: LassoOptions, prepared: Prepared) -> LassoOptions:
     """Put given candidates on the panel's own labels."""
-    if isinstance(options.candidates, BreakSearch):
+    if not isinstance(options.candidates, Mapping):
         return options
     starts = prepared.candidate_starts(options.candidates)
     return replace(options, candidates=prepared.label_candidates(starts))
@@ -48,13 +50,16 @@ def estimate(prepared: Prepared, options: LassoOptions, workers: Workers) -> Las
         curve = search_penalty(problem, search, options.seed, solver, workers)
         final = solver.solve_path(problem, problem.all_times, np.array([curve.best]), workers)
     else:
-        given = np.array([search / scale])
+        given = np.array([search]) / scale
         final = solver.solve_path(problem, problem.all_times, given, workers)
         curve = Curve(given, np.array([np.nan]), final.row_sums.mean(axis=1), 0.0)
     if max(curve.gap, final.gap) > TOLERANCE:
         warn(
-            "The solver did not converge to the optimum, so the weights may be inaccurate. "
-            "Raise the penalty, drop near copies of a location, or use transform='scale'.",
+            Message(
+                "The solver did not converge to the optimum, so the weights may be inaccurate. "
+                "Raise the penalty, drop near copies of a location, or use {transform}.",
+                transform="scale",
+            ),
             RuntimeWarning,
         )
 
@@ -96,7 +101,7 @@ def caution(prepared: Prepared, found: LassoEstimate, options: LassoOptions) -> 
 def choose_solver(options: LassoOptions) -> Solver:
     """The second penalty brings the jumps back as unknowns, which only the programme has."""
     if options.solver == "reference" or options.break_penalty:
-        purpose = "solver='reference'" if options.solver == "reference" else "break_penalty"
+        purpose = "The reference solver" if options.solver == "reference" else "A penalty on breaks"
         require("cvxpy", "reference", purpose)
         from swlasso._lasso.reference import programme
 
@@ -104,19 +109,20 @@ def choose_solver(options: LassoOptions) -> Solver:
     return symmetric if options.symmetric else stage2
 
 
-def stage1_settings(search: BreakSearch, times: int) -> stage1.Search:
+def stage1_settings(search: BreakSearch | None, times: int) -> stage1.Search:
     """The settings in the form that the kernels take."""
+    search = search or BreakSearch()
     one_se = search.rule == "1se"
     return stage1.Search(search.gamma, search.folds or times, one_se, search.safety_net)
 
 
 def _candidates(prepared: Prepared, options: LassoOptions, workers: Workers) -> Mask:
-    if not isinstance(options.candidates, BreakSearch):
+    if isinstance(options.candidates, Mapping):
         return prepared.candidate_starts(options.candidates)
     settings = stage1_settings(options.candidates, len(prepared.times))
     if options.solver == "fast":
         return prepared.data.candidates(settings, workers)
-    require("glmnet", "reference", "solver='reference', on Linux (x86) or macOS 14 and later,")
+    require("glmnet", "reference", "The reference solver, on Linux (x86) or macOS 14 and later,")
     from swlasso._lasso.reference.glmnet_search import select
 
     alone = replace(workers, threads=1)  # glmnet's Fortran keeps global state

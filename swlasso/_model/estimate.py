@@ -18,6 +18,7 @@ from swlasso._base.arrays import Floats, Mask
 from swlasso._model.dynamics import Dynamics, Process
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.posterior import Posterior
+from swlasso._model.spillovers import connectedness, variance_shares
 from swlasso._model.tuning import PenaltyPath, Settings
 
 
@@ -52,6 +53,10 @@ class Estimate(ABC):
     @abstractmethod
     def respond(self, inputs: Floats) -> Floats:
         """The panel that the model gives if `inputs` are added to its rows."""
+
+    @abstractmethod
+    def net_sent(self, horizon: int) -> Floats:
+        """What each location sends to the others, less what it receives."""
 
     @cached_property
     def multiplier(self) -> Multiplier:
@@ -93,6 +98,10 @@ class StaticEstimate(Estimate):
     def respond(self, inputs: Floats) -> Floats:
         return self.multiplier.apply(inputs)
 
+    def net_sent(self, horizon: int) -> Floats:
+        """The net indirect impact, which is the same at any horizon."""
+        return np.asarray(self.multiplier.matrix.sum(axis=0) - self.multiplier.matrix.sum(axis=1))
+
 
 @dataclass(frozen=True)
 class DynamicEstimate(Estimate):
@@ -115,6 +124,10 @@ class DynamicEstimate(Estimate):
 
     def respond(self, inputs: Floats) -> Floats:
         return self.process.path(inputs)
+
+    def net_sent(self, horizon: int) -> Floats:
+        """Net connectedness by own shocks."""
+        return connectedness(variance_shares(self.process, horizon, generalised=False))[:, 2]
 
     def levels(self, columns: Floats) -> Floats:
         """a_t, the season and the covariates' effect, for all the periods of `columns`.

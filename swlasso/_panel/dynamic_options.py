@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from swlasso._base.checking import check_count
+from swlasso._base.advice import Message, named
+from swlasso._base.checking import Name, check_count, refusal
 from swlasso._base.options import Flag
 
 
@@ -16,19 +17,19 @@ def _one_or_several(words: list[Any]) -> Any:
 
 
 LAGS = Flag(
-    "how many own lags, or a list such as 1 12 13 (0; with --dynamic, auto)",
     "COUNT",
     count_or_auto,
+    "the lag order, or a list of lags such as 1 12 13 (0; with --dynamic, auto)",
     many=True,
     gather=_one_or_several,
 )
-FACTORS = Flag("common factors (0; with --dynamic, auto)", "COUNT", count_or_auto)
+FACTORS = Flag("COUNT", count_or_auto, "common factors (0; with --dynamic, auto)")
 
 
-def checked_lags(value: Any) -> int | list[int]:
+def checked_lags(name: Name, value: Any) -> int | list[int]:
     if isinstance(value, Iterable):
-        return sorted({check_count("lags", lag, 1) for lag in value})
-    return check_count("lags", value, 0)
+        return sorted({check_count(name, lag, 1) for lag in value})
+    return check_count(name, value)
 
 
 def each_lag(lags: int | Sequence[int]) -> tuple[int, ...]:
@@ -40,10 +41,7 @@ def check_room(lags: int | Sequence[int] | str, factors: int | str, n: int, time
     if not isinstance(lags, str):
         longest = lags if isinstance(lags, int) else max(lags, default=0)
         if longest > times / 3:
-            raise ValueError(
-                f"lags must reach back at most a third of the panel's {times} times; got {longest}."
-            )
+            wanted = f"must reach back at most a third of the panel's {times} periods"
+            raise ValueError(Message("{} {}; got {}.", named("lags"), wanted, longest))
     if isinstance(factors, int) and factors > (most := min(n // 2, times // 5)):
-        raise ValueError(
-            f"factors must be at most {most} for {n} locations and {times} times; got {factors}."
-        )
+        raise refusal("factors", f"at most {most} for {n} locations and {times} periods", factors)

@@ -5,10 +5,6 @@ from typing import NamedTuple
 from swlasso._base.advice import Message, Remedy, give, joined
 from swlasso._panel.prepare import Prepared
 
-USE_DYNAMIC, USE_BAYES = (
-    Remedy({"dynamic": True}, "fit_dynamic"),
-    Remedy({"bayes": True}, "fit_bayes"),
-)
 _ORDER = {"log": 0, "growth": 1, "difference": 1, "pit": 2, "scale": 3}
 
 

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from swlasso._base.advice import Message, Remedy, give, named
 from swlasso._base.arrays import Floats, Mask
-from swlasso._base.labels import listing, positions, show
+from swlasso._base.checking import refusal
+from swlasso._base.labels import dropping, listing, positions, show
 from swlasso._base.limits import MIN_PERIODS, check_size
 from swlasso._model.data import Data
 from swlasso._model.noise import Noise, measure_phi, measure_shock
@@ -94,7 +96,8 @@ class Prepared:
                 if t == 0:
                     raise ValueError(f"{owner} is the first time, where no new level can start.")
                 if t >= len(times) - self.data.closed:
-                    raise ValueError(f"{owner} falls within no_breaks_in_last={self.data.closed}.")
+                    closed = give(no_breaks_in_last=self.data.closed)
+                    raise ValueError(Message("{} falls within {}.", owner, closed))
                 starts[i, t] = True
         return starts
 
@@ -110,7 +113,7 @@ def prepare(panel: Table, options: PanelOptions, calendar: Calendar | None = Non
         values, inverse = apply_transform(name, values, times, locations)
         times = times[len(times) - values.shape[1] :]
         inverses.append(inverse)
-        _check_series(values, locations, f" after transform={name!r}")
+        _check_series(values, locations, Message(" after {transform}", transform=name))
 
     observed = ~np.isnan(values)
     columns = match_covariates(
@@ -151,39 +154,47 @@ def _check_series(values: Floats, locations: pd.Index, when: str) -> None:
     times = values.shape[1]
     if times < MIN_PERIODS:
         raise ValueError(
-            f"Too few times{when}: the panel has {times} rows with values, and needs at least "
-            f"{MIN_PERIODS}. Times go in the rows, and locations in the columns."
+            Message(
+                "Too few periods{}: the panel has {} rows with values, and needs at least {}. "
+                "Periods go in the rows, and locations in the columns.",
+                when,
+                times,
+                MIN_PERIODS,
+            )
         )
     empty = np.isnan(values).sum(axis=1) > times / 2
     if empty.any():
         raise ValueError(
-            f"Location {listing(locations[empty], 12)} is more than half empty{when}. "
-            "Drop such locations, or pool the times into longer periods."
+            Message(
+                "Location {} is more than half empty{}. Drop such locations with {}, or use longer "
+                "periods.",
+                listing(locations[empty], 12),
+                when,
+                Remedy({"drop_sparse": True}, "panel.drop"),
+            )
         )
     high, low = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
     constant = high - low <= np.maximum(1e-13 * np.abs(high), 1e-100)
     if constant.any():
-        raise ValueError(
-            f"Location {listing(locations[constant], 12)} is constant{when}, so it says nothing "
-            "about links or breaks. Drop it."
+        names = locations[constant]
+        template = (
+            "Location {} is constant{}, so it says nothing about links or breaks. Drop it with {}."
         )
+        raise ValueError(Message(template, listing(names, 12), when, dropping(names)))
 
 
 def _check_room(data: Data, options: PanelOptions, locations: pd.Index) -> None:
     """Refuse options for which the panel is too small."""
     times = data.values.shape[1]
     if data.closed >= times:
-        raise ValueError(
-            f"no_breaks_in_last={data.closed} must be less than the panel's {times} times."
-        )
+        raise refusal("no_breaks_in_last", f"less than the panel's {times} periods", data.closed)
     if options.common_shock and len(locations) < 3:
-        raise ValueError("common_shock=True needs at least 3 locations; got 2.")
+        template = "{common_shock} needs at least 3 locations; got 2."
+        raise ValueError(Message(template, common_shock=True))
     if options.ar:
-        thin = data.differenced().observed.sum(axis=1) < max(
-            data.observed.any(axis=0).sum() // 5, 4
-        )
-        if thin.any():
-            raise ValueError(
-                f"ar needs consecutive times, and location {listing(locations[thin])} has too "
-                "few of them. Drop it, or leave ar out."
+        fewest = max(data.observed.any(axis=0).sum() // 5, 4)
+        if (thin := data.differenced().observed.sum(axis=1) < fewest).any():
+            fault = (
+                f"needs consecutive periods, and location {listing(locations[thin])} has too few"
             )
+            raise ValueError(Message("{} {}. Leave out one or the other.", named("ar"), fault))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from swlasso._base.advice import Message, Remedy
+from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
-from swlasso._base.labels import listing, show
+from swlasso._base.labels import dropping, listing, show
 from swlasso._model.regressors import bridged
 from swlasso._panel import aggregates, outliers
 from swlasso._panel.findings import Finding, not_checked, passed, with_transform
@@ -46,13 +46,11 @@ def screen_aggregates(prepared: Prepared) -> Finding:
     more = (
         f"; the like holds for {listing(locations[sorted(found)[3:]], 20)}" if len(said) > 3 else ""
     )
-    unwanted = locations[sorted(found)].tolist()
-    drop = Remedy({"drop": unwanted}, f"panel.drop(columns=[{', '.join(map(show, unwanted))}])")
     return Finding(
         True,
         f"Location {'; '.join(said[:3])}{more}.",
         "Such a location draws false links to itself, and hides the true ones.",
-        Message("leave it out with {}", drop),
+        Message("leave it out with {}", dropping(locations[sorted(found)])),
     )
 
 

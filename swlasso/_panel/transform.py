@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
 from swlasso._base.labels import refuse_cells
 from swlasso._base.threads import Workers
@@ -19,7 +20,9 @@ def apply_transform(
 ) -> tuple[Floats, Inverse | None]:
     """Transform an n by T array with NaN gaps. Differences lose the first time and the inverse."""
     if name in ("log", "growth"):
-        problem = f"transform={name!r} takes logarithms, so it needs positive values"
+        problem = Message(
+            "{transform} takes logarithms, so it needs positive values", transform=name
+        )
         refuse_cells(values <= 0, values, times, locations, problem, "Try 'pit' or 'difference'.")
         values = np.log(values)
     if name in ("growth", "difference"):

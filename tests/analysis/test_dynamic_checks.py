@@ -9,8 +9,9 @@ import pytest
 from swlasso._inference.dynamic_checks import DYNAMIC_CHECKS
 
 from swlasso import fit, fit_bayes, fit_dynamic, simulate
+from swlasso._api.result import unlabelled
+from swlasso._base.wording import as_flags, flags_for
 from swlasso._command.main import parser
-from swlasso._command.wording import as_flags
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the screens warn of these panels
 
@@ -93,7 +94,7 @@ def test_each_check_fires_and_its_advice_is_flags_and_ends(check, step):
         if not (advice := re.fullmatch(r"use (\w+)=(.*)", next_step(result) or "")):
             return
         name, value = advice[1], ast.literal_eval(advice[2])
-        flags = as_flags(advice[0]).split()[1:]
+        flags = flags_for({name: value}).split()
         assert name in vars(parser().parse_args(["fit", "p.csv", "--out", "o", *flags]))
         assert options.get(name) != value
         options[name] = value
@@ -110,9 +111,9 @@ def test_lifelike_panels_are_sent_to_fit_dynamic_and_random_walks_to_differences
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
 def test_the_advice_names_the_options_that_fit_dynamic_would_refuse():
     result = fit(follower(1), ar="auto", common_shock=True)
-    remedy = result.checks().loc["leads and lags", "remedy"]
+    remedy = unlabelled(result).findings["leads and lags"].remedy
     assert as_flags(remedy).endswith("Use --dynamic in place of --ar and --common-shock.")
-    remedy = fit_bayes(follower(1), sweeps=20).checks().loc["leads and lags", "remedy"]
+    remedy = unlabelled(fit_bayes(follower(1), sweeps=20)).findings["leads and lags"].remedy
     assert as_flags(remedy).endswith("Use --dynamic in place of --bayes.")
 
 

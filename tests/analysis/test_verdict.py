@@ -9,7 +9,6 @@ import pytest
 
 from swlasso import PenaltySearch, fit, load, simulate
 from swlasso._command.main import main
-from swlasso._command.wording import as_flags
 from tools.studies.violations import VIOLATED, clean
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the screens warn of these panels
@@ -108,21 +107,3 @@ def test_the_commands_advice_is_flags_that_work_and_it_ends(seed, tmp_path, caps
     else:
         pytest.fail(f"the advice does not end: {flags}")
     assert flags["--drop"] == ["Sum"] and len(flags) >= 3 and "--dynamic" in flags
-
-
-@pytest.mark.parametrize(
-    ("python", "flags"),
-    [
-        ("use ar='auto' or common_shock=True.", "use --ar auto or --common-shock."),
-        ("panel.drop(columns=['New York', \"it's\"])", "--drop 'New York' 'it'\"'\"'s'"),
-        ("Give missing=['-999'], or missing=[].", "Give --missing=-999, or --missing."),
-        ("where={'s adj': 'NSA'}", "--where 's adj=NSA'"),
-        ("Give decimal='.' or decimal=','.", "Give --decimal '.' or --decimal ','."),
-        ("use lags=[1, 12, 13] or season=None.", "use --lags 1 12 13 or --season none."),
-        ("use news=True, or news=False.", "use --news, or --no-news."),
-        ("max_row_sum must be below 1", "--max-row-sum must be below 1"),
-        ("The panel's location 'seed=3' isn't 'use fit_bayes'.",) * 2,
-    ],
-)
-def test_python_becomes_flags_and_labels_stay_as_they_are(python, flags):
-    assert as_flags(python) == flags

@@ -4,8 +4,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import swlasso
+from swlasso._base.wording import flags_for
 from swlasso._command.main import main
-from swlasso._command.wording import as_flags
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def file(panel, tmp_path, monkeypatch):
     ],
 )
 def test_options_worded_as_flags_give_what_python_gives(file, panel, options, capsys):
-    flags = as_flags(" ".join(f"{name}={value!r}" for name, value in options.items()))
+    flags = flags_for(options)
     assert main(["fit", file, "--out", "out", "--dynamic", *flags.split()]) == 0
     saved, expected = swlasso.load("out"), swlasso.fit_dynamic(panel, **options)
     assert saved.options == expected.options

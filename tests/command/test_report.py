@@ -10,14 +10,17 @@ import pandas as pd
 import pytest
 
 import swlasso
+from swlasso._api.result import unlabelled
+from swlasso._api.subsamples import Subsample
 from swlasso._command.main import main, parser
-from swlasso._command.report import export
-from swlasso._command.report.answers import rivals, shifts
-from swlasso._command.report.choices import choose, command_line
-from swlasso._command.report.document import Table
-from swlasso._command.report.geography import read_map
-from swlasso._command.report.study import Reduced, Study
-from swlasso._command.report.transforms import pick_transform
+from swlasso._command.report import choose, command_line
+from swlasso._panel.findings import Finding
+from swlasso._panel.transform_choice import pick_transform
+from swlasso._report import export
+from swlasso._report.answers import rivals, shifts
+from swlasso._report.document import Table
+from swlasso._report.geography import read_map
+from swlasso._report.study import Study
 
 LABELS = ["01067", "a_b & 5%", "[x]\\y", "<b>", "$x$", "=1+1", "Köln, Stadt", "it's", "{{ 7*7 }}"]
 QUICK = "--lags 1 --factors 1 --season none --price 2 --start breaks --no-news --tracking 0"
@@ -160,7 +163,7 @@ def test_the_sampler_gives_probabilities_and_its_warnings_are_kept(file):
 def test_the_flags_choose_the_fit(file, panel, flags, estimator, transform):
     np.exp(panel.div(100).add(np.arange(80) / 20, axis=0)).to_csv(file)
     request = chosen(file, flags).request
-    assert (request.estimator.name, request.shared.transforms) == (estimator, transform)
+    assert (request.estimator.name, request.keywords.get("transform", [])) == (estimator, transform)
 
 
 def test_a_short_panel_falls_back(file, panel):
@@ -183,31 +186,31 @@ def test_the_rules_for_a_transform():
 
 def test_firm_needs_a_margin_each_reduced_panel_and_no_fired_check(file):
     request = chosen(file, "--penalty 5").request
-    study = Study(request, request.run(), 19, {}, None)
-    assert [x.result.panel.shape for x in study.reduced] == [(68, 9), (80, 6), (80, 6)]
+    study = Study(request.run(), 19)
+    assert [x.result.panel.shape for x in study.subsamples] == [(68, 9), (80, 6), (80, 6)]
     assert not study.survives(lambda fit: len(fit.panel) == 80)
     gone = study.result.residuals.std().idxmax()
     assert study.survives(lambda fit: gone in fit.panel, gone)
 
-    vars(study)["checks"] = pd.DataFrame({"fired": [True]}, ["unequal variances"])
+    vars(unlabelled(study.result))["findings"] = {"unequal variances": Finding(True, "")}
     assert study.judge("shifts", "", wide=True).mark == "firm"
     assert study.judge("shifts", "", wide=False).mark == "tentative"
     assert study.judge("shifts", "", wide=True, survives=lambda: False).mark == "tentative"
     assert "unequal variances" in study.judge("links", "", wide=True).reason
-    study.reduced.append(Reduced("too small", None, []))
+    study.subsamples.append(Subsample("the noisiest", [], None, []))
     assert not study.survives(lambda fit: True)
 
 
 def test_a_late_location_is_left_out_of_the_comparison_alone(file, panel):
     panel.assign(island=panel["island"].iloc[36:]).to_csv(file)
     request = chosen(file, QUICK).request
-    claims, blocks = rivals.answer(Study(request, request.run(), 19, {}, None))
+    claims, blocks = rivals.answer(Study(request.run(), 19))
     assert claims[0].mark != "no answer" and "before then: island" in blocks[1]
 
 
 def test_a_step_is_named_with_the_one_that_soon_undoes_it(file):
     request = chosen(file, "--penalty 5").request
-    study = Study(request, request.run(), 19, {}, None)
+    study = Study(request.run(), 19)
     times, sizes = study.result.transformed.index[[10, 13, 60]], [2.0, -1.5, 3.0]
     breaks = pd.DataFrame({"location": "NA", "time": times, "size": sizes, "effect": sizes})
     first, _, last = (shifts._opposite_nearby(study, breaks, x) for x in breaks.itertuples())

@@ -6,7 +6,8 @@ import pandas as pd
 
 from swlasso import plot
 from swlasso._api.result import Result, unlabelled
-from swlasso._command.report.document import (
+from swlasso._inference.common_breaks import FEWEST, SHARE, find_common_breaks
+from swlasso._report.document import (
     Block,
     Claim,
     Table,
@@ -16,8 +17,7 @@ from swlasso._command.report.document import (
     joined,
     words,
 )
-from swlasso._command.report.study import NAMED, Study
-from swlasso._inference.common_breaks import FEWEST, SHARE, find_common_breaks
+from swlasso._report.study import NAMED, Study
 
 NEAR = 2  # times between two dates that count as one
 RETURNS = 0.9  # the share of refits that must find a break, for a wide margin
@@ -53,7 +53,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
 
 def with_survival(study: Study, breaks: pd.DataFrame) -> pd.DataFrame:
     """Add whether each reduced panel has a break there, of that sign and at about that time."""
-    tables = {each.result: each.result.breaks for each in study.reduced if each.result}
+    tables = {each.result: each.result.breaks for each in study.subsamples if each.result}
 
     def holds(one: Any) -> bool:
         def found(fit: Result) -> bool:

@@ -4,9 +4,9 @@ from swlasso import plot
 from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.network_change import NetworkChange, network_change
 from swlasso._api.result import Result, unlabelled
-from swlasso._command.report.document import Block, Claim, Table, counted, figure, words
-from swlasso._command.report.study import Study
 from swlasso._inference.change import scan
+from swlasso._report.document import Block, Claim, Table, counted, figure, words
+from swlasso._report.study import Study
 
 LEVEL = 0.05
 FEW_DRAWS = 9  # for a reduced panel

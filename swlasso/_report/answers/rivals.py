@@ -7,9 +7,9 @@ import pandas as pd
 from swlasso import plot
 from swlasso._api.compare import ESTIMATED, NONE, compare
 from swlasso._api.result import Result
-from swlasso._command.report.document import Block, Claim, Table, figure, joined, words
-from swlasso._command.report.study import Study
 from swlasso._inference.held_out import margin_90
+from swlasso._report.document import Block, Claim, Table, figure, joined, words
+from swlasso._report.study import Study
 
 CLEAR, WIDE = 0.05, 0.001  # p-values
 MOST_EMPTY = 0.45  # a little under the half that a fit refuses
@@ -17,11 +17,10 @@ MOST_EMPTY = 0.45  # a little under the half that a fit refuses
 
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     rivals = {} if study.geography is None else study.geography.rivals
-    running = {k: study.flags[k] for k in ("threads", "progress") if k in study.flags}
 
     @cache
     def compared(fit: Result) -> pd.DataFrame:
-        return compare(fit.panel.drop(columns=_late(fit)), rivals, **fit.options, **running)
+        return compare(fit.panel.drop(columns=_late(fit)), rivals, **fit.options, **study.fitting)
 
     table, late = compared(study.result), _late(study.result)
 

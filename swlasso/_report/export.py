@@ -9,7 +9,8 @@ from pathlib import Path
 import matplotlib
 import pandas as pd
 
-from swlasso._command.report.document import Document, Figure, Table, words
+from swlasso._report.document import Document, Figure, Table, words
+from swlasso._store.folder import check_writable, naming
 from swlasso._store.labels import as_cells
 
 LISTING = "swlasso-export.json"  # each file's checksum, by which an export knows its own
@@ -34,6 +35,7 @@ def check_free(folder: Path) -> None:
     """Refuse a folder with tables or figures that are not an earlier export's, as it left them."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file, and --export needs a folder.")
+    check_writable(folder / LISTING)
     own = _own_files(folder)
     for path in sorted(folder.glob("*")):
         if path.suffix in (".csv", ".tex", ".pdf") and path not in own:
@@ -73,7 +75,8 @@ def write(document: Document, folder: Path) -> None:
     listing = {name: _digest(content) for name, content in contents.items()}
     (folder / LISTING).write_text(json.dumps(listing, indent=1))
     for name, content in contents.items():
-        (folder / name).write_bytes(content)
+        with naming(folder / name):
+            (folder / name).write_bytes(content)
 
 
 def as_csv(table: Table) -> str:

@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from swlasso._base.lettering import key_of
-from swlasso._command.report.document import Document, Figure, Table, interval, words
+from swlasso._report.document import Document, Figure, Table, interval, words
+from swlasso._store.folder import check_writable, naming
 
 MARK = '<meta name="generator" content="swlasso report">'
 DOTS_PER_INCH = 170
@@ -20,6 +21,7 @@ LONG = 30  # letters in a cell, from which its column wraps
 def check_free(out: Path) -> None:
     if out.is_dir() or (out.exists() and MARK.encode() not in out.read_bytes()[:400]):
         raise ValueError(f"{out} is not an earlier report, so it will not be overwritten.")
+    check_writable(out)
 
 
 def write(document: Document, out: Path) -> None:
@@ -33,11 +35,12 @@ def write(document: Document, out: Path) -> None:
     template = templates.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     html = template.render(mark=MARK, document=document)
     check_free(out)
-    out.parent.mkdir(parents=True, exist_ok=True)
     draft = out.with_name(f".{out.name}.{os.getpid()}")
     try:
-        draft.write_text(html, "utf-8", errors="backslashreplace")
-        draft.replace(out)
+        with naming(out):
+            out.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_text(html, "utf-8", errors="backslashreplace")
+            draft.replace(out)
     finally:
         draft.unlink(missing_ok=True)
 

@@ -8,7 +8,9 @@ import pandas as pd
 
 from swlasso import plot
 from swlasso._api.result import Result, unlabelled
-from swlasso._command.report.document import (
+from swlasso._api.subsamples import HORIZON, net_sent
+from swlasso._base.wording import as_flags
+from swlasso._report.document import (
     Block,
     Claim,
     Table,
@@ -18,8 +20,7 @@ from swlasso._command.report.document import (
     joined,
     words,
 )
-from swlasso._command.report.study import HORIZON, NAMED, Study, net_sent
-from swlasso._command.wording import as_flags
+from swlasso._report.study import NAMED, Study
 
 WIDE = 1.5  # an estimate over the half-width of its interval
 LONG_MEMORY = 0.92  # the slowest root; the lags of such series are underestimated
@@ -112,8 +113,7 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
     try:
         averages = study.refits.average_impacts()
     except ValueError as error:
-        why = as_flags(str(error).replace("responses()", "the responses below"))
-        return Claim(why, "no answer"), []
+        return Claim(as_flags(error), "no answer"), []
     middle, low, high = averages.loc["indirect"]
     if not np.isfinite(high):
         text = (

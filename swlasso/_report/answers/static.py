@@ -1,13 +1,18 @@
 """What the paper's estimator and the sampler can answer: links, impacts and breaks."""
 
+from typing import cast
+
+import pandas as pd
+
 from swlasso import plot
 from swlasso._api.bayes_result import BayesResult
 from swlasso._api.chance import placebo, stability
-from swlasso._command.report.answers import links as pairs
-from swlasso._command.report.answers import reach as senders
-from swlasso._command.report.answers import shifts as breaks
-from swlasso._command.report.document import Block, Claim, Table, counted, figure, words
-from swlasso._command.report.study import NAMED, Study, net_sent
+from swlasso._api.subsamples import net_sent
+from swlasso._report.answers import links as pairs
+from swlasso._report.answers import reach as senders
+from swlasso._report.answers import shifts as breaks
+from swlasso._report.document import Block, Claim, Table, counted, figure, words
+from swlasso._report.study import NAMED, Study
 
 LIKELY = 0.99  # the probability of a break, for a wide margin
 NO_INTERVAL = "This estimator gives no interval for it: --dynamic does."
@@ -17,20 +22,20 @@ def needs_dynamic(_: Study) -> tuple[list[Claim], list[Block]]:
     return [Claim("This needs the dynamic estimator: give --dynamic.", "no answer")], []
 
 
+def sampled_links(study: Study) -> tuple[list[Claim], list[Block]]:
+    result = cast(BayesResult, study.result)
+    table = pairs.with_survival(study, result.pairs_at(pairs.FDR), lambda x: x.pairs_at(pairs.FDR))
+    return [pairs.claim(study, table)], [
+        *pairs.chance(study, study.placebo),
+        *pairs.pictures(study, table),
+        Table("pairs", pairs.PAIRS, table),
+        Table("links", "The links that are more likely than not.", result.links),
+    ]
+
+
 def links(study: Study) -> tuple[list[Claim], list[Block]]:
     result = study.result
-    if isinstance(result, BayesResult):
-        table = pairs.with_survival(
-            study, result.pairs_at(pairs.FDR), lambda x: x.pairs_at(pairs.FDR)
-        )
-        return [pairs.claim(study, table)], [
-            *pairs.chance(study, study.request.placebo),
-            *pairs.pictures(study, table),
-            Table("pairs", pairs.PAIRS, table),
-            Table("links", "The links that are more likely than not.", result.links),
-        ]
-
-    draws = study.request.placebo or study.draws
+    draws = study.placebo or study.draws
     test = placebo(result, draws=draws, **study.running)
     table = pairs.with_survival(
         study, stability(result, draws=draws, **study.running), lambda x: x.links
@@ -59,16 +64,18 @@ def links(study: Study) -> tuple[list[Claim], list[Block]]:
     return [study.tentative("links", text, reason)], [*blocks, Table("links", caption, table)]
 
 
-def reach(study: Study) -> tuple[list[Claim], list[Block]]:
+def sampled_reach(study: Study) -> tuple[list[Claim], list[Block]]:
+    low, high = cast(BayesResult, study.result).interval("impacts")
+    return reach(study, indirect_low=low["indirect"], indirect_high=high["indirect"])
+
+
+def reach(study: Study, **ends: pd.Series) -> tuple[list[Claim], list[Block]]:
     result = study.result
     later = Claim("Responses over time and connectedness need --dynamic.", "no answer")
     if result.links.empty:
         text = "The fit has no links, so a shock stays where it is."
         return [study.tentative("reach", text, "Weak links may have been missed."), later], []
-    table = result.impacts()[["direct", "indirect", "total"]]
-    if isinstance(result, BayesResult):
-        low, high = result.interval("impacts")
-        table = table.assign(indirect_low=low["indirect"], indirect_high=high["indirect"])
+    table = result.impacts()[["direct", "indirect", "total"]].assign(**ends)
     text = (
         f"If one location's own level rises by 1, it rises by {words(table['direct'].mean())}, and "
         f"all others together by {words(table['indirect'].mean())}, on average."

@@ -8,8 +8,8 @@ import pandas as pd
 from swlasso import plot
 from swlasso._api.chance import placebo
 from swlasso._api.result import Result, unlabelled
-from swlasso._command.report.document import Block, Claim, Table, counted, figure, joined, words
-from swlasso._command.report.study import NAMED, Study, ends, pair_set
+from swlasso._report.document import Block, Claim, Table, counted, figure, joined, words
+from swlasso._report.study import NAMED, Study, ends, pair_set
 
 FDR = 0.1
 WIDE = 0.01  # a q-value
@@ -30,7 +30,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     columns = ["source", "target", "total", "total_low", "total_high", "q_value", "direction"]
     caption = f"{PAIRS} Total is the sum of its two weights."
     blocks: list[Block] = [
-        *chance(study, study.request.placebo),
+        *chance(study, study.placebo),
         *pictures(study, table),
         Table("pairs", caption, table[[*columns, "holds"]]),
     ]
