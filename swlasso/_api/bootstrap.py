@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -13,12 +14,14 @@ from swlasso._api.fitted import Fitted
 from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_choice, check_count, check_number
+from swlasso._base.jobs import Running
 from swlasso._base.labels import position
 from swlasso._base.limits import check_draws, check_steps
 from swlasso._base.threads import serial_blas
-from swlasso._inference import common_breaks, intervals, wild_bootstrap
+from swlasso._inference import common_breaks, intervals
 from swlasso._inference.discoveries import Discoveries
 from swlasso._inference.impacts import warn_at_bound
+from swlasso._inference.wild_bootstrap import draw_panel, unshrunk_world
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.multiplier import IMPACTS
 
@@ -111,12 +114,8 @@ class Bootstrap:
     def _check_long_run(self) -> None:
         if (root := self._fitted.estimate.process.persistence()) >= 1:
             raise ValueError(
-                Message(
-                    "This fit has no long run: a disturbance is multiplied by {:.3f} from one "
-                    "period to the next. Read the impulse responses instead, or fit {transform}.",
-                    root,
-                    transform="difference",
-                )
+                f"This fit has no long run: a disturbance is multiplied by {root:.3f} each period. "
+                + Message("Read the impulse responses, or fit {transform}.", transform="difference")
             )
         warn_at_bound(self._fitted.estimate, self._fitted.prepared.locations)
 
@@ -244,7 +243,7 @@ def bootstrap(
     ['estimate', 'low', 'high']
     """
     fitted, level = dynamic_fit(result, "bootstrap"), check_number("level", level, 0, 1)
-    draws, seed = check_count("draws", draws, 1), check_count("seed", seed, 0)
+    draws, running = check_count("draws", draws, 1), Running(seed, workers, progress)
     if draws < (fewest := int(np.ceil(level / (1 - level) - 1e-9))):
         raise ValueError(
             f"A {100 * level:g}% interval needs at least {fewest} refits; got draws={draws}. "
@@ -252,17 +251,11 @@ def bootstrap(
         )
     check_draws(len(fitted.prepared.locations), draws)
 
-    def refits(
-        step: str, stream: int, count: int, world: PenalisedDynamic
-    ) -> list[intervals.Refitted]:
-        redrawing = wild_bootstrap.WildBootstrap(
-            world, fitted.refit, intervals.keep, (seed, stream)
-        )
-        return redrawing.run(step, count, workers, progress)
+    def replicates(step: str, count: int, dgp: PenalisedDynamic) -> list[intervals.Refitted]:
+        return fitted.replicates(step, partial(draw_panel, dgp), intervals.keep, count, running)
 
-    pilot = refits("bias", 5, PILOT_DRAWS, fitted.estimate)
+    pilot = replicates("bias", PILOT_DRAWS, fitted.estimate)
     with serial_blas():
-        world = wild_bootstrap.unshrunk_world(fitted.estimate, [each.process for each in pilot])
-    errors = intervals.Errors(fitted.estimate, world, refits("intervals", 6, draws, world), level)
-    found = discoveries_of(result, pairs.NULL_DRAWS, seed, workers, progress)
-    return Bootstrap(fitted, errors, found)
+        dgp = unshrunk_world(fitted.estimate, [each.process for each in pilot])
+    errors = intervals.Errors(fitted.estimate, dgp, replicates("intervals", draws, dgp), level)
+    return Bootstrap(fitted, errors, discoveries_of(result, pairs.NULL_DRAWS, running))

@@ -1,18 +1,16 @@
 """Is it chance? Refit on panels with the dependence destroyed, or with the times resampled."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.checking import check_count
-from swlasso._inference import resampling
-from swlasso._model.estimate import DynamicEstimate, Estimate
+from swlasso._base.jobs import Running
+from swlasso._inference import shuffling
+from swlasso._model.estimate import DynamicEstimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,18 +92,17 @@ def placebo(
     >>> swlasso.placebo(swlasso.fit(swlasso.simulate(rho=0.5).panel), draws=19).p_value
     0.05
     """
-    fitted = unlabelled(result)
-    if isinstance(fitted.estimate, DynamicEstimate):
-        null, statistic = fitted.without_links(), resampling.positive_scores
-    else:
-        null, statistic = fitted.estimate, resampling.correlation_left
-    measure = partial(resampling.dependence, statistic)
-    refits = _refits(fitted, resampling.rotate, measure, seed)
-    refits = replace(refits, estimate=null, keep_factors=True)
-    table = pd.DataFrame(refits.run("placebo", check_count("draws", draws, 1), workers, progress))
-    real = measure(fitted.prepared.data, fitted.estimate)
-    p_value = (1 + (table["statistic"] >= real.statistic).sum()) / (1 + len(table))
-    return Placebo(float(p_value), real.statistic, real.links, float(table["links"].mean()), table)
+    fitted, draws = unlabelled(result), check_count("draws", draws, 1)
+    prepared, null, statistic = fitted.prepared, fitted.estimate, shuffling.correlation_left
+    if isinstance(null, DynamicEstimate):
+        null = fitted.again(replace(prepared, allowed=np.zeros_like(prepared.allowed)))
+        statistic = shuffling.positive_scores
+    draw = partial(shuffling.shuffled_panel, null, prepared.data, shuffling.rotate, True)
+    measure, running = partial(shuffling.dependence, statistic), Running(seed, workers, progress)
+    table = pd.DataFrame(fitted.replicates("placebo", draw, measure, draws, running))
+    real, links, _ = measure(prepared.data, fitted.estimate).values()
+    p_value = (1 + (table["statistic"] >= real).sum()) / (1 + draws)
+    return Placebo(float(p_value), real, links, float(table["links"].mean()), table)
 
 
 def stability(
@@ -149,17 +146,11 @@ def stability(
     length = round(2 * times ** (1 / 3)) if block is None else check_count("block", block, 1)
     if length > times / 2:
         raise ValueError(f"block={length} must be at most half the panel's {times} times.")
-    refits = _refits(fitted, partial(resampling.resample, length), resampling.link_cells, seed)
+    shuffle, running = partial(shuffling.resample, length), Running(seed, workers, progress)
+    draw = partial(shuffling.shuffled_panel, fitted.estimate, fitted.prepared.data, shuffle, False)
     returns, either = np.zeros((2, *fitted.estimate.weights.shape))
-    for cells in refits.run("resampling", draws, workers, progress):
+    for cells in fitted.replicates("resampling", draw, shuffling.link_cells, draws, running):
         linked = np.zeros(returns.shape, bool)
         linked.flat[cells] = True
         returns, either = returns + linked, either + (linked | linked.T)
     return fitted.link_table(fitted.estimate.linked, returns=returns / draws, either=either / draws)
-
-
-def _refits(
-    fitted: Fitted[Estimate], shuffle: Callable[..., Any], measure: Callable[..., Any], seed: int
-) -> resampling.Resampling[Any]:
-    data, seed = fitted.prepared.data, check_count("seed", seed, 0)
-    return resampling.Resampling(data, fitted.estimate, fitted.refit, shuffle, measure, seed)

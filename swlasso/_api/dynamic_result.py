@@ -10,6 +10,7 @@ from swlasso._api.dynamic_terms import DynamicTerms
 from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.checking import check_count, check_number
+from swlasso._base.jobs import Running
 from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import PenalisedDynamic
 
@@ -112,7 +113,7 @@ class DynamicResult(DynamicTerms):
             free of units, so the likelier direction need not have the larger weight.
         """
         fdr, draws = check_number("fdr", fdr, 0, 1), check_count("draws", draws, 2)
-        found = discoveries_of(self, draws, check_count("seed", seed, 0), workers, progress)
+        found = discoveries_of(self, draws, Running(seed, workers, progress))
         pairs.warn_of_failed_checks(self._fitted)
         return pairs.pair_table(self._fitted, found, fdr)
 
@@ -130,13 +131,11 @@ def dynamic_fit(result: Result, purpose: str) -> Fitted[PenalisedDynamic]:
             f"{purpose} draws panels from the dynamic model, and this result comes from "
             f"{fitted.estimator.name}. Use fit_dynamic."
         )
-    return result._fitted  # noqa: SLF001
+    return fitted
 
 
-def discoveries_of(
-    result: DynamicResult, draws: int, seed: int, workers: int | None, progress: bool | None
-) -> Discoveries:
-    known, fitted = result._discoveries, result._fitted  # noqa: SLF001
-    if (draws, seed) not in known:
-        known[draws, seed] = pairs.discover(fitted, draws, seed, workers, progress)
-    return known[draws, seed]
+def discoveries_of(result: DynamicResult, draws: int, running: Running) -> Discoveries:
+    known, key = result._discoveries, (draws, check_count("seed", running.seed))  # noqa: SLF001
+    if key not in known:
+        known[key] = pairs.discover(unlabelled(result), draws, running)
+    return known[key]

@@ -1,14 +1,17 @@
 """A fit without its labels: what a `Result` holds, and what the rest of the package reads."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Generic, TypeVar
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from swlasso._api.estimators import Estimator
 from swlasso._base.arrays import Floats, Mask
+from swlasso._base.checking import check_count
+from swlasso._base.jobs import Running, run_draws
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._checks.suites import run_checks
 from swlasso._model.data import Data
@@ -18,6 +21,11 @@ from swlasso._panel.options import EstimatorOptions
 from swlasso._panel.prepare import Prepared
 
 _Estimate = TypeVar("_Estimate", bound=Estimate, covariant=True)
+_Outcome = TypeVar("_Outcome")
+
+BATCH, BATCH_CELLS = 4, 50_000  # the most replicates in one job, and about the most cells
+#: Each use of replicates has random numbers of its own.
+STREAMS = {"placebo": 3, "resampling": 3, "null scores": 4, "bias": 5, "intervals": 6, "change": 7}
 
 
 @dataclass(frozen=True)
@@ -35,19 +43,32 @@ class Fitted(Generic[_Estimate]):
         robust = self.options.allows_heavy_tails
         return run_checks(self.prepared, self.estimate, robust, self.estimator.remedy)
 
-    def refit(self, values: Floats) -> tuple[Data, _Estimate]:
-        """Fit n by T values that stand in for the transformed panel, on one core."""
-        prepared = self.prepared.with_values(values)
-        options = self.options.settled(self.estimate)
-        return prepared.data, self.estimator.steps.estimate(prepared, options, Workers())
-
-    def without_links(self) -> Estimate:
-        """The same model of the same panel, with no link allowed."""
-        prepared = replace(self.prepared, allowed=np.zeros_like(self.prepared.allowed))
+    def again(self, prepared: Prepared) -> _Estimate:
+        """The same model of another panel, on one core."""
         with serial_blas():
-            return self.estimator.steps.estimate(
-                prepared, self.options.settled(self.estimate), Workers()
-            )
+            options = self.options.settled(self.estimate)
+            return self.estimator.steps.estimate(prepared, options, Workers())
+
+    def replicates(
+        self,
+        step: str,
+        draw: Callable[[np.random.Generator], Floats],
+        measure: Callable[[Data, _Estimate], _Outcome],
+        draws: int,
+        running: Running,
+    ) -> list[_Outcome]:
+        """Draw panels that stand in for the transformed one, fit each, and measure that fit."""
+        stream = check_count("seed", running.seed), STREAMS[step]
+        batch = min(BATCH, 1 + BATCH_CELLS // self.prepared.data.values.size)
+        return run_draws(
+            step, partial(self._replicate, draw, measure, stream), draws, batch, running
+        )
+
+    def _replicate(self, draw: Any, measure: Any, stream: tuple[int, int], k: int) -> Any:
+        """Draw k has the same random numbers on any worker."""
+        with serial_blas():
+            prepared = self.prepared.with_values(draw(np.random.default_rng([*stream, k])))
+            return measure(prepared.data, self.again(prepared))
 
     def link_table(self, listed: Mask, **more: Floats) -> pd.DataFrame:
         """One row for each listed link, strongest first, with a column for each of `more`."""

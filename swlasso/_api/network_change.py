@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,11 @@ from swlasso._api.dynamic_result import DynamicResult, dynamic_fit
 from swlasso._api.fitted import Fitted
 from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_count
+from swlasso._base.jobs import Running
 from swlasso._base.labels import show
-from swlasso._base.threads import Workers, serial_blas
-from swlasso._inference import change, discoveries, wild_bootstrap
+from swlasso._base.threads import serial_blas
+from swlasso._inference import change, discoveries
+from swlasso._inference.wild_bootstrap import draw_panel
 from swlasso._model.data import Data
 from swlasso._model.estimate import PenalisedDynamic
 
@@ -111,7 +114,7 @@ def network_change(
     0.05
     """
     fitted = dynamic_fit(result, "network_change")
-    draws, seed = check_count("draws", draws, 1), check_count("seed", seed, 0)
+    draws, running = check_count("draws", draws, 1), Running(seed, workers, progress)
     prepared, estimate = fitted.prepared, fitted.estimate
     if not len(change.candidate_dates(estimate)):
         raise ValueError(
@@ -121,10 +124,9 @@ def network_change(
     with serial_blas():
         real = change.scan(estimate)
         before, after = (_side(fitted, span) for span in (np.s_[: real.date], np.s_[real.date :]))
-    redrawing = wild_bootstrap.WildBootstrap(
-        estimate, fitted.refit, change.scan_of_refit, (seed, 7)
-    )
-    statistics, sizes = zip(*redrawing.run("network change", draws, workers, progress), strict=True)
+    draw = partial(draw_panel, estimate)
+    scans = fitted.replicates("change", draw, change.scan_of_refit, draws, running)
+    statistics, sizes = zip(*scans, strict=True)
 
     (i, j), locations = np.triu_indices(len(before), 1), prepared.locations
     pairs = pd.DataFrame(
@@ -159,9 +161,8 @@ def _side(fitted: Fitted[PenalisedDynamic], span: slice) -> Floats:
     ]
     present = (observed.sum(axis=1) >= change.FEWEST_TIMES) & (np.array(distinct) > 1)
     weights, block = np.zeros_like(estimate.weights), np.ix_(present, present)
-    options = fitted.options.settled(estimate)
     if present.sum() > max(estimate.dynamics.specification.factors, 1):
         kept = Data(data.values[present, span], observed[present], data.columns[present, :, span])
         part = replace(prepared, data=kept, allowed=prepared.allowed[block])
-        weights[block] = fitted.estimator.steps.estimate(part, options, Workers()).weights
+        weights[block] = fitted.again(part).weights
     return weights

@@ -7,6 +7,7 @@ import pandas as pd
 
 from swlasso._api.fitted import Fitted
 from swlasso._base.arrays import Ints
+from swlasso._base.jobs import Running
 from swlasso._base.warning import warn
 from swlasso._checks.verdict import failed_for_links
 from swlasso._inference import discoveries, wild_bootstrap
@@ -20,22 +21,18 @@ class FailedCheckWarning(UserWarning):
     """The false discovery rate is in doubt."""
 
 
-def discover(
-    fitted: Fitted[PenalisedDynamic],
-    draws: int,
-    seed: int,
-    workers: int | None,
-    progress: bool | None,
-) -> Discoveries:
-    """Calibrate a dynamic fit's scores on panels that have only its surest links."""
+def discover(fitted: Fitted[PenalisedDynamic], draws: int, running: Running) -> Discoveries:
+    """Calibrate a dynamic fit's scores on bootstrap samples that have only its surest links."""
     estimate, allowed = fitted.estimate, fitted.prepared.allowed
     sure = discoveries.pair_scores(estimate.link_scores, allowed) > discoveries.SURE
-    world = wild_bootstrap.with_weights(estimate, estimate.weights * sure)
-    redrawing = wild_bootstrap.WildBootstrap(
-        world, fitted.refit, partial(discoveries.null_scores, allowed), (seed, 4)
+    dgp = wild_bootstrap.with_weights(estimate, estimate.weights * sure)
+    draw, measure = (
+        partial(wild_bootstrap.draw_panel, dgp),
+        partial(discoveries.null_scores, allowed, dgp),
     )
-    nulls = redrawing.run("false discoveries", draws, workers, progress)
-    return discoveries.calibrated(estimate, allowed, nulls)
+    return discoveries.calibrated(
+        estimate, allowed, fitted.replicates("null scores", draw, measure, draws, running)
+    )
 
 
 def warn_of_failed_checks(fitted: Fitted[Estimate]) -> None:

@@ -42,9 +42,6 @@ def seasons(panel: Table, period: int | None = None) -> pd.Series:
             if low <= days <= high:
                 return pd.Series(getattr(dates, field), times, "category", "season")
     raise ValueError(
-        Message(
-            "The seasons cannot be read from these periods, which are not days, months or "
-            "quarters. Give {}, the number of periods in one cycle.",
-            Remedy({"seasons": ...}, "period"),
-        )
+        "The seasons cannot be read from these periods, which are not days, months or quarters. "
+        + Message("Give {}, the periods in one cycle.", Remedy({"seasons": ...}, "period"))
     )

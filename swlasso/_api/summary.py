@@ -3,13 +3,12 @@
 import textwrap
 from collections.abc import Callable
 from html import escape
-from typing import SupportsInt
 
 import numpy as np
 
 from swlasso._api.fitted import Fitted
 from swlasso._base.advice import Message
-from swlasso._base.labels import listing, show
+from swlasso._base.labels import counted, listing, show
 from swlasso._checks.verdict import verdict
 from swlasso._model.estimate import Estimate
 
@@ -33,7 +32,7 @@ def overview(fitted: Fitted[Estimate]) -> dict[str, str]:
         "panel": f"{len(times):,} times ({show(times[0])} to {show(times[-1])}), "
         f"{len(sums):,} locations",
         "calendar": prepared.calendar.remarks(),
-        "gaps": f"{_count(gaps.sum(), 'missing cell')} in {_count((gaps > 0).sum(), 'location')}"
+        "gaps": f"{counted(gaps.sum(), 'missing cell')} in {counted((gaps > 0).sum(), 'location')}"
         if gaps.any()
         else "none",
         "transform": ", then ".join(options.transforms),
@@ -44,13 +43,9 @@ def overview(fitted: Fitted[Estimate]) -> dict[str, str]:
         f"{(linked & linked.T).sum():,} of them mutual",
         "row sums": f"mean {sums.mean():.3f}, largest {sums.max():.3f} (‖W‖∞)",
         "breaks": f"{np.count_nonzero(estimate.terms.steps):,} in "
-        + _count(estimate.terms.steps.any(axis=1).sum(), "location"),
+        + counted(estimate.terms.steps.any(axis=1).sum(), "location"),
     }
     return {name: text for name, text in (rows | own).items() if text}
-
-
-def _count(number: SupportsInt, noun: str) -> str:
-    return f"{int(number):,} {noun if number == 1 else noun + 's'}"
 
 
 def overview_text(fitted: Fitted[Estimate]) -> str:

@@ -39,7 +39,7 @@ class Message(str):
 
     The template is that of `str.format`, and never an f-string, so that a user's text is never
     read as a part of it. A named field is an option. The others take facts, remedies, messages
-    and errors.
+    and errors. `+` keeps the remedies, and an f-string forgets them.
 
     >>> Message("Line {:,} holds {!r}. Give {sep}, or {header}.", 1200, "{a}", header=False)
     "Line 1,200 holds '{a}'. Give sep=, or header=False."
@@ -60,6 +60,12 @@ class Message(str):
         message = super().__new__(cls, "".join(map(str, parts)))
         message.parts = tuple(parts)
         return message
+
+    def __add__(self, other: str) -> "Message":
+        return Message("{}{}", self, other)
+
+    def __radd__(self, other: str) -> "Message":
+        return Message("{}{}", other, self)
 
     def capitalize(self) -> "Message":
         """With a capital first letter, and all else as it is."""

@@ -1,13 +1,20 @@
 """Many independent fits, through joblib: on this machine's cores, or on a Dask cluster."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from swlasso._base.checking import check_count
 from swlasso._base.progress import reporter
 
-_Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
+
+
+class Running(NamedTuple):
+    """The arguments that every public function with random draws has."""
+
+    seed: int
+    workers: int | None
+    progress: bool | None
 
 
 def job_count(workers: int | None) -> int:
@@ -19,23 +26,20 @@ def job_count(workers: int | None) -> int:
     return get_active_backend()[1] or -1
 
 
-def run_jobs(
-    step: str,
-    work: Callable[[_Task], _Outcome],
-    tasks: Sequence[_Task],
-    workers: int | None,
-    progress: bool | None,
+def run_draws(
+    step: str, work: Callable[[int], _Outcome], draws: int, batch: int, running: Running
 ) -> list[_Outcome]:
-    """Return `work` of each task, in order. The kernels release the GIL, so threads serve."""
+    """Return `work` of each draw, in order. The kernels release the GIL, so threads serve."""
     from joblib.parallel import Parallel, delayed, get_active_backend
 
-    outcomes = []
     streams = get_active_backend(prefer="threads")[0].supports_return_generator
     return_as = "generator" if streams else "list"  # as the multiprocessing back end needs
-    parallel = Parallel(job_count(workers), prefer="threads", return_as=return_as)
-    with reporter(progress) as report:
-        for outcome in parallel(delayed(work)(task) for task in tasks):
+    parallel = Parallel(
+        job_count(running.workers), batch_size=batch, prefer="threads", return_as=return_as
+    )
+    outcomes = []
+    with reporter(running.progress) as report:
+        for outcome in parallel(map(delayed(work), range(draws))):
             outcomes.append(outcome)
-            if report is not None:
-                report(step, len(outcomes), len(tasks))
+            report(step, len(outcomes), draws)
     return outcomes

@@ -1,7 +1,7 @@
 """Match users' labels to positions, and name them in errors."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, SupportsInt
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,10 @@ def listing(labels: Iterable[Hashable], most: int = 6) -> str:
     names = [show(label) for label in labels]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def counted(number: SupportsInt, noun: str) -> str:
+    return f"{int(number):,} {noun}{'' if number == 1 else 's'}"
 
 
 def dropping(locations: pd.Index) -> Remedy:

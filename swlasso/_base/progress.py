@@ -13,7 +13,7 @@ PATIENCE = 2.0  # seconds
 
 
 @contextmanager
-def reporter(progress: bool | None) -> Iterator[Callable[[str, int, int], None] | None]:
+def reporter(progress: bool | None) -> Iterator[Callable[[str, int, int], None]]:
     """Yield a function of (step, done, total). By default only a person watching sees bars."""
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
@@ -22,7 +22,7 @@ def reporter(progress: bool | None) -> Iterator[Callable[[str, int, int], None] 
     bars: dict[str, Any] = {}
 
     def report(step: str, done: int, total: int) -> None:
-        if time.monotonic() - began < PATIENCE:
+        if not shown or time.monotonic() - began < PATIENCE:
             return
         if step not in bars:
             from tqdm import tqdm
@@ -33,7 +33,7 @@ def reporter(progress: bool | None) -> Iterator[Callable[[str, int, int], None] 
             bars.pop(step).close()
 
     try:
-        yield report if shown else None
+        yield report
     except SystemError as error:  # what numba makes of a Ctrl-C that lands as a kernel returns
         cause: BaseException | None = error
         while isinstance(cause, SystemError):

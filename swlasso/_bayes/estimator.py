@@ -91,13 +91,10 @@ def caution(prepared: Prepared, found: Sampled, options: BayesOptions) -> None:
     drifts = options.coordinates is None and _links_can_replace_breaks(prepared, found)
     if drifts:
         warn(
-            Message(
-                "Many locations step on the same date, and a location has over {} possible "
-                "sources. Weak links can then stand in for its breaks, so that row sums come out "
-                "too high and breaks too few. More sweeps make this worse. Pass {coordinates}, or "
-                "compare the row sums with those of the paper's estimator.",
-                MANY_SOURCES,
-            )
+            f"Many locations step on the same date, and a location has over {MANY_SOURCES} "
+            "possible sources. Weak links can then stand in for its breaks, so that row sums come "
+            "out too high and breaks too few. More sweeps make this worse. Compare the row sums "
+            + Message("with those of the paper's estimator, or pass {coordinates}.")
         )
     if not found.posterior.converged:
         budget = "" if options.sweeps else " within their budget"

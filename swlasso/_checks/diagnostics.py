@@ -21,7 +21,7 @@ def around_breaks(values: Floats, data: Data, starts: Mask) -> tuple[Floats, Mas
     return (values - each_segment_means(values, data.observed, kept)) * data.observed, kept
 
 
-def trend_evidence(values: Floats, data: Data, starts: Mask) -> Floats:
+def trend_gain(values: Floats, data: Data, starts: Mask) -> Floats:
     """By how many breaks' worth a line with steps describes each series better than steps."""
     observed = data.observed
     count = observed.sum(axis=1)

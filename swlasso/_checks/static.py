@@ -14,9 +14,7 @@ Static = Inspection[StaticEstimate]
 
 
 def trend(e: Static) -> Finding:
-    gain = diagnostics.trend_evidence(
-        net_series(e.estimate), e.prepared.data, e.estimate.candidates
-    )
+    gain = diagnostics.trend_gain(net_series(e.estimate), e.prepared.data, e.estimate.candidates)
     trending = gain > 0.75
     found = Finding(
         bool(trending.sum() >= max(0.2 * len(gain), 2) or gain.max() > 3),

@@ -12,21 +12,14 @@ from swlasso._base.advice import USE_BAYES, Message, Remedy
 from swlasso._checks import dynamic, general, static
 from swlasso._checks.inspection import Inspection, static_residuals
 from swlasso._checks.missed_season import add_dummies, add_season, missed_season
-from swlasso._model.estimate import (
-    DynamicEstimate,
-    Estimate,
-    LassoEstimate,
-    PenalisedDynamic,
-    SampledDynamic,
-    SampledStatic,
-)
+from swlasso._model import estimate as kinds
 from swlasso._panel.findings import Finding
 from swlasso._panel.prepare import Prepared
 from swlasso._panel.screens import screened
 
 Checks = dict[str, Callable[[Any], Finding]]
 
-_STATIC: Checks = {
+STATIC_CHECKS: Checks = {
     "trend": static.trend,
     "seasonality": static.seasonality,
     "serial correlation": static.serial_correlation,
@@ -43,7 +36,7 @@ _STATIC: Checks = {
     "choice of penalty": static.penalty,
     "rows at the bound": general.rows_at_bound,
 }
-_DYNAMIC: Checks = {
+DYNAMIC_CHECKS: Checks = {
     "ties": dynamic.ties,
     "gaps": dynamic.unseen_past,
     "trend": dynamic.steps_for_a_trend,
@@ -64,11 +57,11 @@ def _without(checks: Checks, name: str) -> Checks:
 
 
 # The sampler gives each location a variance, and is misled only by different units.
-_SAMPLED_STATIC = _without(_STATIC, "choice of penalty") | {
+_SAMPLED_STATIC = _without(STATIC_CHECKS, "choice of penalty") | {
     "unequal variances": partial(static.unequal_variances, tolerated=5)
 }
 # The verdict speaks of its chains.
-_SAMPLED_DYNAMIC = _without(_DYNAMIC, "convergence") | {
+_SAMPLED_DYNAMIC = _without(DYNAMIC_CHECKS, "convergence") | {
     "seasonality": partial(missed_season, step=add_dummies),
     "leads and lags": partial(
         general.leads_and_lags,
@@ -80,20 +73,20 @@ _NORMAL_NOISE: Checks = {
     "changing variance": partial(general.if_not_robust, check=general.changing_variance),
     "heavy tails": partial(general.if_not_robust, check=general.heavy_tails),
 }
-_SUITES: dict[type[Estimate], Checks] = {
-    LassoEstimate: _STATIC,
-    SampledStatic: _SAMPLED_STATIC,
-    PenalisedDynamic: _DYNAMIC,
-    SampledDynamic: _SAMPLED_DYNAMIC,
+_SUITES: dict[type[kinds.Estimate], Checks] = {
+    kinds.LassoEstimate: STATIC_CHECKS,
+    kinds.SampledStatic: _SAMPLED_STATIC,
+    kinds.PenalisedDynamic: DYNAMIC_CHECKS,
+    kinds.SampledDynamic: _SAMPLED_DYNAMIC,
 }
 
 
 def run_checks(
-    prepared: Prepared, estimate: Estimate, robust: bool, chosen_by: Remedy | None
+    prepared: Prepared, estimate: kinds.Estimate, robust: bool, chosen_by: Remedy | None
 ) -> dict[str, Finding]:
     """The screens and then the checks, of a fit that is `robust` to heavy tails or not."""
     checks = _SUITES[type(estimate)]
-    if isinstance(estimate, DynamicEstimate):
+    if isinstance(estimate, kinds.DynamicEstimate):
         noise, seen = estimate.standard_residuals()
         checks = checks if robust else checks | _NORMAL_NOISE
     else:

@@ -5,6 +5,8 @@ from swlasso._model.estimate import Estimate, PenalisedDynamic
 from swlasso._panel.findings import Finding
 
 HARMLESS_TO_LINKS = {"repeated covariates"}
+_PAIRS = Remedy({}, "result.pairs_at(0.1)", command="swlasso report")
+_PLACEBO = Remedy({"placebo": 199}, "swlasso.placebo(result)")
 
 
 def failed_for_links(findings: dict[str, Finding]) -> list[str]:
@@ -34,15 +36,11 @@ def verdict(findings: dict[str, Finding], estimate: Estimate) -> str:
     if not estimate.linked.any():
         return f"There are no links to use: the fit found none, and no check of it failed{caveat}."
     if isinstance(estimate, PenalisedDynamic):  # its threshold is set to predict, not to be sure
-        return Message(
-            "Use only the sure pairs: no check of this fit failed{}, but many of its links may be "
-            "chance, so next, list those pairs with {}.",
-            caveat,
-            Remedy({}, "result.pairs_at(0.1)", command="swlasso report"),
+        return (
+            f"Use only the sure pairs: no check of this fit failed{caveat}, but many of its links "
+            + Message("may be chance, so next, list those pairs with {}.", _PAIRS)
         )
-    return Message(
-        "These links can be used, as no check of them failed{}: next, see how many chance alone "
-        "gives, with {}.",
-        caveat,
-        Remedy({"placebo": 199}, "swlasso.placebo(result)"),
+    return (
+        f"These links can be used, as no check of them failed{caveat}: next, see how many chance "
+        + Message("alone gives, with {}.", _PLACEBO)
     )

@@ -18,7 +18,7 @@ from swlasso._command.request import Given, Request, from_flags, resampling
 from swlasso._panel.transform_choice import pick_transform
 from swlasso._report import export, page, record
 from swlasso._report.answers import answer_all
-from swlasso._report.document import joined
+from swlasso._report.document import listed
 from swlasso._report.geography import read_map
 from swlasso._report.study import FEWEST_DRAWS, Study, default_draws
 
@@ -121,7 +121,7 @@ def _flags_of(estimator: Estimator) -> list[str]:
 
 
 def _left_out(flags: Given) -> list[str]:
-    sentences = [f"Left out by --drop: {joined(flags['drop'])}."] if flags.get("drop") else []
+    sentences = [f"Left out by --drop: {listed(flags['drop'])}."] if flags.get("drop") else []
     if flags.get("drop_sparse"):
         sentences.append(
             "--drop-sparse left out any empty periods at the ends, and any location named in a "

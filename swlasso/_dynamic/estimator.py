@@ -100,23 +100,16 @@ def caution(prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions
     names = prepared.locations
     if not found.converged:
         warn(
-            Message(
-                "The fit has not converged in {} iterations, so the weights are rough. Links and "
-                "factors may be standing in for each other: try a higher {price} or fewer "
-                "{factors}.",
-                MOST_ROUNDS,
-            ),
+            f"The fit has not converged in {MOST_ROUNDS} iterations, so the weights are rough. "
+            "Links "
+            + Message("and factors may stand in for each other: raise {price} or lower {factors}."),
             RuntimeWarning,
         )
     sources = found.linked.sum(axis=1) + found.process.lagged_links.sum(axis=1)
     if (full := sources >= MOST_ACTIVE - 5).any():
         warn(
-            Message(
-                "Location {} is near the {} links and lagged links that one location may have. "
-                "So many usually stand for a factor: try more {factors}.",
-                listing(names[full], 12),
-                MOST_ACTIVE,
-            )
+            f"Location {listing(names[full], 12)} is near the {MOST_ACTIVE} links and lagged links "
+            + Message("that one may have. So many usually stand for a factor: try more {factors}.")
         )
     most = most_breaks(len(prepared.times))
     if (full := found.candidates.sum(axis=1) >= most).any():

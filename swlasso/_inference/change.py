@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
+from swlasso._model.data import Data
 from swlasso._model.estimate import DynamicEstimate
 
 TRIM = 0.15  # the share of the times at each end in which no change is sought
@@ -77,7 +78,7 @@ def _rises(before: Floats, after: Floats) -> Floats:
     return np.where(both, rise / np.sqrt(1 / counts[0] + 1 / counts[1]), 0.0)
 
 
-def scan_of_refit(_: DynamicEstimate, refit: DynamicEstimate) -> tuple[float, Floats]:
+def scan_of_refit(_: Data, refit: DynamicEstimate) -> tuple[float, Floats]:
     """The statistic, and a sample of the sizes of the pairs' z-scores."""
     found = scan(refit)
     return found.statistic, np.abs(found.rises[:: max(len(found.rises) // 5000, 1)])

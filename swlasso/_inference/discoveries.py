@@ -11,7 +11,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from swlasso._base.arrays import Floats, Mask
-from swlasso._model.estimate import PenalisedDynamic
+from swlasso._model.data import Data
+from swlasso._model.estimate import Estimate
 
 SURE = 2.5  # the score from which a pair keeps its links in the drawn panels
 FAINT = 1.0  # no pair is listed below this score, though a poor fit's drawn panels give less
@@ -38,7 +39,7 @@ def pair_scores(z: Floats, allowed: Mask) -> Floats:
     return (z + z.T) / np.maximum(1 * allowed + allowed.T, 1)
 
 
-def null_scores(allowed: Mask, truth: PenalisedDynamic, refit: PenalisedDynamic) -> NullScores:
+def null_scores(allowed: Mask, truth: Estimate, _: Data, refit: Estimate) -> NullScores:
     pairs, linked = np.triu(allowed | allowed.T), (truth.weights + truth.weights.T) > 0
     lead = refit.link_scores - refit.link_scores.T
     return NullScores(
@@ -61,7 +62,7 @@ def q_values(scores: Floats, null: Floats) -> Floats:
     return q
 
 
-def calibrated(estimate: PenalisedDynamic, allowed: Mask, draws: list[NullScores]) -> Discoveries:
+def calibrated(estimate: Estimate, allowed: Mask, draws: list[NullScores]) -> Discoveries:
     pairs, scores = np.triu(allowed | allowed.T), pair_scores(estimate.link_scores, allowed)
     null = np.concatenate([each.scores for each in draws])
     if len(null) < len(draws):  # every pair is sure, so none shows what chance gives

@@ -16,6 +16,7 @@ from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.threads import serial_blas
 from swlasso._inference.discoveries import pair_scores
 from swlasso._model import spillovers
+from swlasso._model.data import Data
 from swlasso._model.dynamics import Process
 from swlasso._model.estimate import PenalisedDynamic
 
@@ -35,7 +36,7 @@ class Refitted(NamedTuple):
     sizes: Floats
 
 
-def keep(_: PenalisedDynamic, refit: PenalisedDynamic) -> Refitted:
+def keep(_: Data, refit: PenalisedDynamic) -> Refitted:
     rows, dates = np.nonzero(refit.terms.steps)
     return Refitted(refit.process, refit.scores, rows, dates, refit.terms.steps[rows, dates])
 

@@ -1,49 +1,18 @@
-"""Panels drawn from a dynamic model, and fitted again as the real one was.
+"""The wild bootstrap: samples from a dynamic model as the data-generating process (`dgp`).
 
-A drawn panel keeps the size of each residual in its place, and gives it a random sign. So it has
-the real panel's heavy tails and its calm and wild spells, location by location. Whatever ties its
-locations together comes from the model's links and factors alone.
+A sample keeps the size of each residual in its place, and gives it a random sign. So it has the
+real panel's heavy tails and heteroskedasticity, location by location. Whatever ties its locations
+together comes from the model's links and factors alone.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from dataclasses import replace
 
 import numpy as np
 
 from swlasso._base.arrays import Floats
-from swlasso._base.threads import serial_blas
-from swlasso._inference.resampling import Refit, run_in_batches
 from swlasso._model.dynamics import Process
 from swlasso._model.estimate import PenalisedDynamic
-
-_Outcome = TypeVar("_Outcome")
-BATCH = 4  # draws in one job
-
-
-@dataclass(frozen=True)
-class WildBootstrap(Generic[_Outcome]):
-    """Draw panels from `world`. `measure` gets that truth, and each refit."""
-
-    world: PenalisedDynamic
-    refit: Refit
-    measure: Callable[[PenalisedDynamic, PenalisedDynamic], _Outcome]
-    stream: tuple[int, int]
-
-    def run(
-        self, step: str, draws: int, workers: int | None, progress: bool | None
-    ) -> list[_Outcome]:
-        """Draw k has the same random numbers on any worker."""
-        return run_in_batches(step, self._batch, draws, BATCH, workers, progress)
-
-    def _batch(self, draws: range) -> list[_Outcome]:
-        outcomes = []
-        with serial_blas():
-            for k in draws:
-                random = np.random.default_rng([*self.stream, k])
-                _, refit = self.refit(draw_panel(self.world, random))
-                outcomes.append(self.measure(self.world, refit))
-        return outcomes
 
 
 def draw_panel(world: PenalisedDynamic, random: np.random.Generator) -> Floats:

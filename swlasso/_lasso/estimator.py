@@ -55,11 +55,8 @@ def estimate(prepared: Prepared, options: LassoOptions, workers: Workers) -> Las
         curve = Curve(given, np.array([np.nan]), final.row_sums.mean(axis=1), 0.0)
     if max(curve.gap, final.gap) > TOLERANCE:
         warn(
-            Message(
-                "The solver did not converge to the optimum, so the weights may be inaccurate. "
-                "Raise the penalty, drop near copies of a location, or use {transform}.",
-                transform="scale",
-            ),
+            "The solver did not converge to the optimum, so the weights may be inaccurate. Raise "
+            + Message("the penalty, drop near copies, or use {transform}.", transform="scale"),
             RuntimeWarning,
         )
 

@@ -154,33 +154,20 @@ def _check_series(values: Floats, locations: pd.Index, when: str) -> None:
     times = values.shape[1]
     if times < MIN_PERIODS:
         raise ValueError(
-            Message(
-                "Too few periods{}: the panel has {} rows with values, and needs at least {}. "
-                "Periods go in the rows, and locations in the columns.",
-                when,
-                times,
-                MIN_PERIODS,
-            )
+            "Too few periods" + when + f": the panel has {times} rows with values, and needs at "
+            f"least {MIN_PERIODS}. Periods go in the rows, and locations in the columns."
         )
     empty = np.isnan(values).sum(axis=1) > times / 2
     if empty.any():
-        raise ValueError(
-            Message(
-                "Location {} is more than half empty{}. Drop such locations with {}, or use longer "
-                "periods.",
-                listing(locations[empty], 12),
-                when,
-                Remedy({"drop_sparse": True}, "panel.drop"),
-            )
-        )
+        fault = f"Location {listing(locations[empty], 12)} is more than half empty" + when
+        drop = Remedy({"drop_sparse": True}, "panel.drop")
+        raise ValueError(Message("{}. Drop such locations with {}, or pool periods.", fault, drop))
     high, low = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
     constant = high - low <= np.maximum(1e-13 * np.abs(high), 1e-100)
     if constant.any():
-        names = locations[constant]
-        template = (
-            "Location {} is constant{}, so it says nothing about links or breaks. Drop it with {}."
-        )
-        raise ValueError(Message(template, listing(names, 12), when, dropping(names)))
+        fault = f"Location {listing(locations[constant], 12)} is constant" + when
+        template = "{}, so it says nothing about links or breaks. Drop it with {}."
+        raise ValueError(Message(template, fault, dropping(locations[constant])))
 
 
 def _check_room(data: Data, options: PanelOptions, locations: pd.Index) -> None:

@@ -103,7 +103,7 @@ def words(value: object) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}"
 
 
-def joined(parts: Iterable[object]) -> str:
+def listed(parts: Iterable[object]) -> str:
     """`a`, `a and b`, or `a, b and c`. Parts with commas of their own get semicolons."""
     *others, last = texts = [words(part) for part in parts]
     if others and any(re.search(", | and | with ", text) for text in texts):
@@ -113,10 +113,6 @@ def joined(parts: Iterable[object]) -> str:
 
 def interval(middle: float, low: float, high: float) -> str:
     return f"{words(middle)} ({words(low)} to {words(high)})"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def flat(table: pd.DataFrame, rows: str) -> pd.DataFrame:

@@ -52,10 +52,10 @@ def _own_files(folder: Path) -> list[Path]:
     except (ValueError, TypeError):
         raise ValueError(f"{folder / LISTING} is damaged. Give --export a new folder.") from None
     present = [path for path in folder.glob("*") if path.name in listed and path.is_file()]
-    return [path for path in present if _digest(path.read_bytes()) == listed[path.name]]
+    return [path for path in present if digest(path.read_bytes()) == listed[path.name]]
 
 
-def _digest(content: bytes) -> str:
+def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
@@ -72,7 +72,7 @@ def write(document: Document, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for path in _own_files(folder):
         path.unlink()
-    listing = {name: _digest(content) for name, content in contents.items()}
+    listing = {name: digest(content) for name, content in contents.items()}
     (folder / LISTING).write_text(json.dumps(listing, indent=1))
     for name, content in contents.items():
         with naming(folder / name):

@@ -1,6 +1,5 @@
 """What was read, dropped, chosen and checked, and how to make the report again."""
 
-import hashlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from swlasso import __version__
 from swlasso._api.result import unlabelled
 from swlasso._api.subsamples import Subsample
 from swlasso._api.summary import overview
+from swlasso._base.labels import counted
 from swlasso._base.wording import as_flags
 from swlasso._panel.findings import Finding
 from swlasso._report.document import (
@@ -18,10 +18,10 @@ from swlasso._report.document import (
     Document,
     Section,
     Table,
-    counted,
-    joined,
+    listed,
     words,
 )
+from swlasso._report.export import digest
 from swlasso._report.study import Study
 
 FITTED = {
@@ -87,7 +87,7 @@ def _read(study: Study, source: Source) -> list[Block]:
     corner.insert(0, "time", corner.index, allow_duplicates=True)
     items = pd.DataFrame(facts.items(), columns=["item", "value"])
     return [
-        f"The locations are {joined(panel.columns[:60])}"
+        f"The locations are {listed(panel.columns[:60])}"
         + (f", with {panel.shape[1] - 60:,} more." if panel.shape[1] > 60 else "."),
         *source.left_out,
         Table("first-values", "The first periods and locations, as they were read.", corner),
@@ -123,7 +123,7 @@ def _robustness(study: Study, warned: list[str]) -> list[Block]:
 def _name(subsample: Subsample) -> str:
     if subsample.reason == "the first periods":
         return f"without the periods up to {words(subsample.left_out[-1])}"
-    return f"without {joined(subsample.left_out)} ({subsample.reason})"
+    return f"without {listed(subsample.left_out)} ({subsample.reason})"
 
 
 def _again(source: Source) -> list[Block]:
@@ -131,10 +131,5 @@ def _again(source: Source) -> list[Block]:
     return [
         f"This is the command, with what was chosen spelt out. It ran under swlasso {__version__}.",
         Command(source.command),
-        *(f"The SHA-256 of {path.name} is {_digest(path)}." for path in paths),
+        *(f"The SHA-256 of {path.name} is {digest(path.read_bytes())}." for path in paths),
     ]
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -11,7 +11,7 @@ from swlasso._api.bootstrap import Bootstrap, bootstrap
 from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.result import Result, unlabelled
 from swlasso._api.subsamples import Subsample, holds_in, subsamples
-from swlasso._report.document import Claim, joined
+from swlasso._report.document import Claim, listed
 from swlasso._report.geography import Geography
 
 PLACEBO_DRAWS = 199
@@ -86,7 +86,7 @@ class Study:
 
     def tentative(self, question: str, text: str, reason: str) -> Claim:
         if fired := self.fired(question):
-            reason = f"The check for {joined(fired)} fired. {reason}".strip()
+            reason = f"The check for {listed(fired)} fired. {reason}".strip()
         return Claim(text, "tentative", reason)
 
 

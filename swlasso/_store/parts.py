@@ -10,16 +10,9 @@ import numpy as np
 import pandas as pd
 
 from swlasso._base.arrays import Floats
+from swlasso._model import estimate as kinds
 from swlasso._model.convergence import error_of_draws
 from swlasso._model.dynamics import Dynamics
-from swlasso._model.estimate import (
-    DynamicEstimate,
-    Estimate,
-    LassoEstimate,
-    PenalisedDynamic,
-    SampledDynamic,
-    SampledStatic,
-)
 from swlasso._model.posterior import Posterior
 from swlasso._model.tuning import PenaltyPath, Settings
 from swlasso._panel.prepare import Prepared
@@ -35,23 +28,29 @@ SCALES = ("noise scale", "weight in the mean", "value before the first time")
 SETTINGS = ("lags", "factors", "period", "price", "start", "news", "tracking")
 
 
-def _write_sampled_static(estimate: SampledStatic, prepared: Prepared) -> tuple[Tables, Entries]:
+def _write_sampled_static(
+    estimate: kinds.SampledStatic, prepared: Prepared
+) -> tuple[Tables, Entries]:
     return _posterior_tables(estimate.posterior, prepared), {"sweeps": estimate.posterior.sweeps}
 
 
-def _write_lasso(estimate: LassoEstimate, _: Prepared) -> tuple[Tables, Entries]:
+def _write_lasso(estimate: kinds.LassoEstimate, _: Prepared) -> tuple[Tables, Entries]:
     path = estimate.path
     votes = None if path.votes is None else path.votes.tolist()
     entries = {"penalty": path.chosen, "by_correlation": path.by_correlation, "votes": votes}
     return {"path": layout.path_table(path)}, entries
 
 
-def _write_penalised(estimate: PenalisedDynamic, prepared: Prepared) -> tuple[Tables, Entries]:
+def _write_penalised(
+    estimate: kinds.PenalisedDynamic, prepared: Prepared
+) -> tuple[Tables, Entries]:
     tables = _dynamic_tables(estimate, estimate.lagged_scores, prepared)
     return tables, _dynamic_entry(estimate, estimate.settings, estimate.converged)
 
 
-def _write_sampled_dynamic(estimate: SampledDynamic, prepared: Prepared) -> tuple[Tables, Entries]:
+def _write_sampled_dynamic(
+    estimate: kinds.SampledDynamic, prepared: Prepared
+) -> tuple[Tables, Entries]:
     """The format has places for a penalised fit's threshold and scores. They are not read back."""
     posterior, unused = (
         estimate.posterior,
@@ -70,14 +69,16 @@ def _read_path(read: Read, manifest: Entries) -> dict[str, Any]:
     return {"path": PenaltyPath(chosen, penalties, criterion, row_sum, by_correlation, votes)}
 
 
-def effect_tables(estimate: Estimate, prepared: Prepared) -> Tables:
+def effect_tables(estimate: kinds.Estimate, prepared: Prepared) -> Tables:
     return {
         "effects": prepared.by_time(estimate.terms.effects),
         "coefficients": prepared.by_location(estimate.terms.slopes, prepared.covariate_names),
     }
 
 
-def _dynamic_tables(estimate: DynamicEstimate, lagged_scores: Floats, prepared: Prepared) -> Tables:
+def _dynamic_tables(
+    estimate: kinds.DynamicEstimate, lagged_scores: Floats, prepared: Prepared
+) -> Tables:
     d = estimate.dynamics
     lags, factors = d.specification.lags, range(1, d.specification.factors + 1)
     scales = np.column_stack([d.noise_sd, d.mixture, d.presample])
@@ -95,7 +96,7 @@ def _dynamic_tables(estimate: DynamicEstimate, lagged_scores: Floats, prepared: 
     }
 
 
-def _dynamic_entry(estimate: DynamicEstimate, settings: Settings, converged: bool) -> Entries:
+def _dynamic_entry(estimate: kinds.DynamicEstimate, settings: Settings, converged: bool) -> Entries:
     entry = dict(zip(SETTINGS, settings, strict=True))
     return {"dynamics": entry | {"converged": converged, "echo": estimate.dynamics.phi}}
 
@@ -168,16 +169,16 @@ def _read_posterior(read: Read, manifest: Entries) -> dict[str, Any]:
 
 
 #: By its type: an estimate's own tables, and its entries in the manifest.
-WRITERS: dict[type[Estimate], Callable[[Any, Prepared], tuple[Tables, Entries]]] = {
-    LassoEstimate: _write_lasso,
-    PenalisedDynamic: _write_penalised,
-    SampledStatic: _write_sampled_static,
-    SampledDynamic: _write_sampled_dynamic,
+WRITERS: dict[type[kinds.Estimate], Callable[[Any, Prepared], tuple[Tables, Entries]]] = {
+    kinds.LassoEstimate: _write_lasso,
+    kinds.PenalisedDynamic: _write_penalised,
+    kinds.SampledStatic: _write_sampled_static,
+    kinds.SampledDynamic: _write_sampled_dynamic,
 }
 #: By the estimator's name and whether it has dynamics: the type, and the reader of its own fields.
-READERS: dict[tuple[str, bool], tuple[type[Estimate], Callable[[Read, Entries], Entries]]] = {
-    ("fit", False): (LassoEstimate, _read_path),
-    ("fit_dynamic", True): (PenalisedDynamic, _read_penalised),
-    ("fit_bayes", False): (SampledStatic, _read_posterior),
-    ("fit_bayes", True): (SampledDynamic, _read_posterior),
+READERS: dict[tuple[str, bool], tuple[type[kinds.Estimate], Callable[[Read, Entries], Entries]]] = {
+    ("fit", False): (kinds.LassoEstimate, _read_path),
+    ("fit_dynamic", True): (kinds.PenalisedDynamic, _read_penalised),
+    ("fit_bayes", False): (kinds.SampledStatic, _read_posterior),
+    ("fit_bayes", True): (kinds.SampledDynamic, _read_posterior),
 }

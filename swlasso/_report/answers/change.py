@@ -4,8 +4,9 @@ from swlasso import plot
 from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.network_change import NetworkChange, network_change
 from swlasso._api.result import Result, unlabelled
+from swlasso._base.labels import counted
 from swlasso._inference.change import scan
-from swlasso._report.document import Block, Claim, Table, counted, figure, words
+from swlasso._report.document import Block, Claim, Table, figure, words
 from swlasso._report.study import Study
 
 LEVEL = 0.05

@@ -8,7 +8,8 @@ import pandas as pd
 from swlasso import plot
 from swlasso._api.chance import placebo
 from swlasso._api.result import Result, unlabelled
-from swlasso._report.document import Block, Claim, Table, counted, figure, joined, words
+from swlasso._base.labels import counted
+from swlasso._report.document import Block, Claim, Table, figure, listed, words
 from swlasso._report.study import NAMED, Study, ends, pair_set
 
 FDR = 0.1
@@ -37,9 +38,9 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     return [claim(study, table)], blocks
 
 
-def with_survival(study: Study, table: pd.DataFrame, listed: Callable[..., object]) -> pd.DataFrame:
-    """Add whether each reduced panel has the pair among those `listed` for its fit."""
-    pairs = cache(lambda fit: pair_set(listed(fit)))
+def with_survival(study: Study, table: pd.DataFrame, lister: Callable[..., object]) -> pd.DataFrame:
+    """Add whether each reduced panel has the pair among those that `lister` gives for its fit."""
+    pairs = cache(lambda fit: pair_set(lister(fit)))
 
     def holds(pair: tuple[object, object]) -> bool:
         return study.survives(lambda fit: frozenset(pair) in pairs(fit), *pair)
@@ -68,7 +69,7 @@ def claim(study: Study, table: pd.DataFrame) -> Claim:
 
 
 def surest(table: pd.DataFrame) -> str:
-    names = joined(f"{words(a)} with {words(b)}" for a, b in ends(table))
+    names = listed(f"{words(a)} with {words(b)}" for a, b in ends(table))
     return f"The surest {'pair is' if len(table) == 1 else 'pairs are'} {names}"
 
 

@@ -17,7 +17,7 @@ from swlasso._report.document import (
     figure,
     flat,
     interval,
-    joined,
+    listed,
     words,
 )
 from swlasso._report.study import NAMED, Study
@@ -102,9 +102,9 @@ def _drivers(study: Study, senders: pd.DataFrame) -> Claim:
         for x in named.itertuples()
     ]
     text = (
-        f"The leading senders of shocks include {joined(named['location'])}. In points of "
+        f"The leading senders of shocks include {listed(named['location'])}. In points of "
         f"forecast error variance, what is sent exceeds what is received at "
-        f"{joined(each)}."
+        f"{listed(each)}."
     )
     return _judge(study, text, wide=len(wide) > 0)
 

@@ -8,7 +8,7 @@ from swlasso import plot
 from swlasso._api.compare import ESTIMATED, NONE, compare
 from swlasso._api.result import Result
 from swlasso._inference.held_out import margin_90
-from swlasso._report.document import Block, Claim, Table, figure, joined, words
+from swlasso._report.document import Block, Claim, Table, figure, listed, words
 from swlasso._report.study import Study
 
 CLEAR, WIDE = 0.05, 0.001  # p-values
@@ -49,7 +49,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
         f"Each model is fitted to the times before {words(table.attrs['held_out'])}, with the same "
         "lags, factors and season. Each later value is then predicted from the other locations at "
         "that time, and from the past.",
-        f"Left out here, as too empty before then: {joined(late)}." if len(late) else "",
+        f"Left out here, as too empty before then: {listed(late)}." if len(late) else "",
         *([_picture(table)] if rivals else []),
         Table("comparison", caption, table.reset_index()),
     ]
@@ -97,7 +97,7 @@ def _against_rivals(table: pd.DataFrame, names: list[str]) -> tuple[str, list[st
         f"({_p(table.loc[best, 'p_value'])})"
     )
     if set(_sides(table, names, CLEAR)) == {1}:
-        return f"It beats {joined(names)}. Against the best of them, {best}, {size}.", names
+        return f"It beats {listed(names)}. Against the best of them, {best}, {size}.", names
     (side,) = _sides(table, [best], CLEAR)
     verb = {1: "beats", 0: "cannot be told apart from", -1: "loses to"}[side]
     return f"It {verb} the best network from the map, {best}: {size}.", [best]

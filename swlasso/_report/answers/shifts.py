@@ -6,15 +6,15 @@ import pandas as pd
 
 from swlasso import plot
 from swlasso._api.result import Result, unlabelled
+from swlasso._base.labels import counted
 from swlasso._inference.common_breaks import FEWEST, SHARE, find_common_breaks
 from swlasso._report.document import (
     Block,
     Claim,
     Table,
-    counted,
     figure,
     interval,
-    joined,
+    listed,
     words,
 )
 from swlasso._report.study import NAMED, Study
@@ -95,7 +95,7 @@ def _events(study: Study, held: pd.DataFrame) -> Claim:
         f"{x.median_effect:+.3g} {x.unit})"
         for x in (wide if len(wide) else held).head(NAMED).itertuples()
     ]
-    text = f"Many locations shifted within one time of {joined(each)}."
+    text = f"Many locations shifted within one time of {listed(each)}."
     return study.judge("shifts", text, wide=len(wide) > 0)
 
 
@@ -124,7 +124,7 @@ def _opposite_nearby(study: Study, breaks: pd.DataFrame, one: Any) -> str:
     soon = len(study.result.transformed) * SOON
     near = [x for x in opposite.itertuples() if study.apart(x.time, one.time) <= soon]
     steps = [f"{x.effect:+.3g} at {words(x.time)}" for x in near]
-    return f" It also stepped the other way, by {joined(steps)}." if steps else ""
+    return f" It also stepped the other way, by {listed(steps)}." if steps else ""
 
 
 def _dates(earliest: object, latest: object) -> str:
@@ -151,6 +151,6 @@ def _loudest(study: Study) -> list[Claim]:
     each = [f"{words(time)} ({volatility[time]:.1f} times the usual noise)" for time in named]
     text = (
         "No date stands out for many breaks. But a shock that all locations share goes into the "
-        f"factors, not the breaks. The panel was loudest around {joined(each)}."
+        f"factors, not the breaks. The panel was loudest around {listed(each)}."
     )
     return [study.tentative("shifts", text, "This describes the fit, and has no interval.")]

@@ -8,10 +8,11 @@ from swlasso import plot
 from swlasso._api.bayes_result import BayesResult
 from swlasso._api.chance import placebo, stability
 from swlasso._api.subsamples import net_sent
+from swlasso._base.labels import counted
 from swlasso._report.answers import links as pairs
 from swlasso._report.answers import reach as senders
 from swlasso._report.answers import shifts as breaks
-from swlasso._report.document import Block, Claim, Table, counted, figure, words
+from swlasso._report.document import Block, Claim, Table, figure, words
 from swlasso._report.study import NAMED, Study
 
 LIKELY = 0.99  # the probability of a break, for a wide margin

@@ -1,65 +1,31 @@
-"""Refit on panels with the dependence destroyed, or with the times resampled."""
+"""Panels with the dependence destroyed, or with the periods resampled; and what to measure."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import singledispatch
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.jobs import run_jobs
-from swlasso._base.threads import serial_blas
 from swlasso._model.data import Data
 from swlasso._model.estimate import DynamicEstimate, Estimate
 from swlasso._model.noise import correlations
 
-_Outcome = TypeVar("_Outcome")
-Refit = Callable[[Floats], tuple[Data, Any]]  # of n by T values, with the same options
+Shuffle = Callable[[Floats, Mask, np.random.Generator], Floats]
 Parts = tuple[Floats, Callable[[Floats], Floats]]  # what to shuffle, and how to make a panel of it
 
 
-def run_in_batches(
-    step: str,
-    work: Callable[[range], list[_Outcome]],
-    draws: int,
-    size: int,
-    workers: int | None,
-    progress: bool | None,
-) -> list[_Outcome]:
-    """Give each job `size` draws, and return all the outcomes in the order of the draws."""
-    batches = [range(low, min(low + size, draws)) for low in range(0, draws, size)]
-    return [x for done in run_jobs(step, work, batches, workers, progress) for x in done]
-
-
-@dataclass(frozen=True)
-class Resampling(Generic[_Outcome]):
-    """Keep a fit's overall means and effects, shuffle the rest, refit, and measure the refit."""
-
-    data: Data
-    estimate: Estimate
-    refit: Refit
-    shuffle: Callable[[Floats, Mask, np.random.Generator], Floats]
-    measure: Callable[[Data, Estimate], _Outcome]
-    seed: int
-    keep_factors: bool = False
-
-    def run(
-        self, step: str, draws: int, workers: int | None, progress: bool | None
-    ) -> list[_Outcome]:
-        """Draw k has the same stream on any worker."""
-        size = max(1, min(10, 50_000 // self.data.values.size))
-        return run_in_batches(step, self._batch, draws, size, workers, progress)
-
-    def _batch(self, draws: range) -> list[_Outcome]:
-        observed, outcomes = self.data.observed, []
-        with serial_blas():
-            noise, rebuild = _taken_apart(self.estimate, self.data, self.keep_factors)
-            for k in draws:
-                shuffled = self.shuffle(noise, observed, np.random.default_rng([self.seed, 3, k]))
-                outcomes.append(self.measure(*self.refit(rebuild(shuffled))))
-        return outcomes
+def shuffled_panel(
+    estimate: Estimate,
+    data: Data,
+    shuffle: Shuffle,
+    keep_factors: bool,
+    random: np.random.Generator,
+) -> Floats:
+    """Keep a fit's overall means and effects, and shuffle the rest."""
+    noise, rebuild = _taken_apart(estimate, data, keep_factors)
+    return rebuild(shuffle(noise, data.observed, random))
 
 
 @singledispatch
@@ -99,19 +65,12 @@ def resample(length: int, noise: Floats, observed: Mask, random: np.random.Gener
     return noise[:, (firsts[:, None] + np.arange(length)).ravel()[:times] % times]
 
 
-class Dependence(NamedTuple):
-    """The placebo's statistic, and the fit's number of links and mean row sum."""
-
-    statistic: float
-    links: int
-    row_sum: float
-
-
 def dependence(
-    statistic: Callable[[Data, Estimate], float], data: Data, estimate: Estimate
-) -> Dependence:
-    row_sum = estimate.weights.sum(axis=1).mean()
-    return Dependence(statistic(data, estimate), int(estimate.linked.sum()), float(row_sum))
+    statistic: Callable[[Data, Estimate], float], data: Data, fit: Estimate
+) -> dict[str, Any]:
+    """The placebo's statistic, and the fit's number of links and mean row sum."""
+    row_sum = float(fit.weights.sum(axis=1).mean())
+    return {"statistic": statistic(data, fit), "links": int(fit.linked.sum()), "row_sum": row_sum}
 
 
 def positive_scores(data: Data, estimate: Estimate) -> float:
