@@ -26,13 +26,13 @@ class FirstStage(NamedTuple):
     Attributes
     ----------
     pilot : array
-        The ridge pilot's level at each time.
+        The ridge pilot's level in each period.
     prices : array
-        The price of a step at each time; infinite at the first.
+        The adaptive weight of a step in each period; infinite at the first.
     path : DataFrame
         For each ``penalty`` λ_a: the cross-validated ``error``, its ``se``, and the ``steps``.
     levels : array
-        Penalties by times: the minimiser of ‖y − θ‖² + λ_a·Σ price_t·abs(θ_t − θ_{t−1}).
+        Penalties by periods: the minimiser of ‖y − θ‖² + λ_a·Σ prices_t·abs(θ_t − θ_{t−1}).
     chosen : int
         The row of `path` that cross-validation chooses.
     """
@@ -68,7 +68,7 @@ def first(series: ArrayLike, search: BreakSearch | None = None) -> FirstStage:
 
 
 def second(result: Result) -> Floats:
-    """Return W at every penalty of ``result.path``, fitted on all times: penalties by n by n.
+    """Return W at every penalty of ``result.path``, fitted on all periods: penalties by n by n.
 
     Parameters
     ----------
@@ -88,5 +88,5 @@ def second(result: Result) -> Floats:
     problem = stage2_problem(prepared.data, estimate.candidates, prepared.allowed, options)
     grid = estimate.path.penalties / problem.unit**2
     with working(None, False) as workers:
-        path = choose_solver(options).solve_path(problem, problem.all_times, grid, workers)
+        path = choose_solver(options).solve_path(problem, problem.all_periods, grid, workers)
         return path.at(range(len(grid)))[0]

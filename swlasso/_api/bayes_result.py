@@ -55,14 +55,14 @@ class BayesResult(DynamicTerms):
 
     @property
     def break_probability(self) -> pd.DataFrame:
-        """The probability that a new level starts at each time, laid out like `local_means`."""
-        return self._prepared.by_time(self._posterior.break_probability)
+        """The probability that a new level starts in each period, laid out like `local_means`."""
+        return self._prepared.by_period(self._posterior.break_probability)
 
     @property
     def noise_sd(self) -> pd.Series:
         """Each location's own sd of ε_t; under ``ar=``, that of its innovations.
 
-        Under ``robust=True`` it is the scale of Student's t, at a time of usual volatility.
+        Under ``robust=True`` it is the scale of Student's t, in a period of usual volatility.
         """
         return pd.Series(self._posterior.noise_sd, self._prepared.locations.copy(), copy=True)
 
@@ -110,7 +110,7 @@ class BayesResult(DynamicTerms):
     def breaks(self) -> pd.DataFrame:
         """The breaks more likely than not, with ``location, time, size, probability``.
 
-        ``time`` is the likeliest date, and ``probability`` that of a break within 2 times of it.
+        ``time`` is the likeliest date, and ``probability`` that of a break within 2 periods of it.
         """
         chance = np.zeros_like(self._estimate.terms.steps)
         for i, t, gathered in likely_breaks(self._posterior.break_probability):
@@ -143,10 +143,10 @@ class BayesResult(DynamicTerms):
         prepared, expected = self._prepared, self._estimate.terms.expected
         quantity, label = {
             "weights": (lambda weights, _: weights, prepared.by_link),
-            "local_means": (lambda _, means: means, prepared.by_time),
+            "local_means": (lambda _, means: means, prepared.by_period),
             "overall_means": (
                 lambda w, means: replace(self._estimate, weights=w).respond(means + expected),
-                prepared.by_time,
+                prepared.by_period,
             ),
             "impacts": (
                 lambda weights, _: Multiplier(weights).impacts(),

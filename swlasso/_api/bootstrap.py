@@ -21,7 +21,7 @@ from swlasso._base.threads import serial_blas
 from swlasso._inference import common_breaks, intervals
 from swlasso._inference.discoveries import Discoveries
 from swlasso._inference.impacts import warn_at_bound
-from swlasso._inference.wild_bootstrap import draw_panel, unshrunk_world
+from swlasso._inference.wild_bootstrap import draw_panel, unshrunk_dgp
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.multiplier import IMPACTS
 
@@ -31,7 +31,7 @@ SIDES = ["estimate", "low", "high"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap:
-    """Refits of a dynamic result, as `bootstrap` returns them. Each method gives intervals.
+    """Replicates of a dynamic result, as `bootstrap` returns them. Each method gives intervals.
 
     Where a table has two levels of columns, ``["estimate"]``, ``["low"]`` and ``["high"]`` are
     each a table of their own.
@@ -49,8 +49,9 @@ class Bootstrap:
     def pairs_at(self, fdr: float) -> pd.DataFrame:
         """`DynamicResult.pairs_at`, with intervals for both weights and for their ``total``.
 
-        The total is better determined than how it splits between the two directions. If no refit
-        lists a pair as sure as these, nothing measures their error, and the intervals have no end.
+        The total is better determined than how it splits between the two directions. If no
+        replicate lists a pair as sure as these, nothing measures their error, and the intervals
+        have no end.
 
         Parameters
         ----------
@@ -70,29 +71,29 @@ class Bootstrap:
         return table
 
     def responses(self, location: Hashable, size: float = 1.0, steps: int = 12) -> pd.DataFrame:
-        """How each location moves after one shock at `location`: at once, in step 0, and later.
+        """The impulse responses to one shock at `location`: at once, in step 0, and later.
 
         Parameters
         ----------
         location : label
-            Whose noise the shock is added to, for one time.
+            Whose noise the shock is added to, for one period.
         size : float
             Of the shock, on the transformed scale.
         steps : int
-            The number of times after the shock.
+            The number of periods after the shock.
         """
         locations, steps = self._fitted.prepared.locations, check_count("steps", steps, 0)
-        shocks = len(self._errors.refits) * (intervals.SOME_SOURCES + 1)
+        shocks = len(self._errors.replicates) * (intervals.SOME_SOURCES + 1)
         check_steps("steps", steps, len(locations) * shocks)
         source, size = position(locations, location), check_number("size", size, -np.inf)
         rows = pd.RangeIndex(steps + 1, name="step")
-        return _with_sides(self._errors.responses(source, size, steps), rows, locations)
+        return _with_sides(self._errors.impulse_responses(source, size, steps), rows, locations)
 
     def impacts(self) -> pd.DataFrame:
         """The long-run impacts of a lasting rise of 1 in each location's local mean.
 
         The columns are those of `Result.impacts`, which gives what arrives at once. If too many
-        refits have no long run, the intervals have no end.
+        replicates have no long run, the intervals have no end.
         """
         self._check_long_run()
         found = self._errors.long_run(lambda each: each.long_run().impacts())
@@ -102,7 +103,7 @@ class Bootstrap:
         """The long-run ``direct``, ``indirect`` and ``total`` impacts, as means over locations.
 
         An impact errs in proportion to its size, so an interval may reach further from 0 than
-        towards it. If too many refits have no long run, it has no end. Among very persistent
+        towards it. If too many replicates have no long run, it has no end. Among very persistent
         series, the direct impact comes out too low, and often its whole interval does.
         """
         self._check_long_run()
@@ -134,7 +135,7 @@ class Bootstrap:
         Parameters
         ----------
         horizon : int
-            How many times ahead the forecast looks.
+            How many periods ahead the forecast looks.
         shocks : {"generalised", "own"}
             ``"generalised"`` is their definition: a surprise at one location brings along what
             usually comes with it, common factors included. ``"own"`` counts a location's own
@@ -153,17 +154,19 @@ class Bootstrap:
         -------
         DataFrame
             The date lies from ``earliest`` to ``latest``, and the size from ``low`` to ``high``.
-            ``returns`` is the share of refits that find the break. ``effect``, ``effect_low``
+            The selection frequency is ``returns``. ``effect``, ``effect_low``
             and ``effect_high`` give the size in the ``unit`` of the panel, such as per cent. A
             size is the step in the local mean. With lags, the series itself goes on to move more.
-            If fewer than five refits find a break, the interval of its size includes 0.
+            If fewer than five replicates find a break, the interval of its size includes 0.
         """
         prepared, margins = self._fitted.prepared, self._errors.break_margins()
         table, (rows, dates) = self._fitted.break_table(), np.nonzero(self._steps)
-        table["earliest"] = prepared.times[(dates - margins.dates).clip(1)]
-        table["latest"] = prepared.times[(dates + margins.dates).clip(0, len(prepared.times) - 1)]
+        table["earliest"] = prepared.periods[(dates - margins.dates).clip(1)]
+        table["latest"] = prepared.periods[
+            (dates + margins.dates).clip(0, len(prepared.periods) - 1)
+        ]
         table["low"], table["high"] = table["size"] - margins.sizes, table["size"] + margins.sizes
-        table["returns"] = margins.returns
+        table["returns"] = margins.frequency
         for name, fitted in (("effect", "size"), ("effect_low", "low"), ("effect_high", "high")):
             table[name], unit = common_breaks.in_user_units(
                 prepared, rows, table[fitted].to_numpy()
@@ -171,20 +174,20 @@ class Bootstrap:
         return table.assign(unit=unit)
 
     def events(self) -> pd.DataFrame:
-        """The dates that more locations share a break on than chance would give, largest first.
+        """The common breaks: dates that more locations share than chance would give, largest first.
 
         Returns
         -------
         DataFrame
-            The ``time``; how many locations ``rise`` and ``fall`` within one time of it; their
+            The ``time``; how many locations ``rise`` and ``fall`` within one period of it; their
             ``median_effect`` with its ``unit``; and the list of the ``locations``.
         """
         prepared, rows = self._fitted.prepared, []
-        for event in common_breaks.find_common_breaks(self._steps):
-            effects, unit = common_breaks.in_user_units(prepared, event.rows, event.sizes)
+        for common in common_breaks.find_common_breaks(self._steps):
+            effects, unit = common_breaks.in_user_units(prepared, common.rows, common.sizes)
             counts = int((effects > 0).sum()), int((effects < 0).sum())
-            names = prepared.locations[event.rows].tolist()
-            rows.append((prepared.times[event.date], *counts, np.median(effects), unit, names))
+            names = prepared.locations[common.rows].tolist()
+            rows.append((prepared.periods[common.date], *counts, np.median(effects), unit, names))
         columns = ["time", "rise", "fall", "median_effect", "unit", "locations"]
         return pd.DataFrame(rows, columns=columns)
 
@@ -193,7 +196,7 @@ class Bootstrap:
         return self._fitted.estimate.terms.steps
 
     def __repr__(self) -> str:
-        return f"{len(self._errors.refits)} refits, for {100 * self.level:g}% intervals"
+        return f"{len(self._errors.replicates)} replicates, for {100 * self.level:g}% intervals"
 
 
 def _with_sides(values: Floats, rows: pd.Index, columns: pd.Index) -> pd.DataFrame:
@@ -210,21 +213,21 @@ def bootstrap(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Bootstrap:
-    """Draw panels from a dynamic fit and fit them again, for intervals on all that it says.
+    """A wild bootstrap of a dynamic fit, for intervals on all that it says.
 
-    Each refit selects its links and breaks anew, with the settings of the fit. The panels are
-    drawn from the fit less its own bias, which a few refits measure first.
+    Each replicate selects its links and breaks anew, with the settings of the fit. The samples are
+    drawn from the fit less its own bias, which a few replicates measure first.
 
     Parameters
     ----------
     result : DynamicResult
         The fit in question.
     draws : int
-        The number of refits behind each interval.
+        The number of replicates behind each interval.
     level : float
         The chance that an interval holds its true value.
     seed : int
-        For the drawn panels.
+        For the bootstrap samples.
     workers : int, optional
         joblib's number of jobs; by default all cores. The answer does not depend on it.
     progress : bool, optional
@@ -238,24 +241,24 @@ def bootstrap(
     --------
     >>> import swlasso
     >>> panel = swlasso.simulate("queen", shape=(3, 3), lifelike=True).panel
-    >>> refits = swlasso.bootstrap(swlasso.fit_dynamic(panel), draws=19)
-    >>> refits.average_impacts().columns.tolist()
+    >>> replicates = swlasso.bootstrap(swlasso.fit_dynamic(panel), draws=19)
+    >>> replicates.average_impacts().columns.tolist()
     ['estimate', 'low', 'high']
     """
     fitted, level = dynamic_fit(result, "bootstrap"), check_number("level", level, 0, 1)
     draws, running = check_count("draws", draws, 1), Running(seed, workers, progress)
     if draws < (fewest := int(np.ceil(level / (1 - level) - 1e-9))):
         raise ValueError(
-            f"A {100 * level:g}% interval needs at least {fewest} refits; got draws={draws}. "
+            f"A {100 * level:g}% interval needs at least {fewest} replicates; got draws={draws}. "
             "Raise draws, or lower level."
         )
     check_draws(len(fitted.prepared.locations), draws)
 
-    def replicates(step: str, count: int, dgp: PenalisedDynamic) -> list[intervals.Refitted]:
+    def replicates(step: str, count: int, dgp: PenalisedDynamic) -> list[intervals.Replicate]:
         return fitted.replicates(step, partial(draw_panel, dgp), intervals.keep, count, running)
 
     pilot = replicates("bias", PILOT_DRAWS, fitted.estimate)
     with serial_blas():
-        dgp = unshrunk_world(fitted.estimate, [each.process for each in pilot])
+        dgp = unshrunk_dgp(fitted.estimate, [each.process for each in pilot])
     errors = intervals.Errors(fitted.estimate, dgp, replicates("intervals", draws, dgp), level)
     return Bootstrap(fitted, errors, discoveries_of(result, pairs.NULL_DRAWS, running))

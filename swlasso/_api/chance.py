@@ -1,4 +1,4 @@
-"""Is it chance? Refit on panels with the dependence destroyed, or with the times resampled."""
+"""Is it chance? Fit panels with the dependence destroyed, or with the periods resampled."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -61,13 +61,13 @@ def placebo(
     everything is fitted again, stage 1 included.
 
     The statistic is the mean correlation between the series, each less its own segment means
-    and without the two times on either side of a clear step.
+    and without the two periods on either side of a clear step.
     Removing a common shock fixes that mean, so under ``common_shock=True`` it is the root mean
     square of the positive correlations that remain.
 
     For `fit_dynamic`, the placebo panels come from the same model fitted with no links, and keep
-    its lags, factors and volatility. Their refits keep the chosen settings. The statistic is the
-    root mean square of the pairs' positive evidence.
+    its lags, factors and volatility. Their replicates keep the chosen settings. The statistic is
+    the root mean square of the pairs' positive score statistics.
 
     Parameters
     ----------
@@ -114,20 +114,20 @@ def stability(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Report how often each link returns when the times are resampled in blocks.
+    """Report each link's selection frequency when the periods are resampled in blocks.
 
     The deviations from the overall means are resampled, so the breaks stay where they are.
-    A high share says that a link does not hang on a few times. It is not a probability that the
+    A high share says that a link does not hang on a few periods. It is not a probability that the
     link is real: a correlation that is in the panel by chance is in its resamples too.
 
     Parameters
     ----------
     result : Result
-        The fit whose links are in question. Each refit repeats its options.
+        The fit whose links are in question. Each replicate repeats its options.
     draws : int
         The number of resampled panels.
     block : int, optional
-        The length of a block. By default, twice the cube root of the number of times.
+        The length of a block. By default, twice the cube root of the number of periods.
     seed : int
         For the choice of blocks.
     workers : int, optional
@@ -138,14 +138,14 @@ def stability(
     Returns
     -------
     DataFrame
-        `Result.links` with two more columns: the share of refits in which the link ``returns``,
-        and in which it returns in ``either`` direction.
+        `Result.links` with two more columns: the link's selection frequency, ``returns``, and
+        that of a link in ``either`` direction.
     """
     fitted, draws = unlabelled(result), check_count("draws", draws, 1)
-    times = len(fitted.prepared.times)
-    length = round(2 * times ** (1 / 3)) if block is None else check_count("block", block, 1)
-    if length > times / 2:
-        raise ValueError(f"block={length} must be at most half the panel's {times} times.")
+    periods = len(fitted.prepared.periods)
+    length = round(2 * periods ** (1 / 3)) if block is None else check_count("block", block, 1)
+    if length > periods / 2:
+        raise ValueError(f"block={length} must be at most half the panel's {periods} periods.")
     shuffle, running = partial(shuffling.resample, length), Running(seed, workers, progress)
     draw = partial(shuffling.shuffled_panel, fitted.estimate, fitted.prepared.data, shuffle, False)
     returns, either = np.zeros((2, *fitted.estimate.weights.shape))

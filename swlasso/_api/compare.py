@@ -49,11 +49,11 @@ class _Arguments(Threads, DataOptions, DynamicOptions, Panel):
 
 @takes(_Arguments)
 def compare(given: _Arguments) -> pd.DataFrame:
-    """Set the estimated W against no links, and against any W of your own, on held-out times.
+    """Set the estimated W against no links, and against any W of your own, on held-out periods.
 
     Every model is `fit_dynamic`'s, with the same lags, factors, season and robustness. A given W
-    gets a ρ and a lagged ρ of its own. All is chosen and fitted on the earlier times. Each later
-    cell is then predicted from the other locations at that time and from the past.
+    gets a ρ and a lagged ρ of its own. All is chosen and fitted on the earlier periods. Each later
+    cell is then predicted from the other locations in that period and from the past.
 
     Automatic ``factors`` give at least one: without any, a W would beat no links merely by
     standing in for a common shock. Transforms are learnt from the earlier periods, and
@@ -69,7 +69,7 @@ def compare(given: _Arguments) -> pd.DataFrame:
         over locations of the mean absolute error, each over that with no links, and
         ``standard_error`` is that of its gap from 1. ``p_value`` tests whether a row predicts
         as well as the estimated W. ``rho`` and ``lagged_rho`` are the mean sums of the rows
-        that have links. ``attrs`` holds the ``settings``, the first ``held_out`` time, and the
+        that have links. ``attrs`` holds the ``settings``, the first ``held_out`` period, and the
         ``degrees_of_freedom`` of the standard errors.
 
     Examples
@@ -110,36 +110,40 @@ def _maps(weights: Mapping[str, Any], locations: pd.Index) -> dict[str, Floats]:
 
 
 def _earlier_part(whole: Prepared, held_out: float) -> Prepared:
-    """The panel before the held-out times, prepared anew, so that no transform has seen them."""
+    """The panel before the held-out periods, prepared anew, so that no transform has seen them."""
     seen = np.flatnonzero(whole.data.observed.any(axis=0))
     fitted = int(len(seen) * (1 - held_out))
     if fitted < FEWEST_FITTED or len(seen) - fitted < FEWEST_HELD_OUT:
         raise ValueError(
-            f"held_out={held_out} splits the panel's {len(seen)} times into {fitted} and "
+            f"held_out={held_out} splits the panel's {len(seen)} periods into {fitted} and "
             f"{len(seen) - fitted}. A comparison needs {FEWEST_FITTED} to fit and "
             f"{FEWEST_HELD_OUT} to predict."
         )
     calendar = whole.calendar
-    end = len(calendar.times) - len(whole.times) + seen[fitted]  # a difference cost the first time
+    end = (
+        len(calendar.periods) - len(whole.periods) + seen[fitted]
+    )  # a difference cost the first period
     panel = whole.panel().loc[calendar.places < end]
     try:
         return prepare(
-            panel, whole.options, replace(calendar, given=panel.index, times=calendar.times[:end])
+            panel,
+            whole.options,
+            replace(calendar, given=panel.index, periods=calendar.periods[:end]),
         )
     except ValueError as error:
-        fact = f"The periods before {show(calendar.times[end])} cannot be fitted by themselves."
+        fact = f"The periods before {show(calendar.periods[end])} cannot be fitted by themselves."
         raise ValueError(joined([fact, error, "A smaller held_out may do instead."])) from None
 
 
 def _table(fits: dict[str, PenalisedDynamic], early: Prepared, whole: Prepared) -> pd.DataFrame:
     data = continue_panel(early, whole.panel(), whole.options.covariates).data
-    settings, first = fits[ESTIMATED].settings, len(early.times)
+    settings, first = fits[ESTIMATED].settings, len(early.periods)
     errors = {
         name: np.abs(Predictor(fit).predict(data, settings.smoothing) - data.values)[:, first:]
         for name, fit in fits.items()
     }
     seen = data.observed[:, first:]
-    scores = {name: scoring.scores_by_time(e, errors[NONE], seen) for name, e in errors.items()}
+    scores = {name: scoring.scores_by_period(e, errors[NONE], seen) for name, e in errors.items()}
     rows = {
         name: {
             "error": scores[name].mean() / scores[NONE].mean(),
@@ -154,7 +158,7 @@ def _table(fits: dict[str, PenalisedDynamic], early: Prepared, whole: Prepared) 
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="weights"))
     table.attrs = {
         "settings": settings.keywords(),
-        "held_out": whole.times[first],
+        "held_out": whole.periods[first],
         "degrees_of_freedom": scoring.standard_error(scores[NONE])[1],
     }
     return table

@@ -20,7 +20,7 @@ class DynamicResult(DynamicTerms):
 
     ``effects`` holds all that the past, the factors, the season and the covariates add. The
     overall means are the path that the model expects with no noise and no factors. `impacts` and
-    `ripple` are what arrives within the same time.
+    `ripple` are what arrives within the same period.
 
     Examples
     --------
@@ -37,30 +37,31 @@ class DynamicResult(DynamicTerms):
 
     @property
     def links(self) -> pd.DataFrame:
-        """One row for each link, strongest first, with its ``evidence``."""
+        """One row for each link, strongest first, with its score statistic, ``evidence``."""
         return self._fitted.link_table(self._estimate.linked, evidence=self._fitted.estimate.scores)
 
     @property
     def evidence(self) -> pd.DataFrame:
-        """A z-score for every link, also for those estimated as 0. Larger means more evidence.
+        """The score statistic of every link, also of those estimated as 0. Larger is surer.
 
-        It ranks links, and the two directions of a pair. It is no test statistic: see `pairs_at`.
+        It ranks links, and the two directions of a pair. It is not normal under the null: see
+        `pairs_at`.
         """
         return self._prepared.by_link(self._fitted.estimate.scores)
 
     @property
     def lagged_weights(self) -> pd.DataFrame:
-        """V, the effect of the source in column j on the target in row i, one time later.
+        """V, the effect of the source in column j on the target in row i, one period later.
 
-        With ``news``, it includes the share of each link that is taken back a time later.
+        Under the common-factor restriction, ``news``, it includes −φW.
         """
         return self._prepared.by_link(self._estimate.lagged_weights)
 
     @property
     def lagged_evidence(self) -> pd.DataFrame:
-        """A z-score for every lagged link, with the sign of its effect.
+        """The score statistic of every lagged link, with the sign of its effect.
 
-        With ``news``, it is that of any effect beyond what a link takes back.
+        Under the common-factor restriction, ``news``, it is that of any effect beyond −φW.
         """
         return self._prepared.by_link(self._fitted.estimate.lagged_scores)
 
@@ -85,8 +86,8 @@ class DynamicResult(DynamicTerms):
     ) -> pd.DataFrame:
         """The longest list of pairs of which at most the share `fdr` is expected to be false.
 
-        The evidence is calibrated on panels drawn from the fit without its weak links, and fitted
-        again. That is done once, and serves every `fdr`. The rate holds only if the model suits
+        The score statistics are calibrated by a wild bootstrap from the fit without its weak
+        links. That is done once, and serves every `fdr`. The rate holds only if the model suits
         the panel, so it warns if a check of the fit has failed. Among dense links, a pair that
         shares neighbours can pass for a linked one, and the rate can reach about 1.5 times `fdr`.
 
@@ -95,9 +96,10 @@ class DynamicResult(DynamicTerms):
         fdr : float
             The false discovery rate, from 0 to 1.
         draws : int
-            The number of drawn panels. A lone pair can be listed only if `fdr` is above 1 / draws.
+            The number of bootstrap samples. A lone pair can be listed only if `fdr` is above 1 /
+            draws.
         seed : int
-            For the drawn panels.
+            For the bootstrap samples.
         workers : int, optional
             joblib's number of jobs; by default all cores. The answer does not depend on it.
         progress : bool, optional
@@ -109,7 +111,7 @@ class DynamicResult(DynamicTerms):
             The surest pair first. ``source`` and ``target`` are its labels, in the likelier
             direction, with that ``weight`` and the ``reverse_weight``. ``q_value`` is the least
             `fdr` that lists the pair. ``direction`` is the confidence that this direction is the
-            stronger: 0.5 is a toss-up, however sure the pair. It goes by the evidence, which is
+            stronger: 0.5 is a toss-up, however sure the pair. It goes by the scores, which are
             free of units, so the likelier direction need not have the larger weight.
         """
         fdr, draws = check_number("fdr", fdr, 0, 1), check_count("draws", draws, 2)

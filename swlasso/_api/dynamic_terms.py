@@ -46,38 +46,38 @@ class DynamicTerms(Result):
 
     @property
     def factors(self) -> pd.DataFrame:
-        """The factors' estimated values, by time. A factor's sd is its time's volatility."""
-        times = self._prepared.times.copy()
+        """The factors' estimated values, by period. A factor's sd is its period's volatility."""
+        periods = self._prepared.periods.copy()
         return pd.DataFrame(
-            self._dynamic.dynamics.factors.T, times, self.loadings.columns, copy=True
+            self._dynamic.dynamics.factors.T, periods, self.loadings.columns, copy=True
         )
 
     @property
     def volatility(self) -> pd.Series:
-        """How loud the noise and the factors are at each time; 1 at a usual one."""
-        times = self._prepared.times.copy()
-        return pd.Series(self._dynamic.dynamics.volatility, times, name="volatility", copy=True)
+        """The scale of the noise and of the factors in each period; 1 in a usual one."""
+        periods = self._prepared.periods.copy()
+        return pd.Series(self._dynamic.dynamics.volatility, periods, name="volatility", copy=True)
 
     def predict(self, panel: Table, *, covariates: Covariates | None = None) -> pd.DataFrame:
-        """Each cell's expected value, given the other locations at that time and all of the past.
+        """Each cell's expected value, given the other locations in that period and all of the past.
 
         Nothing is refitted. A cell's prediction depends neither on its own value nor on later
-        ones. It is a test of the model only at times that were not fitted.
+        ones. It is a test of the model only in periods that were not fitted.
 
         Parameters
         ----------
         panel : DataFrame or 2-D array
-            The same locations, untransformed. It may run past the fitted times. Any fitted time
-            that it lacks is taken from the fit. An array's first row is time 0, so give an array
+            The same locations, untransformed. It may run past the fitted periods. Any fitted period
+            that it lacks is taken from the fit. An array's first row is period 0, so give an array
             whole, not its later rows alone.
         covariates : dict, optional
-            If the fit had any, their values at the times after the fitted ones.
+            If the fit had any, their values in the periods after the fitted ones.
 
         Returns
         -------
         DataFrame
             Labelled as the panel, gaps included, on the transformed scale. A difference costs
-            the first time.
+            the first period.
         """
         estimate = self._dynamic
         continued = continue_panel(self._prepared, panel, covariates)
@@ -86,7 +86,7 @@ class DynamicTerms(Result):
     def forecast(
         self, steps: int, *, level: float = 0.9, covariates: Covariates | None = None
     ) -> pd.DataFrame:
-        """The next times, with intervals, on the transformed scale.
+        """The next periods, with intervals, on the transformed scale.
 
         The intervals allow for new noise, factors and breaks, and for today's volatility. They
         take the fitted terms as known, so they are too narrow for a short panel.
@@ -94,25 +94,25 @@ class DynamicTerms(Result):
         Parameters
         ----------
         steps : int
-            The number of times after the last fitted one.
+            The number of periods after the last fitted one.
         level : float
             The chance that an interval holds its value.
         covariates : dict, optional
-            If the fit had any, their values at those times.
+            If the fit had any, their values in those periods.
 
         Returns
         -------
         DataFrame
-            ``["mean"]``, ``["low"]`` and ``["high"]`` are each a table of times by locations. If
-            the panel's times have no regular spacing, the rows are numbered from 1.
+            ``["mean"]``, ``["low"]`` and ``["high"]`` are each a table of periods by locations. If
+            the panel's periods have no regular spacing, the rows are numbered from 1.
         """
         estimate, prepared = self._dynamic, self._prepared
         level = check_number("level", level, 0, 1)
         check_steps("steps", check_count("steps", steps, 1), cells=1)
-        times, locations = prepared.calendar.following(steps), prepared.locations
-        ahead = PanelLabels(times, times, np.ones((len(locations), steps), bool), locations)
+        periods, locations = prepared.calendar.following(steps), prepared.locations
+        ahead = PanelLabels(periods, periods, np.ones((len(locations), steps), bool), locations)
         columns = later_columns(prepared, ahead, covariates)
         random = np.random.default_rng(self._fitted.options.seed)
         found = forecast(estimate, prepared.data, columns, level, random)._asdict()
-        tables = {name: pd.DataFrame(part.T, times, locations) for name, part in found.items()}
+        tables = {name: pd.DataFrame(part.T, periods, locations) for name, part in found.items()}
         return pd.concat(tables, axis=1)

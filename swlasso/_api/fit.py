@@ -31,7 +31,7 @@ def fit(given: _Arguments) -> Result:
     Raises
     ------
     ValueError
-        For bad input, naming the location, time or option at fault.
+        For bad input, naming the location, period or option at fault.
 
     Examples
     --------

@@ -21,11 +21,11 @@ class _Arguments(Threads, DataOptions, DynamicOptions, Panel):
 def fit_dynamic(given: _Arguments) -> DynamicResult:
     """Estimate W in a model made for real panels: this book's own extension.
 
-    Beside its links and breaks, each location has lags of its own, may follow others one time
-    later, and shares common factors and a season. The noise has heavy tails, and is louder at
-    some times than at others.
+    Beside its links and breaks, each location has lags of its own, may follow others one period
+    later, and shares common factors and a season. The noise has heavy tails, and its
+    volatility changes from period to period.
 
-    A setting that is ``"auto"`` is chosen by fitting the first three quarters of the times and
+    A setting that is ``"auto"`` is chosen by fitting the first three quarters of the periods and
     predicting the rest. The summary says what was chosen.
 
     The fit draws no random numbers. The seed is for the paths behind a forecast's intervals.

@@ -83,8 +83,8 @@ class Fitted(Generic[_Estimate]):
         return table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
 
     def break_table(self) -> pd.DataFrame:
-        """One row for each break, by location and then by time."""
+        """One row for each break, by location and then by period."""
         steps = self.estimate.terms.steps
-        rows, times = np.nonzero(steps)
-        where = {"location": self.prepared.locations[rows], "time": self.prepared.times[times]}
-        return pd.DataFrame(where | {"size": steps[rows, times]})
+        rows, periods = np.nonzero(steps)
+        where = {"location": self.prepared.locations[rows], "time": self.prepared.periods[periods]}
+        return pd.DataFrame(where | {"size": steps[rows, periods]})

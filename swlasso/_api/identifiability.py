@@ -75,7 +75,7 @@ def identifiability(model: Any, local_means: Any = None) -> Identifiability:
     ----------
     model : Result, Simulation, or W as a table
         A weight below 1e-10 is no link. A DataFrame's columns are matched to its rows by label.
-    local_means : table of times by locations, optional
+    local_means : table of periods by locations, optional
         Needed with a bare W. Otherwise it replaces the model's own. If both are DataFrames,
         their locations are matched by label.
 
@@ -124,7 +124,7 @@ def _matched(weights: Any, local_means: Any) -> tuple[Floats, Floats, pd.Index]:
         if isinstance(weights, pd.DataFrame):
             means = means[_order(local_means.columns, locations, "local_means", "location")]
         if local_means.index.dtype.kind in "iufM" or isinstance(local_means.index, pd.PeriodIndex):
-            means = means[:, local_means.index.argsort()]  # times in text need not sort rightly
+            means = means[:, local_means.index.argsort()]  # periods in text need not sort rightly
     columns = _order(table.columns, locations, "W", "column")
     return table.to_numpy(dtype=float)[:, columns], means, locations
 

@@ -32,20 +32,20 @@ class NetworkChange:
     p_value : float
         The share of panels, the real one among them, whose statistic is at least the real one's.
     time : label
-        The first time of the likeliest new network. It means little unless `p_value` is small.
+        The first period of the likeliest new network. It means little unless `p_value` is small.
     before : DataFrame
-        W, fitted to the times before that.
+        W, fitted to the periods before that.
     after : DataFrame
-        W, fitted to the times from then on.
+        W, fitted to the periods from then on.
     pairs : DataFrame
         The pairs that differ, at a false discovery rate of 10%: their labels, the sum of their
         two weights ``before`` and ``after``, the ``z`` of the rise, and its ``q_value``.
     statistics : Series
-        The statistic at each time that was tried. It is near 1 where nothing changed.
+        The statistic in each period that was tried. It is near 1 where nothing changed.
     threshold : float
         What the largest statistic passes in one panel of twenty, if nothing changed.
     draws : int
-        The number of drawn panels.
+        The number of bootstrap samples.
     """
 
     p_value: float
@@ -83,18 +83,18 @@ def network_change(
     At each date, each pair's residual correlation after it is set against that before it. The
     statistic is the mean square of these z-scores, at the date where it is largest. Panels drawn
     from the fit, with its breaks and its volatility, are fitted again to see how large chance
-    makes it. The first and last 15% of the times are not tried.
+    makes it. The first and last 15% of the periods are not tried.
 
     A change in the factors' loadings also changes these correlations, and is not told apart.
 
     Parameters
     ----------
     result : DynamicResult
-        The fit of all the times.
+        The fit of all the periods.
     draws : int
-        The number of drawn panels. The smallest p-value is 1 / (draws + 1).
+        The number of bootstrap samples. The smallest p-value is 1 / (draws + 1).
     seed : int
-        For the drawn panels.
+        For the bootstrap samples.
     workers : int, optional
         joblib's number of jobs; by default all cores. The answer does not depend on it.
     progress : bool, optional
@@ -118,14 +118,14 @@ def network_change(
     prepared, estimate = fitted.prepared, fitted.estimate
     if not len(change.candidate_dates(estimate)):
         raise ValueError(
-            f"The panel's {len(prepared.times)} times are too few to test for a change. With this "
-            f"fit's lags, it needs {change.fewest_times(estimate)} times that have data."
+            f"The panel's {len(prepared.periods)} periods are too few to test for a change. With "
+            f"this fit's lags, it needs {change.fewest_periods(estimate)} periods that have data."
         )
     with serial_blas():
         real = change.scan(estimate)
         before, after = (_side(fitted, span) for span in (np.s_[: real.date], np.s_[real.date :]))
     draw = partial(draw_panel, estimate)
-    scans = fitted.replicates("change", draw, change.scan_of_refit, draws, running)
+    scans = fitted.replicates("change", draw, change.scan_of_replicate, draws, running)
     statistics, sizes = zip(*scans, strict=True)
 
     (i, j), locations = np.triu_indices(len(before), 1), prepared.locations
@@ -142,24 +142,24 @@ def network_change(
     differing = pairs[pairs["q_value"] <= FDR]
     return NetworkChange(
         p_value=(1 + sum(each >= real.statistic for each in statistics)) / (1 + draws),
-        time=prepared.times[real.date : real.date + 1].tolist()[0],
+        time=prepared.periods[real.date : real.date + 1].tolist()[0],
         before=prepared.by_link(before),
         after=prepared.by_link(after),
         pairs=differing.sort_values("z", key=abs, ascending=False, ignore_index=True),
-        statistics=pd.Series(real.statistics, prepared.times[real.dates], name="statistic"),
+        statistics=pd.Series(real.statistics, prepared.periods[real.dates], name="statistic"),
         threshold=float(np.quantile(statistics, 0.95, method="weibull")),
         draws=draws,
     )
 
 
 def _side(fitted: Fitted[PenalisedDynamic], span: slice) -> Floats:
-    """W on some of the times, with the fit's settings. A location absent there has no links."""
+    """W on some of the periods, with the fit's settings. A location absent there has no links."""
     prepared, estimate, data = fitted.prepared, fitted.estimate, fitted.prepared.data
     observed = data.observed[:, span]
     distinct = [
         len(np.unique(y[seen])) for y, seen in zip(data.values[:, span], observed, strict=True)
     ]
-    present = (observed.sum(axis=1) >= change.FEWEST_TIMES) & (np.array(distinct) > 1)
+    present = (observed.sum(axis=1) >= change.FEWEST_PERIODS) & (np.array(distinct) > 1)
     weights, block = np.zeros_like(estimate.weights), np.ix_(present, present)
     if present.sum() > max(estimate.dynamics.specification.factors, 1):
         kept = Data(data.values[present, span], observed[present], data.columns[present, :, span])

@@ -36,7 +36,7 @@ def discover(fitted: Fitted[PenalisedDynamic], draws: int, running: Running) -> 
 
 
 def warn_of_failed_checks(fitted: Fitted[Estimate]) -> None:
-    """The drawn panels suit the model, so they cannot show the false pairs that a misfit brings."""
+    """Bootstrap samples suit the model, so they cannot show the false pairs of a misfit."""
     if failed := failed_for_links(fitted.findings):
         doubt = (
             f"More of these pairs may be false than fdr says, as the check for {failed[0]} failed."

@@ -36,7 +36,7 @@ class Result:
     >>> result.weights.shape
     (9, 9)
     >>> list(result.breaks.columns)
-    ['location', 'time', 'size']
+    ['location', 'period', 'size']
     """
 
     _fitted: Fitted[Any]
@@ -72,14 +72,14 @@ class Result:
     def breaks(self) -> pd.DataFrame:
         """The steps that stand out from the noise, with ``location, time, size``.
 
-        ``time`` is the first time of the new level.
+        ``time`` is the first period of the new level.
         """
         return self._fitted.break_table()
 
     @property
     def local_means(self) -> pd.DataFrame:
         """Each location's own level, a_t. As in the paper, it steps at every candidate."""
-        return self._prepared.by_time(self._estimate.terms.local_means)
+        return self._prepared.by_period(self._estimate.terms.local_means)
 
     @property
     def overall_means(self) -> pd.DataFrame:
@@ -87,7 +87,7 @@ class Result:
 
         With covariates, their effect is added to a_t, so that the means lie on the data.
         """
-        return self._prepared.by_time(self._estimate.overall_means)
+        return self._prepared.by_period(self._estimate.overall_means)
 
     @property
     def overall_medians(self) -> pd.DataFrame:
@@ -100,17 +100,17 @@ class Result:
             if inverse is None:
                 raise ValueError("Means of 'growth' or 'difference' cannot be mapped to levels.")
             values = inverse(values)
-        return self._prepared.by_time(values)
+        return self._prepared.by_period(values)
 
     @property
     def residuals(self) -> pd.DataFrame:
         """ε_t, NaN in the gaps. Under ``ar=`` they keep their serial correlation."""
-        return self._prepared.by_time(self._estimate.terms.residuals)
+        return self._prepared.by_period(self._estimate.terms.residuals)
 
     @property
     def effects(self) -> pd.DataFrame:
         """What the covariates and the common shock add to a_t; 0 without them."""
-        return self._prepared.by_time(self._estimate.terms.effects)
+        return self._prepared.by_period(self._estimate.terms.effects)
 
     @property
     def coefficients(self) -> pd.DataFrame:
@@ -126,7 +126,7 @@ class Result:
 
     @property
     def candidates(self) -> dict[Hashable, list[Hashable]]:
-        """The times at which each local mean may step, as ``candidates=`` takes them."""
+        """The periods in which each local mean may step, as ``candidates=`` takes them."""
         return self._prepared.label_candidates(self._estimate.candidates)
 
     @property
@@ -183,7 +183,7 @@ class Result:
         """How a break of `size` at `location` spreads to each location's overall mean.
 
         Column ``round k`` holds what arrives over chains of k links, ``later`` what arrives
-        over longer ones, and ``total`` the sum. All of it arrives at once: rounds are not times.
+        over longer ones, and ``total`` the sum. All of it arrives at once: rounds are not periods.
 
         Parameters
         ----------

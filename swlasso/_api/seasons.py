@@ -10,14 +10,14 @@ from swlasso._panel.frames import Table
 
 
 def seasons(panel: Table, period: int | None = None) -> pd.Series:
-    """Return each time's season, as categories to give to ``covariates=``.
+    """Return each period's season, as categories to give to ``covariates=``.
 
     Parameters
     ----------
     panel : DataFrame or 2-D array
-        Times by locations. Only its times are read.
+        Periods by locations. Only its periods are read.
     period : int, optional
-        The number of periods after which the seasons repeat; season 1 is the first period. A
+        The length of the cycle, in periods; season 1 is the first period. A
         period that the panel lacks counts too. By default the seasons are read from the dates:
         quarters, months, or days of the week.
 
@@ -29,18 +29,16 @@ def seasons(panel: Table, period: int | None = None) -> pd.Series:
     >>> swlasso.seasons(panel).tolist()
     [3, 4, 1, 2]
     """
-    times = (
-        panel.index if isinstance(panel, pd.DataFrame) else pd.RangeIndex(len(np.asarray(panel)))
-    )
+    periods = pd.DataFrame(panel).index
     if period is not None:
-        season = read_calendar(times).places % check_count("period", period, 2) + 1
-        return pd.Series(season, times, "category", "season")
-    dates = dates_of(times)
+        season = read_calendar(periods).places % check_count("period", period, 2) + 1
+        return pd.Series(season, periods, "category", "season")
+    dates = dates_of(periods)
     if dates is not None and len(dates) > 1:
         days = np.median(np.diff(dates.tz_localize(None).sort_values()) / np.timedelta64(1, "D"))
         for low, high, field in ((0.9, 1.1, "day_of_week"), (28, 31, "month"), (89, 92, "quarter")):
             if low <= days <= high:
-                return pd.Series(getattr(dates, field), times, "category", "season")
+                return pd.Series(getattr(dates, field), periods, "category", "season")
     raise ValueError(
         "The seasons cannot be read from these periods, which are not days, months or quarters. "
         + Message("Give {}, the periods in one cycle.", Remedy({"seasons": ...}, "period"))

@@ -12,7 +12,7 @@ from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_choice, check_count, check_flag, check_number
 from swlasso._base.labels import positions
 from swlasso._inference import measures
-from swlasso._model.dynamic_design import FEATURES, Lifelike, draw_breaks, draw_lifelike
+from swlasso._model.dynamic_design import FEATURES, DynamicPanel, draw_breaks, draw_dynamic
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.noise import draw_noise
 from swlasso._model.simulation import SCHEMES, Pattern, checked_weights, draw_means, draw_scheme
@@ -27,11 +27,11 @@ class Simulation:
     _weights: Floats
     _means: Floats
     _shape: tuple[int, int]
-    _lifelike: Lifelike | None = None
+    _dynamic: DynamicPanel | None = None
 
     @property
     def panel(self) -> pd.DataFrame:
-        """The drawn Y_t, as times by locations."""
+        """The drawn Y_t, as periods by locations."""
         return pd.DataFrame(self._values, copy=True)
 
     @property
@@ -41,14 +41,14 @@ class Simulation:
 
     @property
     def lagged_weights(self) -> pd.DataFrame:
-        """The true effect of other locations one time later; 0 unless the panel is lifelike."""
-        lagged = 0 * self._weights if self._lifelike is None else self._lifelike.lagged_weights
+        """The true effect of other locations one period later; 0 outside the dynamic design."""
+        lagged = 0 * self._weights if self._dynamic is None else self._dynamic.lagged_weights
         return pd.DataFrame(lagged, copy=True)
 
     @property
     def own_lags(self) -> pd.DataFrame:
         """Each location's true coefficient on its own last value."""
-        own = np.zeros(len(self._weights)) if self._lifelike is None else self._lifelike.own_lags
+        own = np.zeros(len(self._weights)) if self._dynamic is None else self._dynamic.own_lags
         return pd.DataFrame({1: own}, copy=True).rename_axis(columns="lag")
 
     @property
@@ -59,16 +59,16 @@ class Simulation:
     @property
     def overall_means(self) -> pd.DataFrame:
         """The true α_t = (I − W)⁻¹a_t; with lags, the path that the panel takes with no noise."""
-        if self._lifelike is not None:
-            return pd.DataFrame(self._lifelike.overall_means, copy=True)
+        if self._dynamic is not None:
+            return pd.DataFrame(self._dynamic.overall_means, copy=True)
         return pd.DataFrame(Multiplier(self._weights).apply(self._means.T).T)
 
     @property
     def breaks(self) -> pd.DataFrame:
         """The true breaks, with ``location, time, size``."""
         steps = np.diff(self._means, axis=0).T
-        rows, times = np.nonzero(steps)
-        return pd.DataFrame({"location": rows, "time": times + 1, "size": steps[rows, times]})
+        rows, periods = np.nonzero(steps)
+        return pd.DataFrame({"location": rows, "time": periods + 1, "size": steps[rows, periods]})
 
     @property
     def coordinates(self) -> pd.DataFrame:
@@ -91,17 +91,17 @@ class Simulation:
             mae_a, rmse_y``. Then ``mae_w_zero``, the MAE of the guess W = 0;
             ``relative_error``, ‖Ŵ − W‖/‖W‖ (Frobenius); ``auc``, the chance that a true link
             outranks an absent one (by any probability or evidence); and ``recall`` and
-            ``precision`` of the breaks, within 2 times. For a lifelike panel also
+            ``precision`` of the breaks, within 2 periods. For the dynamic design also
             ``direction``, the share of one-way links that outrank their reverse, a tie counting
             half; and ``lagged_auc``, by the size of the lagged weights. A measure with nothing
             to count is NaN.
         """
-        times, n = self._means.shape
+        periods, n = self._means.shape
         prepared, estimate = unlabelled(result).prepared, unlabelled(result).estimate
-        if prepared.data.values.shape != (n, times):
+        if prepared.data.values.shape != (n, periods):
             raise ValueError(
-                f"The result has {len(prepared.times)} times and {len(prepared.locations)} "
-                f"locations, but this simulation has {times} and {n}."
+                f"The result has {len(prepared.periods)} periods and {len(prepared.locations)} "
+                f"locations, but this simulation has {periods} and {n}."
             )
         order = np.arange(n)
         if prepared.locations.inferred_type == "integer":
@@ -115,10 +115,10 @@ class Simulation:
         scores["rmse_y"] = np.sqrt(np.nanmean(terms.residuals**2))
         scores |= measures.beyond_paper(self._weights, weights, estimate.link_scores[pairs])
         scores |= measures.of_breaks(true_steps, terms.steps[order] != 0)
-        if self._lifelike is not None:
+        if self._dynamic is not None:
             lagged = estimate.lagged_weights[pairs]
             scores["direction"] = measures.direction(self._weights, estimate.link_scores[pairs])
-            scores["lagged_auc"] = measures.link_auc(self._lifelike.lagged_weights, abs(lagged))
+            scores["lagged_auc"] = measures.link_auc(self._dynamic.lagged_weights, abs(lagged))
         return pd.Series(np.array(list(scores.values())), measures.names(tuple(scores)))
 
 
@@ -146,13 +146,13 @@ def simulate(
     rho : float
         The sum of each row that has links. 0 gives W = 0.
     times : int
-        The number of times, T.
+        The number of periods, T.
     shape : (int, int)
         The lattice's rows and columns.
     breaks : {"paper", "staggered", "none"}, dict or 2-D array
         ``"paper"``: the first 40% of the locations stand at 3 from T/2 to 3T/4, and the others
         at 7 from T/4 on. ``"staggered"``: the same steps, but each location draws its own
-        dates. ``{location: {time: size}}`` gives any steps from 0, and an array of times by
+        dates. ``{location: {time: size}}`` gives any steps from 0, and an array of periods by
         locations gives a_t itself.
     noise : float or sequence of float
         The sd of ε_t, or one for each location.
@@ -161,11 +161,12 @@ def simulate(
     ar : float
         The AR(1) coefficient of ε_t. `noise` is then the sd of its innovations.
     lifelike : bool or list of str
-        Add the habits of real panels, all or some. ``"scattered breaks"``: 0 to 3 at each
-        location, in place of the paper's. ``"own lags"``: from 0.1 to 0.6. ``"lagged links"``:
-        about one into each location, from 0.2 to 0.35. ``"factors"``: two. ``"unequal noise"``:
-        an sd from 0.6 to 1.6. ``"heavy tails"``: Student's t with 4 degrees of freedom.
-        ``"volatility"``: calm and wild spells. With one seed, adding a habit keeps the others.
+        The dynamic design: all or some of these features of real panels. ``"scattered breaks"``: 0
+        to 3 at each location, in place of the paper's. ``"own lags"``: from 0.1 to 0.6. ``"lagged
+        links"``: about one into each location, from 0.2 to 0.35. ``"factors"``: two. ``"unequal
+        noise"``: an sd from 0.6 to 1.6. ``"heavy tails"``: Student's t with 4 degrees of freedom.
+        ``"volatility"``: heteroskedasticity over time. With one seed, adding a feature keeps the
+        others.
     seed : int or sequence of int
         For all that is drawn. The same seed gives the same panel.
 
@@ -184,7 +185,7 @@ def simulate(
     for part in np.ravel(seed).tolist():
         check_count("seed", part, 0)
     random = np.random.default_rng(seed)
-    times = check_count("times", times, 4)
+    periods = check_count("times", times, 4)
     if np.shape(shape) != (2,):
         raise ValueError(f"shape must be (rows, columns); got {shape!r}.")
     shape = (check_count("shape[0]", shape[0], 1), check_count("shape[1]", shape[1], 1))
@@ -196,30 +197,30 @@ def simulate(
         matrix = checked_weights(np.array(weights, dtype=float))
         shape = shape if shape[0] * shape[1] == len(matrix) else (1, len(matrix))
     n = len(matrix)
-    means = draw_means(breaks, times, n, random)
-    if habits := _habits(lifelike):
+    means = draw_means(breaks, periods, n, random)
+    if features := _features(lifelike):
         if np.any(np.not_equal(noise, 1)) or common_shock or ar:
             raise ValueError(
                 "lifelike draws its own noise, so leave out noise, common_shock and ar."
             )
-        scattered = draw_breaks(times, n, random)
-        if "scattered breaks" in habits and isinstance(breaks, str) and breaks == "paper":
+        scattered = draw_breaks(periods, n, random)
+        if "scattered breaks" in features and isinstance(breaks, str) and breaks == "paper":
             means = scattered
-        drawn = draw_lifelike(matrix, means, habits, random)
+        drawn = draw_dynamic(matrix, means, features, random)
         return Simulation(drawn.values, matrix, means, shape, drawn)
     sd = np.array([check_number("noise", x, 0, from_low=True) for x in np.ravel(noise).tolist()])
     if len(sd) not in (1, n):
         raise ValueError(f"noise must be one number or {n}, one for each location; got {len(sd)}.")
     shock_sd = check_number("common_shock", common_shock, 0, from_low=True)
-    errors = draw_noise(np.resize(sd, n), times, check_number("ar", ar, -1, 1), shock_sd, random)
+    errors = draw_noise(np.resize(sd, n), periods, check_number("ar", ar, -1, 1), shock_sd, random)
     return Simulation(Multiplier(matrix).apply((means + errors).T).T, matrix, means, shape)
 
 
-def _habits(lifelike: bool | Sequence[str]) -> set[str]:
+def _features(lifelike: bool | Sequence[str]) -> set[str]:
     if isinstance(lifelike, str):
         lifelike = [lifelike]
     if not isinstance(lifelike, Sequence):
         return set(FEATURES) if check_flag("lifelike", lifelike) else set()
-    for habit in lifelike:
-        check_choice("Each of lifelike", habit, FEATURES)
+    for feature in lifelike:
+        check_choice("Each of lifelike", feature, FEATURES)
     return set(lifelike)

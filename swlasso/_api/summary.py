@@ -23,13 +23,13 @@ CAUTION = (
 def overview(fitted: Fitted[Estimate]) -> dict[str, str]:
     """The facts of a result, by name."""
     prepared, estimate, linked = fitted.prepared, fitted.estimate, fitted.estimate.linked
-    times, options = prepared.times, prepared.options
+    periods, options = prepared.periods, prepared.options
     gaps = np.isnan(prepared.calendar.lay_out(prepared.raw)).sum(axis=1)
     sums = estimate.weights.sum(axis=1)
     own = fitted.estimator.steps.describe(estimate, fitted.options)
     rows = {
         "estimator": own.pop("estimator"),
-        "panel": f"{len(times):,} times ({show(times[0])} to {show(times[-1])}), "
+        "panel": f"{len(periods):,} periods ({show(periods[0])} to {show(periods[-1])}), "
         f"{len(sums):,} locations",
         "calendar": prepared.calendar.remarks(),
         "gaps": f"{counted(gaps.sum(), 'missing cell')} in {counted((gaps > 0).sum(), 'location')}"

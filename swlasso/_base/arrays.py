@@ -1,7 +1,7 @@
 """Array types.
 
-Panels are stored location by time (n by T), so that each series is contiguous.
-A set of breaks is a boolean array of that shape, true at the first time of a new level.
+Panels are stored location by period (n by T), so that each series is contiguous.
+A set of breaks is a boolean array of that shape, true at the first period of a new level.
 """
 
 import numpy as np

@@ -59,13 +59,20 @@ def positions(have: pd.Index, wanted: pd.Index, owner: str, kind: str) -> Ints:
 
 
 def refuse_cells(
-    bad: Mask, values: NDArray[Any], times: pd.Index, locations: pd.Index, problem: str, advice: str
+    bad: Mask,
+    values: NDArray[Any],
+    periods: pd.Index,
+    locations: pd.Index,
+    problem: str,
+    advice: str,
 ) -> None:
     """If any cell of an n by T array is bad, name the first by its location and time."""
     if bad.any():
         i, t = np.argwhere(bad)[0]
         others = f" ({bad.sum()} such cells in all)" if bad.sum() > 1 else ""
-        cell = f"location {show(locations[i])} has {show(values[i, t])} in period {show(times[t])}"
+        cell = (
+            f"location {show(locations[i])} has {show(values[i, t])} in period {show(periods[t])}"
+        )
         raise ValueError(Message("{}, but {}{}. {}", problem, cell, others, advice))
 
 

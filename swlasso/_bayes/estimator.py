@@ -30,11 +30,11 @@ WIDELY_SHARED = 0.25  # the share of the locations that may break on one date
 
 def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
     """Refuse what does not suit the panel, and put the coordinates in its order."""
-    n, times = prepared.data.values.shape
-    check_bayes_size(n, times, options.chains)
-    check_room(options.lags, options.factors, n, times)
+    n, periods = prepared.data.values.shape
+    check_bayes_size(n, periods, options.chains)
+    check_room(options.lags, options.factors, n, periods)
     if options.robust:
-        check_robust_size(n, times)
+        check_robust_size(n, periods)
     for name, instead in {"common_shock": give(factors=1), "ar": give(lags=1)}.items():
         if options.is_dynamic and getattr(prepared.options, name):
             template = "{} cannot be combined with lags, factors or robust. Use {} for it."
@@ -49,10 +49,10 @@ def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Sam
     distances = None
     if options.coordinates is not None:
         distances = distances_between(np.asarray(options.coordinates))
-    data, habits = prepared.data, Habits(each_lag(options.lags), options.factors, options.robust)
-    candidates = data.candidates(Search.default(len(prepared.times)), workers)
+    data, features = prepared.data, Habits(each_lag(options.lags), options.factors, options.robust)
+    candidates = data.candidates(Search.default(len(prepared.periods)), workers)
     model, hints, units = set_up(
-        data, candidates, prepared.allowed, options.max_row_sum, distances, habits
+        data, candidates, prepared.allowed, options.max_row_sum, distances, features
     )
     streams = np.random.default_rng([options.seed, 2]).spawn(options.chains)
     chains = [Chain(first_state(model, hints, k, each), each) for k, each in enumerate(streams)]

@@ -39,7 +39,7 @@ def trend_gain(values: Floats, data: Data, starts: Mask) -> Floats:
 
 
 def seasonal_peak(values: Floats, observed: Mask) -> tuple[float, float]:
-    """Return the strongest cycle's period, and its height over the most that chance gives.
+    """Return the strongest cycle's length, and its height over the most that chance gives.
 
     The periodogram is that of first differences without their outliers, so breaks leave little
     trace. It is averaged over locations and compared with its own running median.
@@ -51,23 +51,23 @@ def seasonal_peak(values: Floats, observed: Mask) -> tuple[float, float]:
     change = (change - np.median(change, axis=1, keepdims=True)) * seen
     change[np.abs(change) > 6 * np.abs(change).mean(axis=1, keepdims=True)] = 0.0
     change = unit_rows(change)
-    times = change.shape[1]
-    frequency = np.fft.rfftfreq(4 * times)
-    power = (np.abs(np.fft.rfft(change, 4 * times)) ** 2).mean(axis=0)
+    periods = change.shape[1]
+    frequency = np.fft.rfftfreq(4 * periods)
+    power = (np.abs(np.fft.rfft(change, 4 * periods)) ** 2).mean(axis=0)
     power /= 2.1 - 2 * np.cos(2 * np.pi * frequency)  # flat again for white noise
     ratio = power / np.maximum(median_filter(power, 4 * 21 + 1, mode="mirror"), 1e-300)
-    ratio[-1] = (ratio[-1] + 1) / 2  # at period 2 the transform is real, and twice as variable
-    ratio[frequency < 3.5 / times] = 0.0
+    ratio[-1] = (ratio[-1] + 1) / 2  # at a length of 2 the transform is real, and twice as variable
+    ratio[frequency < 3.5 / periods] = 0.0
     # A mean of correlated periodograms is a weighted sum of exponentials; bound its tail.
     shares = np.linalg.svd(change, compute_uv=False) ** 2 / len(change)
-    tail = np.log(50 * times)
+    tail = np.log(50 * periods)
     chance = 1.15 * (1 + np.sqrt(2 * tail * (shares**2).sum()) + tail * shares[0])
     peak = int(ratio.argmax())
     for lower in range(6, 1, -1):  # a cycle that is no sine wave also peaks at its harmonics
         if ratio[round(peak / lower)] > chance:
             peak = round(peak / lower)
             break
-    return float(1 / max(frequency[peak], 1 / times)), float(ratio.max() / chance)
+    return float(1 / max(frequency[peak], 1 / periods)), float(ratio.max() / chance)
 
 
 def lag_one(residuals: Floats) -> float:
@@ -89,20 +89,20 @@ class Factor(NamedTuple):
 
 
 def one_factor(residuals: Floats) -> Factor:
-    n, times = residuals.shape
+    n, periods = residuals.shape
     matrix, off = correlations(residuals), ~np.eye(n, dtype=bool)
     loadings = matrix[np.argmax((matrix**2).sum(axis=1))].copy()
     for _ in range(50):  # least squares on the off-diagonal, by damped alternation
         others = np.maximum(loadings @ loadings - loadings**2, 1e-12)
         loadings = np.clip((loadings + (matrix * off) @ loadings / others) / 2, -1, 1)
     fitted = np.outer(loadings, loadings)[off]
-    sampling = np.mean(1 - loadings**2) ** 2 / times
+    sampling = np.mean(1 - loadings**2) ** 2 / periods
     rest = np.mean((matrix[off] - fitted) ** 2) - sampling
     shared, pairs = float(np.median(np.abs(fitted))), n * (n - 1) / 2
     # Fitting the loadings takes up n of the pairs' degrees of freedom.
     excess = rest + sampling * n / pairs
     no_rest = excess < 2.5 * sampling * np.sqrt(2 / pairs) and excess < (shared / 2.5) ** 2
-    beyond_chance = shared > max(0.04, 4 / np.sqrt(times * pairs)) + 1 / np.sqrt(times * n)
+    beyond_chance = shared > max(0.04, 4 / np.sqrt(periods * pairs)) + 1 / np.sqrt(periods * n)
     alone = no_rest and beyond_chance and n >= 12  # among fewer, all may well be neighbours
     return Factor(shared, float(np.sqrt(max(rest, sampling / 25))), bool(alone))
 
@@ -120,16 +120,16 @@ class Delays(NamedTuple):
 def delays(noise: Floats, seen: Mask, most_lag: int = 3) -> Delays:
     """Correlate each location with each other one's past, once its own past is taken out.
 
-    Scores are capped, so that two outliers a time apart do not make a pair.
+    Scores are capped, so that two outliers a period apart do not make a pair.
     """
     scores = np.nan_to_num(np.clip(robust_scores(noise, seen), -2.5, 2.5))
     unit = unit_rows(scores)
     own = (unit[:, 1:] * unit[:, :-1]).sum(axis=1, keepdims=True)
     known = seen[:, 1:] & seen[:, :-1]
     unit = unit_rows((scores[:, 1:] - own * scores[:, :-1]) * known)
-    n, times = len(unit), known.any(axis=0).sum()
+    n, periods = len(unit), known.any(axis=0).sum()
     # Among this many normal scores, one passes the limit in about one panel of a hundred.
-    limit = max(np.tanh(np.sqrt(2 * np.log(40 * most_lag * n * n) / times)), 0.2)
+    limit = max(np.tanh(np.sqrt(2 * np.log(40 * most_lag * n * n) / periods)), 0.2)
     linked, best = np.zeros((n, n), bool), Delays(0)
     for lag in range(1, most_lag + 1):
         lagged = unit[:, lag:] @ unit[:, :-lag].T
@@ -141,9 +141,9 @@ def delays(noise: Floats, seen: Mask, most_lag: int = 3) -> Delays:
     return best._replace(pairs=int(linked.sum()))
 
 
-def spans_cycle(columns: Floats, period: int) -> bool:
-    """Whether some covariates (p by T) can already stand for a wave of this period."""
-    wave = np.cos(2 * np.pi * np.arange(columns.shape[1]) / period)
+def spans_cycle(columns: Floats, length: int) -> bool:
+    """Whether some covariates (p by T) can already stand for a wave of this length."""
+    wave = np.cos(2 * np.pi * np.arange(columns.shape[1]) / length)
     regressors = np.vstack([np.ones_like(wave), columns]).T
     left = wave - regressors @ np.linalg.lstsq(regressors, wave, rcond=None)[0]
     return bool(left @ left < 0.05 * (wave @ wave))

@@ -26,12 +26,12 @@ def ties(e: Dynamic) -> Finding:
     shares = [np.unique(y[seen], return_counts=True)[1].max() / seen.sum() for y, seen in rows]
     tied = np.array(shares) > MOSTLY_TIED
     if not tied.any():
-        return passed("No location has one value at most times.")
+        return passed("No location has one value in most periods.")
     return Finding(
         bool(tied.mean() >= 0.2),
-        f"Location {listing(names[tied])} has one and the same value at most times.",
+        f"Location {listing(names[tied])} has one and the same value in most periods.",
         "Its other values then count as outliers, so its links are missed.",
-        "pool the times into longer periods, or leave such locations out",
+        "aggregate to longer periods, or leave such locations out",
     )
 
 
@@ -52,7 +52,7 @@ def persistence(e: Dynamic) -> Finding:
     root = e.estimate.process.persistence()
     return Finding(
         bool(root > 1 + 0.5 / e.periods),
-        f"The slowest disturbance is multiplied by {root:.3f} from one time to the next.",
+        f"The slowest disturbance is multiplied by {root:.3f} from one period to the next.",
         "It grows for ever: forecasts run away, and shared trends may pose as links.",
         e.difference_step(),
     )
@@ -76,7 +76,7 @@ def serial_correlation(e: Dynamic) -> Finding:
     more = next((count for count in (1, 2, 4) if count not in lags and 3 * count <= e.periods), 0)
     return Finding(
         bool(abs(value) > 0.15 + 3 / np.sqrt(e.seen.sum()) + bias),
-        f"The residuals have a correlation of {value:.2f} from one time to the next.",
+        f"The residuals have a correlation of {value:.2f} from one period to the next.",
         "The links' score statistics are then overstated.",
         use(lags=sorted({*lags, *range(1, more + 1)})) if more else "",
     )

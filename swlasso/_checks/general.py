@@ -24,7 +24,7 @@ def changing_variance(e: Either) -> Finding:
     ratio = sizes.max() / max(sizes.min(), 1e-12)
     return Finding(
         bool(np.log(max(ratio, 1)) > np.log(1.3) + 6 / np.sqrt(e.seen.sum())),
-        f"The noise is {ratio:.2g} times as large in one quarter of the times as in another.",
+        f"The noise is {ratio:.2g} times as large in one quarter of the periods as in another.",
         "The most volatile periods decide the fit.",
         e.transform_step("log") if e.can_take_logs and not e.used("pit") else "",
         e.dynamic_step(),

@@ -60,7 +60,7 @@ class Inspection(Generic[_Estimate]):
         names = self.prepared.covariate_names
         has_seasons = any(name.startswith("season=") for name in names)
         tried = has_seasons or spans_cycle(self.prepared.data.columns[0], length)
-        if tried or len(names) + length > len(self.prepared.times) / 3:
+        if tried or len(names) + length > len(self.prepared.periods) / 3:
             return ""
         call = f"covariates={{'season': swlasso.seasons(panel, {length})}}"
         return Message("add {}", Remedy({"seasons": length}, call))
@@ -84,5 +84,5 @@ def static_residuals(prepared: Prepared, estimate: Estimate) -> tuple[Floats, Ma
     spikes = kept[:, :-1] & kept[:, 1:]  # a level that lasts one period is an outlier
     kept[:, :-1] &= ~spikes
     noise = data.noise.whiten(net - each_segment_means(net, data.observed, kept))
-    seen = data.noise.whitened_times(data.observed)
+    seen = data.noise.whitened_periods(data.observed)
     return noise * seen, seen

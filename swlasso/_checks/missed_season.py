@@ -14,21 +14,21 @@ from swlasso._panel.findings import Finding, not_checked, passed, use
 
 def missed_season(e: Dynamic, step: Callable[[Dynamic, int], str]) -> Finding:
     if e.periods < 24:
-        return not_checked("there are few times")
+        return not_checked("there are few periods")
     harm = "A season that some locations share poses as links."
     data = e.prepared.data
     if not e.estimate.dynamics.specification.season_length:
         # Links take up most of such a season, and so hide it from the residuals.
         left = (data.values - e.estimate.overall_means) * data.observed
         if length := _season_in_series(left, data.observed):
-            finding = f"The series repeat about every {length} times, and the fit has no season."
+            finding = f"The series repeat about every {length} periods, and the fit has no season."
             return Finding(True, finding, harm, step(e, length))
     cycle, height = diagnostics.seasonal_peak(e.noise, e.seen)
     if height > 1 and _wave_share(e.noise, cycle) >= 0.03:
-        finding = f"The residuals repeat about every {round(cycle)} times."
+        finding = f"The residuals repeat about every {round(cycle)} periods."
         return Finding(True, finding, harm, step(e, round(cycle)))
     if e.prepared.calendar.frequency == IRREGULAR:
-        return not_checked("the times are irregular, so a season would not show as a cycle")
+        return not_checked("the periods are irregular, so a season would not show as a cycle")
     return passed("No cycle is left in the residuals.")
 
 
@@ -48,10 +48,10 @@ def _season_in_series(series: Floats, observed: Mask) -> int:
 
 def _season_share(series: Floats, length: int) -> float:
     """The share of the variance that a mean for each phase explains, beyond chance."""
-    unit, times = unit_rows(series), series.shape[1]
+    unit, periods = unit_rows(series), series.shape[1]
     phases = (unit[:, phase::length] for phase in range(length))
     share = np.mean(sum(part.sum(axis=1) ** 2 / part.shape[1] for part in phases))
-    return float(1 - (1 - share) * times / (times - length))
+    return float(1 - (1 - share) * periods / (periods - length))
 
 
 def add_season(e: Dynamic, length: int) -> str:

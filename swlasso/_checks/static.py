@@ -31,7 +31,7 @@ def trend(e: Static) -> Finding:
 
 
 def _is_stationary(e: Static) -> bool:
-    """Whether neighbouring times are correlated, though far less than in a random walk.
+    """Whether neighbouring periods are correlated, though far less than in a random walk.
 
     Changes are correlated by (phi - 1) / 2 under AR(1): by -0.5 in a trend with white noise.
     """
@@ -46,12 +46,14 @@ def seasonality(e: Static) -> Finding:
     cycle, height = diagnostics.seasonal_peak(data.net(e.estimate.candidates), data.observed)
     if height <= 1:
         if e.prepared.calendar.frequency == IRREGULAR:
-            return not_checked("the times are irregular, so a season would not show as a cycle")
-        return passed("No cycle shows.") if e.periods >= 24 else not_checked("there are few times")
+            return not_checked("the periods are irregular, so a season would not show as a cycle")
+        return (
+            passed("No cycle shows.") if e.periods >= 24 else not_checked("there are few periods")
+        )
     whole = round(cycle)
     return Finding(
         True,
-        f"The series repeat about every {whole} times.",
+        f"The series repeat about every {whole} periods.",
         "A shared season poses as links.",
         e.seasons_step(whole),
     )
@@ -67,7 +69,7 @@ def serial_correlation(e: Static) -> Finding:
         step = e.difference_step() if value > 0 else ""
     return Finding(
         bool(abs(value) > 0.1 + 3 / np.sqrt(e.seen.sum()) + bias),
-        f"The noise has a correlation of {value:.2f} from one time to the next.",
+        f"The noise has a correlation of {value:.2f} from one period to the next.",
         "That brings false breaks and false links.",
         step,
         e.dynamic_step(),

@@ -97,7 +97,7 @@ def _mention_left_out(text: list[str], path: str) -> None:
 
 
 def _read_table(path: str) -> tuple[pd.DataFrame, list[str]]:
-    """Times by columns, and the headers of those that hold text, which `read_panel` leaves out."""
+    """Periods by columns, and the headers of those with text, which `read_panel` leaves out."""
     header, text = _text_columns(Path(path).expanduser())
     if not text:
         return read_panel(path), []
@@ -109,32 +109,32 @@ def _read_table(path: str) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _text_columns(path: Path) -> tuple[list[str], dict[str, pd.Series]]:
-    """The headers after the first, and the columns of text, if the first has each time once."""
+    """The headers after the first, and the columns of text, if the first has each period once."""
     try:
         sheet = read_cells(path, None, None, None)
         dated = [row for row in sheet.rows if is_period(row.cell(0), None)]
         counted = [row for row in sheet.rows if row.cell(0).isdecimal()]
         body, spelling = (counted, "number") if len(counted) > len(dated) else (dated, None)
-        times = parse_periods([row.cell(0) for row in body], spelling) if body else pd.Index([])
+        periods = parse_periods([row.cell(0) for row in body], spelling) if body else pd.Index([])
     except ValueError:
         return [], {}  # read_panel knows more layouts, and explains what it cannot read
     above = [row for row in sheet.rows if body and row.line < body[0].line]
-    if not above or not times.is_unique or _has_times_across(above[-1].cells):
+    if not above or not periods.is_unique or _has_periods_across(above[-1].cells):
         return [], {}
     header, notation = above[-1].cells[1:], Notation(None, None, None, sheet.sep)
     columns = {name: [row.cell(k) for row in body] for k, name in enumerate(header, 1) if name}
     text = {name: cells for name, cells in columns.items() if not holds_numbers(cells, notation)}
-    return header, {name: _categories(cells, times) for name, cells in text.items()}
+    return header, {name: _categories(cells, periods) for name, cells in text.items()}
 
 
-def _has_times_across(header: list[str]) -> bool:
-    """The first column then holds codes of locations, however much they look like times."""
+def _has_periods_across(header: list[str]) -> bool:
+    """The first column then holds codes of locations, however much they look like periods."""
     return is_period(header[-1], None)
 
 
-def _categories(cells: list[str], times: pd.Index) -> pd.Series:
+def _categories(cells: list[str], periods: pd.Index) -> pd.Series:
     """True and False count as 1 and 0, as they do in Python."""
-    series = pd.Series(cells, times).sort_index()
+    series = pd.Series(cells, periods).sort_index()
     series = series.mask(series.isin(_GAPS_IN_TEXT))
     truth = series.str.lower().map(_TRUTH)
     return truth if truth.count() == series.count() else series

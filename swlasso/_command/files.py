@@ -40,7 +40,7 @@ def _labelled_table(path: str) -> pd.DataFrame:
 
 
 def _candidates(path: str, panel: pd.DataFrame) -> dict[str, list[Any]]:
-    """A header, and then rows that each begin with a location and a time."""
+    """A header, and then rows that each begin with a location and a period."""
     rows = read_cells(Path(path), None, None, None).rows
     if [cell.lower() for cell in rows[0].cells[:2]] != ["location", "time"]:
         raise ValueError(f"The first two columns of {path} must be headed location and time.")

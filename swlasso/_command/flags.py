@@ -55,7 +55,7 @@ READING = {
     "time": Flag(
         "COLUMN",
         column,
-        "column of times, or year and month: header, or position from 0",
+        "column of periods, or year and month: header, or position from 0",
         many=True,
     ),
     "location": Flag("COLUMN", column, "column of locations"),
@@ -78,11 +78,11 @@ READING = {
 CHOOSING = {
     "drop": Flag("LABEL", help="locations to leave out, such as a national total", many=True),
     "drop_sparse": Flag(
-        help="leave out locations that are more than half empty, and empty times at the ends"
+        help="leave out locations that are more than half empty, and empty periods at the ends"
     ),
 }
 SEASONS = {
-    "seasons": Flag("LENGTH", number_or_auto, "add seasons: the times in a cycle, or 'auto'")
+    "seasons": Flag("LENGTH", number_or_auto, "add seasons: the periods in a cycle, or 'auto'")
 }
 RUNNING = {
     "placebo": Flag("DRAWS", int, "test against chance with this many placebo fits, such as 199"),

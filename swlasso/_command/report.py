@@ -84,15 +84,15 @@ def choose(file: str, given: Given) -> Choices:
     asked = next((name for name in ["dynamic", *static, *_flags_of(DYNAMIC)] if name in given), "")
     request = from_flags(file, flags if asked in static else flags | {"dynamic": True})
 
-    times, locations = request.panel.dropna(how="all").shape
+    periods, locations = request.panel.dropna(how="all").shape
     if asked:
         why_estimator = f"{spelt(asked)} asks for {request.estimator.title}."
-    elif times < FEWEST_PERIODS or locations < FEWEST_LOCATIONS:
+    elif periods < FEWEST_PERIODS or locations < FEWEST_LOCATIONS:
         request = request._replace(estimator=LASSO)
         why_estimator = (
-            f"The dynamic estimator needs {FEWEST_PERIODS} times and {FEWEST_LOCATIONS} locations "
-            f"to choose its settings, and this panel has {times} and {locations}. So the report "
-            "falls back on the paper's estimator."
+            f"The dynamic estimator needs {FEWEST_PERIODS} periods and {FEWEST_LOCATIONS} "
+            f"locations to choose its settings, and this panel has {periods} and {locations}. So "
+            "the report falls back on the paper's estimator."
         )
     else:
         why_estimator = (

@@ -28,13 +28,13 @@ TOLERANCE = 1e-3  # for the change in any link in one round, between standardise
 
 def match(options: DynamicOptions, prepared: Prepared) -> DynamicOptions:
     """Refuse settings for which the panel is too small."""
-    n, times = prepared.data.values.shape
-    check_dynamic_size(n, times)
-    check_room(options.lags, options.factors, n, times)
+    n, periods = prepared.data.values.shape
+    check_dynamic_size(n, periods)
+    check_room(options.lags, options.factors, n, periods)
     season = options.season
-    if isinstance(season, int) and 2 * season > times:
+    if isinstance(season, int) and 2 * season > periods:
         template = "{season} needs two whole cycles, and the panel has {} periods."
-        raise ValueError(Message(template, times, season=season))
+        raise ValueError(Message(template, periods, season=season))
     return options
 
 
@@ -42,9 +42,11 @@ def estimate(
     prepared: Prepared, options: DynamicOptions, workers: Workers, given: Floats | None = None
 ) -> PenalisedDynamic:
     """With a `given` map, only its ρ and lagged ρ are fitted in place of the links."""
-    data, (n, times) = prepared.data, prepared.data.values.shape
+    data, (n, periods) = prepared.data, prepared.data.values.shape
     panel = standardise(data, prepared.allowed, options.max_row_sum, workers)
-    choice = choose(panel, data, ladders(options, n, times, prepared.calendar.period), workers)
+    choice = choose(
+        panel, data, ladders(options, n, periods, prepared.calendar.season_length), workers
+    )
     fit = Rounds(panel, choice, workers, given)
     converged = False
     for done in range(1, MOST_ROUNDS + 1):
@@ -73,7 +75,7 @@ def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]
     short = seen.any(axis=0).sum() < FEWEST_TIMES
 
     def setting(name: str, text: object) -> str:
-        how = "too few times to choose" if short else "chosen"
+        how = "too few periods to choose" if short else "chosen"
         return f"{text} ({how if getattr(options, name) == 'auto' else 'given'})"
 
     restricted = ""
@@ -86,7 +88,7 @@ def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]
         "own lags": setting("lags", listing(choice.lags, 8) or "none"),
         "factors": setting("factors", choice.factors),
         "season": setting(
-            "season", f"{choice.season_length} times" if choice.season_length else "none"
+            "season", f"{choice.season_length} periods" if choice.season_length else "none"
         ),
         "restriction": setting("news", "V = −φW" if choice.restricted else "none"),
         "threshold": setting("price", f"{choice.threshold:g}"),
@@ -111,7 +113,7 @@ def caution(prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions
             f"Location {listing(names[full], 12)} is near the {MOST_ACTIVE} links and lagged links "
             + Message("that one may have. So many usually stand for a factor: try more {factors}.")
         )
-    most = most_breaks(len(prepared.times))
+    most = most_breaks(len(prepared.periods))
     if (full := found.candidates.sum(axis=1) >= most).any():
         fact = f"Location {listing(names[full], 12)} reached the {most} breaks that one may have."
         is_differenced = {"growth", "difference"} & set(prepared.options.transforms)

@@ -1,6 +1,6 @@
 """Did the network change? Cumulative sums of the products of the residuals, over all pairs.
 
-One W for all times leaves residuals that are uncorrelated on average. If the network changed, a
+One W for all periods leaves residuals that are uncorrelated on average. If the network changed, a
 pair's residuals are correlated one way before the change and the other way after it.
 """
 
@@ -12,9 +12,9 @@ from swlasso._base.arrays import Floats, Ints
 from swlasso._model.data import Data
 from swlasso._model.estimate import DynamicEstimate
 
-TRIM = 0.15  # the share of the times at each end in which no change is sought
+TRIM = 0.15  # the share of the periods at each end in which no change is sought
 MOST_DATES = 300
-FEWEST_TIMES = 12  # on either side
+FEWEST_PERIODS = 12  # on either side
 
 
 class Scan(NamedTuple):
@@ -33,14 +33,14 @@ class Scan(NamedTuple):
         return int(self.dates[self.statistics.argmax()])
 
 
-def fewest_times(estimate: DynamicEstimate) -> int:
-    """The first times have no past, and so no residual. Each side then needs a past of its own."""
-    return estimate.process.lag_order + 2 * (FEWEST_TIMES + estimate.process.lag_order)
+def fewest_periods(estimate: DynamicEstimate) -> int:
+    """The first periods have no past, and so no residual. Each side needs a past of its own."""
+    return estimate.process.lag_order + 2 * (FEWEST_PERIODS + estimate.process.lag_order)
 
 
 def candidate_dates(estimate: DynamicEstimate) -> Ints:
     live = np.flatnonzero(estimate.standard_residuals()[1].any(axis=0))
-    margin = max(round(TRIM * len(live)), FEWEST_TIMES + estimate.process.lag_order)
+    margin = max(round(TRIM * len(live)), FEWEST_PERIODS + estimate.process.lag_order)
     dates = live[margin : max(len(live) - margin + 1, 0)]
     return dates[:: max(-(-len(dates) // MOST_DATES), 1)]
 
@@ -78,7 +78,7 @@ def _rises(before: Floats, after: Floats) -> Floats:
     return np.where(both, rise / np.sqrt(1 / counts[0] + 1 / counts[1]), 0.0)
 
 
-def scan_of_refit(_: Data, refit: DynamicEstimate) -> tuple[float, Floats]:
+def scan_of_replicate(_: Data, replicate: DynamicEstimate) -> tuple[float, Floats]:
     """The statistic, and a sample of the sizes of the pairs' z-scores."""
-    found = scan(refit)
+    found = scan(replicate)
     return found.statistic, np.abs(found.rises[:: max(len(found.rises) // 5000, 1)])

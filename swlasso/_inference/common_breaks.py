@@ -8,8 +8,8 @@ from scipy.special import pdtrc
 from swlasso._base.arrays import Floats, Ints
 from swlasso._panel.prepare import Prepared
 
-SHARE, FEWEST = 0.1, 3  # of the locations, that make an event
-CHANCE = 0.05  # that breaks on dates of their own make any event at all
+SHARE, FEWEST = 0.1, 3  # of the locations, that make a common break
+CHANCE = 0.05  # that breaks on dates of their own make any common one
 
 
 class CommonBreak(NamedTuple):
@@ -19,19 +19,22 @@ class CommonBreak(NamedTuple):
 
 
 def find_common_breaks(steps: Floats) -> list[CommonBreak]:
-    """Breaks within one time of a date count as on it. The largest event comes first."""
-    (n, times), left = steps.shape, steps.copy()
-    events: list[CommonBreak] = []
-    usual = 3 * np.count_nonzero(steps) / times
+    """Breaks within one period of a date count as on it. The largest comes first."""
+    (n, periods), left = steps.shape, steps.copy()
+    found: list[CommonBreak] = []
+    usual = 3 * np.count_nonzero(steps) / periods
     while True:
         padded = np.pad(left, ((0, 0), (1, 1)))
         near = padded[:, :-2] + left + padded[:, 2:]
         counts = np.count_nonzero(near, axis=0)
         date = int(np.argmax(counts + np.count_nonzero(left, axis=0) / (n + 1)))
-        if counts[date] < max(SHARE * n, FEWEST) or pdtrc(counts[date] - 1, usual) > CHANCE / times:
-            return events
+        if (
+            counts[date] < max(SHARE * n, FEWEST)
+            or pdtrc(counts[date] - 1, usual) > CHANCE / periods
+        ):
+            return found
         rows = np.flatnonzero(near[:, date])
-        events.append(CommonBreak(date, rows, near[rows, date]))
+        found.append(CommonBreak(date, rows, near[rows, date]))
         left[:, max(date - 1, 0) : date + 2] = 0.0
 
 

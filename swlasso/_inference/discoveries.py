@@ -14,13 +14,13 @@ from swlasso._base.arrays import Floats, Mask
 from swlasso._model.data import Data
 from swlasso._model.estimate import Estimate
 
-SURE = 2.5  # the score from which a pair keeps its links in the drawn panels
-FAINT = 1.0  # no pair is listed below this score, though a poor fit's drawn panels give less
+SURE = 2.5  # the score from which a pair keeps its links in the bootstrap samples
+FAINT = 1.0  # no pair is listed below this score, though a poor fit's bootstrap samples give less
 WIDER = 1.25  # real leads err more than drawn ones, whose truth is shrunk towards symmetry
 
 
 class NullScores(NamedTuple):
-    """Of one refit: the scores of the pairs with no link, and each link's lead over its reverse."""
+    """Of one replicate: the scores of the unlinked pairs, and each link's lead over its reverse."""
 
     scores: Floats
     leads: Floats
@@ -39,11 +39,11 @@ def pair_scores(z: Floats, allowed: Mask) -> Floats:
     return (z + z.T) / np.maximum(1 * allowed + allowed.T, 1)
 
 
-def null_scores(allowed: Mask, truth: Estimate, _: Data, refit: Estimate) -> NullScores:
+def null_scores(allowed: Mask, truth: Estimate, _: Data, replicate: Estimate) -> NullScores:
     pairs, linked = np.triu(allowed | allowed.T), (truth.weights + truth.weights.T) > 0
-    lead = refit.link_scores - refit.link_scores.T
+    lead = replicate.link_scores - replicate.link_scores.T
     return NullScores(
-        pair_scores(refit.link_scores, allowed)[pairs & ~linked], lead[pairs & linked]
+        pair_scores(replicate.link_scores, allowed)[pairs & ~linked], lead[pairs & linked]
     )
 
 
@@ -52,7 +52,8 @@ def q_values(scores: Floats, null: Floats) -> Floats:
 
     That is Benjamini and Hochberg's rule, which counts every pair as one that may be unlinked.
     Storey's estimate of their number would be far too low in a dense network: what is shrunk off
-    the true links lifts the scores of all other pairs, by more than it does in the drawn panels.
+    the true links lifts the scores of all other pairs, by more than it does in the bootstrap
+    samples.
     """
     p = (1 + len(null) - np.searchsorted(np.sort(null), scores)) / (1 + len(null))
     order = np.argsort(-scores, kind="stable")
@@ -71,7 +72,7 @@ def calibrated(estimate: Estimate, allowed: Mask, draws: list[NullScores]) -> Di
     q[pairs] = q_values(scores[pairs], null)
     q[scores < FAINT] = 1.0
 
-    # How far one direction's lead over the other moves from one drawn panel to the next.
+    # How far one direction's lead over the other moves from one bootstrap sample to the next.
     leads = np.array([each.leads for each in draws])
     spread = WIDER * np.sqrt(leads.var(axis=0, ddof=1).mean()) if leads.size else np.inf
     direction = ndtr((estimate.link_scores - estimate.link_scores.T) / spread)

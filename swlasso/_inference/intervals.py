@@ -1,8 +1,8 @@
-"""Intervals from refits of drawn panels, in which the links and the breaks are selected anew.
+"""Intervals from bootstrap replicates, in which the links and the breaks are selected anew.
 
-The estimates are shrunk, so a refit errs by bias as well as by noise. An interval is the estimate
-plus and minus the size of error, bias included, that the refits stay within as often as asked.
-For impacts and connectedness, that is done in logs.
+The estimates are shrunk, so a replicate errs by bias as well as by noise. An interval is the
+estimate plus and minus the size of error, bias included, that the replicates stay within as often
+as asked. For impacts and connectedness, that is done in logs.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,7 @@ STUDENT_INFORMATION, NORMAL_INFORMATION = 1.25, 2.0  # of one value, on the log 
 Quantity = Callable[[Process], Floats]
 
 
-class Refitted(NamedTuple):
+class Replicate(NamedTuple):
     """Of one replicate: its process, its scores, and the row, date and size of each break."""
 
     process: Process
@@ -36,9 +36,11 @@ class Refitted(NamedTuple):
     sizes: Floats
 
 
-def keep(_: Data, refit: PenalisedDynamic) -> Refitted:
-    rows, dates = np.nonzero(refit.terms.steps)
-    return Refitted(refit.process, refit.scores, rows, dates, refit.terms.steps[rows, dates])
+def keep(_: Data, replicate: PenalisedDynamic) -> Replicate:
+    rows, dates = np.nonzero(replicate.terms.steps)
+    return Replicate(
+        replicate.process, replicate.scores, rows, dates, replicate.terms.steps[rows, dates]
+    )
 
 
 def _to_logs(values: Floats) -> Floats:
@@ -51,38 +53,38 @@ def _from_logs(logs: Floats) -> Floats:
 
 
 def _with_sampled_scales(process: Process, random: np.random.Generator) -> Process:
-    """Add the sampling error of each variance. Drawn panels lack it: they keep the sizes seen."""
-    dynamics, times = process.dynamics, len(process.dynamics.volatility)
+    """Add the sampling error of each variance. The samples lack it: they keep the sizes seen."""
+    dynamics, periods = process.dynamics, len(process.dynamics.volatility)
     n, factors = dynamics.loadings.shape
-    noise = random.lognormal(0, 1 / np.sqrt(STUDENT_INFORMATION * times), n)
-    common = random.lognormal(0, 1 / np.sqrt(NORMAL_INFORMATION * times), factors)
+    noise = random.lognormal(0, 1 / np.sqrt(STUDENT_INFORMATION * periods), n)
+    common = random.lognormal(0, 1 / np.sqrt(NORMAL_INFORMATION * periods), factors)
     sd, loadings = dynamics.noise_sd * noise, dynamics.loadings * common
     return replace(process, dynamics=replace(dynamics, noise_sd=sd, loadings=loadings))
 
 
 class Tables(NamedTuple):
-    """One quantity: of the estimate, of the drawn panels' world, and of each refit in a stack."""
+    """One quantity: of the estimate, of the data-generating process, and of each replicate."""
 
     estimate: Floats
-    world: Floats
-    refits: Floats
+    dgp: Floats
+    replicates: Floats
 
 
 class BreakMargins(NamedTuple):
-    """For each break: the share of refits that find it, and the margins of its date and size."""
+    """For each break: its selection frequency, and the margins of its date and size."""
 
-    returns: Floats
+    frequency: Floats
     dates: Ints
     sizes: Floats
 
 
 @dataclass(frozen=True)
 class Errors:
-    """The `refits` stand to the `world` of their panels as the estimate does to the truth."""
+    """The `replicates` stand to their data-generating process as the estimate does to the truth."""
 
     estimate: PenalisedDynamic
-    world: PenalisedDynamic
-    refits: list[Refitted]
+    dgp: PenalisedDynamic
+    replicates: list[Replicate]
     level: float
 
     def _within(self, errors: Floats) -> Floats:
@@ -92,26 +94,26 @@ class Errors:
 
     @cached_property
     def _unstable(self) -> Mask:
-        return np.array([each.process.persistence() >= 1 for each in self.refits])
+        return np.array([each.process.persistence() >= 1 for each in self.replicates])
 
     @property
     def _processes(self) -> list[Process]:
-        return [each.process for each in self.refits]
+        return [each.process for each in self.replicates]
 
-    def _tables(self, quantity: Quantity, refits: list[Process]) -> Tables:
+    def _tables(self, quantity: Quantity, replicates: list[Process]) -> Tables:
         with serial_blas():
-            each = np.array([quantity(refit) for refit in refits])
-            return Tables(quantity(self.estimate.process), quantity(self.world.process), each)
+            each = np.array([quantity(replicate) for replicate in replicates])
+            return Tables(quantity(self.estimate.process), quantity(self.dgp.process), each)
 
     def _in_proportion(self, tables: Tables, lost: Mask) -> Floats:
         """The estimate, the low end and the high end, for a table with a row for each location.
 
         A multiplier errs in proportion to its size. On its own scale, a fit that is too low would
         get too short a margin as well, so the errors are taken in logs. A link that the fit has
-        missed is in no drawn panel, so no location's margin is less than the mean one.
-        The refits that are `lost` err without end.
+        missed is in no bootstrap sample, so no location's margin is less than the mean one.
+        The replicates that are `lost` err without end.
         """
-        errors = _to_logs(tables.refits) - _to_logs(tables.world)
+        errors = _to_logs(tables.replicates) - _to_logs(tables.dgp)
         errors[lost] = np.inf
         margins, value = self._within(errors), tables.estimate
         margins = np.maximum(margins, margins.mean(axis=0))
@@ -119,14 +121,14 @@ class Errors:
         return np.array([value, np.minimum(low, value), np.maximum(high, value)])
 
     def long_run(self, quantity: Quantity) -> Floats:
-        """The estimate and both ends of a table of impacts. Some refits may have no long run.
+        """The estimate and both ends of a table of impacts. Some replicates may have no long run.
 
         In logs alone, an impact that is all chance would often seem to lie clear of 0. So each
         end is at least as far out as the errors on the impact's own scale put it.
         """
         tables = self._tables(quantity, self._processes)
         value, low, high = self._in_proportion(tables, self._unstable)
-        margins = self._within(tables.refits - tables.world)
+        margins = self._within(tables.replicates - tables.dgp)
         low, high = np.minimum(low, value - margins), np.maximum(high, value + margins)
         return np.array([value, low, high])
 
@@ -138,8 +140,10 @@ class Errors:
             return spillovers.connectedness(shares)[:, :2]
 
         random = np.random.default_rng(0)
-        refits = [_with_sampled_scales(each, random) for each in self._processes]
-        found = self._in_proportion(self._tables(both_ways, refits), np.zeros(len(refits), bool))
+        replicates = [_with_sampled_scales(each, random) for each in self._processes]
+        found = self._in_proportion(
+            self._tables(both_ways, replicates), np.zeros(len(replicates), bool)
+        )
         others = found.shape[1] - 1
         value, low, high = found = found.clip(0, [100 * others, 100])
         # Net is too low if to is too low or from is too high, and the other way round.
@@ -147,11 +151,11 @@ class Errors:
         down, up = np.hypot(below[:, 0], above[:, 1]), np.hypot(above[:, 0], below[:, 1])
         return np.dstack([found, np.array([net, net - down, net + up])])
 
-    def responses(self, source: int, size: float, steps: int) -> Floats:
+    def impulse_responses(self, source: int, size: float, steps: int) -> Floats:
         """The same three, each as steps by locations, for one shock.
 
-        A link that the fit has missed is in no drawn panel, so refits cannot show that error.
-        Therefore no margin is less than the usual one, taken over shocks at many locations.
+        A link that the fit has missed is in no bootstrap sample, so replicates cannot show that
+        error. Therefore no margin is less than the usual one, taken over shocks at many locations.
         """
         sd = self.estimate.dynamics.noise_sd
         sources = [source, *range(0, len(sd), -(-len(sd) // SOME_SOURCES))]
@@ -163,7 +167,7 @@ class Errors:
             )
 
         tables = self._tables(paths, self._processes)
-        margins = self._within(tables.refits - tables.world)
+        margins = self._within(tables.replicates - tables.dgp)
         margin = np.maximum(margins[..., 0], margins.mean(axis=(1, 2))[:, None])
         value, unit = tables.estimate[..., 0] * size, sd / sd[source]
         return unit * np.array([value, value - margin * abs(size), value + margin * abs(size)])
@@ -171,14 +175,14 @@ class Errors:
     def weight_margins(self, allowed: Mask, least_score: float) -> tuple[Floats, Floats]:
         """Those of each weight and of each pair's sum, for the pairs that reach `least_score`.
 
-        One link's own refits understate its error where it lies near 0. So the errors are pooled
-        over the pairs that each refit would list, in units of the two locations' noise.
+        One link's own replicates understate its error where it lies near 0. So the errors are
+        pooled over the pairs that each replicate would list, in units of the two locations' noise.
         """
         sd = self.estimate.dynamics.noise_sd
         unit, singles, sums = sd[:, None] / sd, [], []
-        for each in self.refits:
+        for each in self.replicates:
             listed = pair_scores(each.scores, allowed) >= least_score
-            error = each.process.weights - self.world.weights
+            error = each.process.weights - self.dgp.weights
             singles.append((error / unit)[listed & allowed])
             sums.append(((error + error.T) / (unit + unit.T))[listed])
         if not sum(map(len, sums)):
@@ -187,12 +191,12 @@ class Errors:
         return single * unit * allowed, total * (unit + unit.T)
 
     def break_margins(self) -> BreakMargins:
-        """A break returns if a refit has one of its sign at the same location, and near enough."""
+        """A replicate selects a break if it has one of that sign at that location, near enough."""
         steps = self.estimate.terms.steps
         rows, dates = np.nonzero(steps)
         sizes, window = steps[rows, dates], max(5, steps.shape[1] // 20)
-        shifts, gains = np.full((2, len(self.refits), len(rows)), np.nan)
-        for k, each in enumerate(self.refits):
+        shifts, gains = np.full((2, len(self.replicates), len(rows)), np.nan)
+        for k, each in enumerate(self.replicates):
             for b, (row, date, size) in enumerate(zip(rows, dates, sizes, strict=True)):
                 alike = (each.rows == row) & (each.sizes * size > 0)
                 distance = np.where(alike, np.abs(each.dates - date), np.inf)
@@ -203,12 +207,14 @@ class Errors:
         margins = BreakMargins(found.mean(axis=0), np.full(len(rows), window), np.abs(sizes))
         for b in np.flatnonzero(found.sum(axis=0) >= 5).tolist():
             margins.dates[b] = self._within(shifts[found[:, b], b])
-            # A refit that makes a break too small loses it. Only the errors upward are all seen.
+            # A replicate that makes a break too small loses it. Only the errors upward are all
+            # seen.
             upward = np.quantile(np.nan_to_num(gains[:, b], nan=0.0), (1 + self.level) / 2)
             margins.sizes[b] = max(self._within(gains[found[:, b], b]), upward)
             # A break that is often lost was itself found by luck, and is likely overstated.
-            margins.sizes[b] /= np.sqrt(margins.returns[b])
-        # A missed break nearby adds an error that no refit shows. So none is surer than is usual.
+            margins.sizes[b] /= np.sqrt(margins.frequency[b])
+        # A missed break nearby adds an error that no replicate shows. So none is surer than is
+        # usual.
         sd = self.estimate.dynamics.noise_sd[rows]
         usual = np.median(margins.sizes / sd) if len(rows) else 0.0
         return margins._replace(sizes=np.maximum(margins.sizes, usual * sd))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from swlasso._base.arrays import Floats, Mask
 
-NEAR = 2  # a break is found if one is reported within this many times of it
+NEAR = 2  # a break is found if one is reported within this many periods of it
 
 
 @cache

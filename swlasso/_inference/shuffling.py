@@ -49,9 +49,9 @@ def _(estimate: DynamicEstimate, data: Data, keep_factors: bool) -> Parts:
 
 
 def rotate(noise: Floats, observed: Mask, random: np.random.Generator) -> Floats:
-    """Rotate each series among its own observed times. Offsets differ as far as they can."""
-    n, times = noise.shape
-    offsets = np.resize(random.permutation(times), n) / times
+    """Rotate each series among its own observed periods. Offsets differ as far as they can."""
+    n, periods = noise.shape
+    offsets = np.resize(random.permutation(periods), n) / periods
     rotated = noise.copy()
     for i, seen in enumerate(observed):
         rotated[i, seen] = np.roll(noise[i, seen], round(offsets[i] * seen.sum()))
@@ -59,10 +59,10 @@ def rotate(noise: Floats, observed: Mask, random: np.random.Generator) -> Floats
 
 
 def resample(length: int, noise: Floats, observed: Mask, random: np.random.Generator) -> Floats:
-    """A circular block bootstrap of whole times. A gap that is drawn counts as no deviation."""
-    times = noise.shape[1]
-    firsts = random.integers(times, size=-(-times // length))
-    return noise[:, (firsts[:, None] + np.arange(length)).ravel()[:times] % times]
+    """A circular block bootstrap of whole periods. A gap that is drawn counts as no deviation."""
+    periods = noise.shape[1]
+    firsts = random.integers(periods, size=-(-periods // length))
+    return noise[:, (firsts[:, None] + np.arange(length)).ravel()[:periods] % periods]
 
 
 def dependence(
@@ -81,7 +81,7 @@ def positive_scores(data: Data, estimate: Estimate) -> float:
 
 def correlation_left(data: Data, estimate: Estimate) -> float:
     net = data.net(estimate.candidates)
-    # Series that share a break are misdated alike, so the times around a break do not count.
+    # Series that share a break are misdated alike, so the periods around a break do not count.
     steps = np.pad(data.clear_steps(net, estimate.candidates)[0], ((0, 0), (2, 2)))
     seen = data.observed & ~sliding_window_view(steps, 4, axis=1)[:, 1:].any(axis=2)
     seen = np.where(seen.any(axis=1, keepdims=True), seen, data.observed)

@@ -15,27 +15,27 @@ from swlasso._model.dynamics import Process
 from swlasso._model.estimate import PenalisedDynamic
 
 
-def draw_panel(world: PenalisedDynamic, random: np.random.Generator) -> Floats:
-    terms, dynamics = world.terms, world.dynamics
-    noise, factors = _unshrunk(world, random)
+def draw_panel(dgp: PenalisedDynamic, random: np.random.Generator) -> Floats:
+    terms, dynamics = dgp.terms, dgp.dynamics
+    noise, factors = _unshrunk(dgp, random)
     noise *= random.choice([-1.0, 1.0], noise.shape)
     factors *= random.choice([-1.0, 1.0], factors.shape)
-    return world.respond(terms.local_means + terms.expected + dynamics.loadings @ factors + noise)
+    return dgp.respond(terms.local_means + terms.expected + dynamics.loadings @ factors + noise)
 
 
-def _unshrunk(world: PenalisedDynamic, random: np.random.Generator) -> tuple[Floats, Floats]:
+def _unshrunk(dgp: PenalisedDynamic, random: np.random.Generator) -> tuple[Floats, Floats]:
     """The residuals and the factors, at the size that they had before the fit shared them out.
 
     A factor's estimated value takes in some of the noise, and misses some of the factor.
     """
-    process, residuals = world.process, world.terms.residuals
-    dynamics, (_, times) = process.dynamics, residuals.shape
+    process, residuals = dgp.process, dgp.terms.residuals
+    dynamics, (_, periods) = process.dynamics, residuals.shape
     white = dynamics.loadings / dynamics.noise_sd[:, None]
     uncertainty = np.linalg.inv(np.eye(white.shape[1]) + white.T @ white)
     leverage = np.einsum("ia,ab,ib->i", white, uncertainty, white)
     noise = residuals / np.sqrt(np.maximum(1 - leverage, 0.25))[:, None]
 
-    unknown = np.isnan(noise) | (np.arange(times) < process.lag_order)
+    unknown = np.isnan(noise) | (np.arange(periods) < process.lag_order)
     normal = np.outer(dynamics.noise_sd, dynamics.volatility) * random.standard_normal(noise.shape)
     missed = np.linalg.cholesky(uncertainty) @ random.standard_normal(dynamics.factors.shape)
     return np.where(unknown, normal, noise), dynamics.factors + missed * dynamics.volatility
@@ -52,12 +52,12 @@ def with_weights(estimate: PenalisedDynamic, weights: Floats) -> PenalisedDynami
     )
 
 
-def unshrunk_world(estimate: PenalisedDynamic, refits: list[Process]) -> PenalisedDynamic:
-    """A truth whose fits look like the estimate: that less the bias which its own refits show."""
+def unshrunk_dgp(estimate: PenalisedDynamic, replicates: list[Process]) -> PenalisedDynamic:
+    """A process whose fits look like the estimate: that less the bias of its replicates."""
     process, dynamics = estimate.process, estimate.dynamics
 
     def bias(read: Callable[[Process], Floats]) -> Floats:
-        return np.mean([read(each) for each in refits], axis=0) - read(process)
+        return np.mean([read(each) for each in replicates], axis=0) - read(process)
 
     weights = (process.weights - bias(lambda each: each.weights)).clip(0)
     weights *= estimate.bound / weights.sum(axis=1, keepdims=True).clip(estimate.bound)
@@ -66,15 +66,15 @@ def unshrunk_world(estimate: PenalisedDynamic, refits: list[Process]) -> Penalis
         own=dynamics.own - bias(lambda each: each.dynamics.own),
         mean_lags=dynamics.mean_lags - bias(lambda each: each.dynamics.mean_lags),
     )
-    world = with_weights(replace(estimate, dynamics=lags), weights)
-    return _damped(world, process.persistence())
+    dgp = with_weights(replace(estimate, dynamics=lags), weights)
+    return _damped(dgp, process.persistence())
 
 
-def _damped(world: PenalisedDynamic, most: float) -> PenalisedDynamic:
+def _damped(dgp: PenalisedDynamic, most: float) -> PenalisedDynamic:
     """Shrink the lags until the persistence is `most`: lag p by the p-th power of one factor."""
-    dynamics, root = world.dynamics, world.process.persistence()
+    dynamics, root = dgp.dynamics, dgp.process.persistence()
     if root <= most:
-        return world
+        return dgp
     factors = (most / root) ** np.array(dynamics.specification.lags)
     damped = replace(
         dynamics,
@@ -83,6 +83,6 @@ def _damped(world: PenalisedDynamic, most: float) -> PenalisedDynamic:
         lagged=dynamics.lagged * most / root,
     )
     pasts = [dynamics.presample[:, None]] * len(factors)
-    lost = world.process.carried(pasts) - Process(world.weights, damped).carried(pasts)
-    terms = world.terms._replace(local_means=world.terms.local_means + lost)
-    return replace(world, terms=terms, dynamics=damped)
+    lost = dgp.process.carried(pasts) - Process(dgp.weights, damped).carried(pasts)
+    terms = dgp.terms._replace(local_means=dgp.terms.local_means + lost)
+    return replace(dgp, terms=terms, dynamics=damped)

@@ -48,10 +48,10 @@ def estimate(prepared: Prepared, options: LassoOptions, workers: Workers) -> Las
     search = options.penalty
     if isinstance(search, PenaltySearch):
         curve = search_penalty(problem, search, options.seed, solver, workers)
-        final = solver.solve_path(problem, problem.all_times, np.array([curve.best]), workers)
+        final = solver.solve_path(problem, problem.all_periods, np.array([curve.best]), workers)
     else:
         given = np.array([search]) / scale
-        final = solver.solve_path(problem, problem.all_times, given, workers)
+        final = solver.solve_path(problem, problem.all_periods, given, workers)
         curve = Curve(given, np.array([np.nan]), final.row_sums.mean(axis=1), 0.0)
     if max(curve.gap, final.gap) > TOLERANCE:
         warn(
@@ -106,17 +106,17 @@ def choose_solver(options: LassoOptions) -> Solver:
     return symmetric if options.symmetric else stage2
 
 
-def stage1_settings(search: BreakSearch | None, times: int) -> stage1.Search:
+def stage1_settings(search: BreakSearch | None, periods: int) -> stage1.Search:
     """The settings in the form that the kernels take."""
     search = search or BreakSearch()
     one_se = search.rule == "1se"
-    return stage1.Search(search.gamma, search.folds or times, one_se, search.safety_net)
+    return stage1.Search(search.gamma, search.folds or periods, one_se, search.safety_net)
 
 
 def _candidates(prepared: Prepared, options: LassoOptions, workers: Workers) -> Mask:
     if isinstance(options.candidates, Mapping):
         return prepared.candidate_starts(options.candidates)
-    settings = stage1_settings(options.candidates, len(prepared.times))
+    settings = stage1_settings(options.candidates, len(prepared.periods))
     if options.solver == "fast":
         return prepared.data.candidates(settings, workers)
     require("glmnet", "reference", "The reference solver, on Linux (x86) or macOS 14 and later,")

@@ -32,17 +32,17 @@ def decompose(data: Data, weights: Floats, starts: Mask, break_penalty: float = 
 
 
 def _spillover_tolerance(data: Data, starts: Mask) -> Floats:
-    """How large a false step, in sd, an error in one weight could leave at each time.
+    """How large a false step, in sd, an error in one weight could leave in each period.
 
     A weight is known to about 2 / sqrt(T), and the error passes on that share of the source's
     jump. The tolerance stops at one sd, so a clear step is always reported.
     """
     steps, sigma = data.clear_steps(data.net(starts), starts)
     padded = np.pad(np.abs(steps) / np.maximum(sigma, 1e-300)[:, None], ((0, 0), (2, 2)))
-    times = steps.shape[1]
-    jumps = np.maximum.reduce([padded[:, shift : shift + times] for shift in range(5)])
+    periods = steps.shape[1]
+    jumps = np.maximum.reduce([padded[:, shift : shift + periods] for shift in range(5)])
     second, first = np.partition(jumps, -2, axis=0)[-2:]
-    return np.minimum(2.0 / np.sqrt(times) * np.where(jumps < first, first, second), 1.0)
+    return np.minimum(2.0 / np.sqrt(periods) * np.where(jumps < first, first, second), 1.0)
 
 
 def _shrunk_means(values: Floats, observed: Mask, starts: Mask, penalty: float) -> Floats:

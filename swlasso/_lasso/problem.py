@@ -32,7 +32,7 @@ class Problem:
     unit: float = 1.0
 
     @property
-    def all_times(self) -> Mask:
+    def all_periods(self) -> Mask:
         return np.ones(self.values.shape[1], bool)
 
 
@@ -48,7 +48,7 @@ class Solutions(Protocol):
         """The largest relative violation of the optimality conditions."""
 
     def at(self, points: range, keep_shock: bool = False) -> tuple[Floats, Floats]:
-        """Return stacks of W and of the residuals at all times, held-out ones included."""
+        """Return stacks of W and of the residuals in all periods, held-out ones included."""
 
 
 class Solver(Protocol):
@@ -57,7 +57,7 @@ class Solver(Protocol):
     def solve_path(
         self, problem: Problem, train: Mask, penalties: Floats, workers: Workers
     ) -> Solutions:
-        """Fit on the times in `train`, at each of the falling `penalties`."""
+        """Fit on the periods in `train`, at each of the falling `penalties`."""
 
     def slopes_at_zero(self, problem: Problem) -> Floats:
         """Row i holds the products of its residuals at W = 0 with each source."""
@@ -65,7 +65,7 @@ class Solver(Protocol):
 
 def stage2_problem(data: Data, starts: Mask, allowed: Mask, options: LassoOptions) -> Problem:
     """Whiten the data, fill its gaps, and put it on a standard scale."""
-    if data.noise.phi:  # a whitened step moves twice: at its time, and at the next
+    if data.noise.phi:  # a whitened step moves twice: in its period, and at the next
         starts = starts | np.pad(starts[:, :-1], ((0, 0), (1, 0)))
     data = data.whitened()
     values = data.filled(starts)

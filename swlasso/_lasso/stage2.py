@@ -69,7 +69,7 @@ def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Worker
 
 def slopes_at_zero(problem: Problem) -> Floats:
     """Row i holds the products of y_i with each source, after partialling out."""
-    design = make_design(problem, problem.all_times)
+    design = make_design(problem, problem.all_periods)
     slopes, running = shared_sums(design)
     for i, row in enumerate(slopes):
         own = own_columns(design, running, i)

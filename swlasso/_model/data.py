@@ -16,7 +16,7 @@ from swlasso._model.noise import Noise
 class Data:
     """Values (0 in the gaps), each location's covariates (n by p by T), and the noise.
 
-    No break may fall in the last `closed` times.
+    No break may fall in the last `closed` periods.
     """
 
     values: Floats
@@ -26,13 +26,13 @@ class Data:
     closed: int = 0
 
     def whitened(self) -> "Data":
-        """The same data with no serial correlation. The first time becomes a gap."""
+        """The same data with no serial correlation. The first period becomes a gap."""
         noise = self.noise
         if noise.phi == 0:
             return self
         return Data(
             noise.whiten(self.values),
-            noise.whitened_times(self.observed),
+            noise.whitened_periods(self.observed),
             noise.whiten(self.columns),
             Noise(0.0, None if noise.shock is None else noise.whiten(noise.shock)),
             self.closed,

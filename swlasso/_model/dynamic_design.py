@@ -1,4 +1,4 @@
-"""Panels with the habits of real ones: lags, factors, heavy tails and changing volatility."""
+"""The dynamic design: panels with lags, factors, heavy tails and changing volatility."""
 
 from typing import Any, NamedTuple
 
@@ -20,8 +20,8 @@ BURN_IN = 50
 MOST_RADIUS = 0.9
 
 
-class Lifelike(NamedTuple):
-    """The values and their expected path, times by locations, and the truth behind them."""
+class DynamicPanel(NamedTuple):
+    """The values and their expected path, periods by locations, and the truth behind them."""
 
     values: Floats
     overall_means: Floats
@@ -31,25 +31,25 @@ class Lifelike(NamedTuple):
     noise_sd: Floats
 
 
-def draw_breaks(times: int, n: int, random: np.random.Generator) -> Floats:
+def draw_breaks(periods: int, n: int, random: np.random.Generator) -> Floats:
     """Local means with 0 to 3 breaks each, on dates of their own, of 1.5 to 4 and either sign."""
-    steps = np.zeros((times, n))
+    steps = np.zeros((periods, n))
     for i in range(n):
-        count = random.integers(min(4, times))
-        dates = random.choice(np.arange(1, times), count, replace=False)
+        count = random.integers(min(4, periods))
+        dates = random.choice(np.arange(1, periods), count, replace=False)
         steps[dates, i] = random.uniform(1.5, 4, count) * random.choice([-1, 1], count)
     return steps.cumsum(axis=0)
 
 
-def draw_lifelike(
-    weights: Floats, means: Floats, habits: set[str], random: np.random.Generator
-) -> Lifelike:
-    """Every habit is drawn, and then used or not. So adding one leaves the others as they were."""
-    (times, n), spread = means.shape, Multiplier(weights).matrix
-    length = BURN_IN + times
+def draw_dynamic(
+    weights: Floats, means: Floats, features: set[str], random: np.random.Generator
+) -> DynamicPanel:
+    """Every feature is drawn, and then used or not. So adding one leaves the others alone."""
+    (periods, n), spread = means.shape, Multiplier(weights).matrix
+    length = BURN_IN + periods
 
-    def if_has(habit: str, drawn: Any, plain: Floats | float) -> Floats:
-        return drawn if habit in habits else np.zeros_like(drawn) + plain
+    def if_has(feature: str, drawn: Any, plain: Floats | float) -> Floats:
+        return drawn if feature in features else np.zeros_like(drawn) + plain
 
     own = if_has("own lags", random.uniform(0.1, 0.6, n), 0.0)
     linked = (random.random((n, n)) < 1 / n) & ~np.eye(n, dtype=bool)
@@ -73,4 +73,4 @@ def draw_lifelike(
     carry = (spread @ (np.diag(own) + lagged)).T
     for t in range(1, length):
         paths[t] += paths[t - 1] @ carry
-    return Lifelike(paths[BURN_IN:, 0], paths[BURN_IN:, 1], own, lagged, loadings, sd)
+    return DynamicPanel(paths[BURN_IN:, 0], paths[BURN_IN:, 1], own, lagged, loadings, sd)

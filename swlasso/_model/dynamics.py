@@ -51,17 +51,17 @@ class Dynamics:
 
     @property
     def error_sd(self) -> Floats:
-        """The sd of each location's noise and factors together, at a usual time."""
+        """The sd of each location's noise and factors together, in a usual period."""
         return np.sqrt(self.noise_sd**2 + (self.loadings**2).sum(axis=1))
 
-    def seasonal(self, times: int) -> Floats:
-        """The season's effect at this many times, from the first fitted one on."""
-        return self.season[:, np.arange(times) % self.season.shape[1]]
+    def seasonal(self, periods: int) -> Floats:
+        """The season's effect in this many periods, from the first fitted one on."""
+        return self.season[:, np.arange(periods) % self.season.shape[1]]
 
 
 @dataclass(frozen=True)
 class Process:
-    """W with its dynamics: all that it takes to go from one time to the next."""
+    """W with its dynamics: all that it takes to go from one period to the next."""
 
     weights: Floats
     dynamics: Dynamics
@@ -76,7 +76,7 @@ class Process:
         return self.dynamics.lagged != -self.dynamics.phi * self.weights
 
     def padded(self, values: Floats) -> Floats:
-        """The values, after `lag_order` columns for the times before the first."""
+        """The values, after `lag_order` columns for the periods before the first."""
         return np.hstack([np.tile(self.dynamics.presample[:, None], self.lag_order), values])
 
     def carried(self, pasts: list[Floats]) -> Floats:
@@ -90,7 +90,7 @@ class Process:
         return total
 
     def carried_at(self, padded: Floats, first: int, count: int = 1) -> Floats:
-        """What the past adds at `count` times, from the position `first` on."""
+        """What the past adds in `count` periods, from the position `first` on."""
         starts = [self.lag_order + first - lag for lag in self.dynamics.specification.lags]
         return self.carried([padded[:, start : start + count] for start in starts])
 
@@ -126,7 +126,7 @@ class Process:
         return Multiplier(self.weights + sum(self._transitions()))
 
     def persistence(self) -> float:
-        """The factor by which the slowest disturbance shrinks in a time. From 1 on, it never does.
+        """The factor by which the slowest disturbance shrinks a period. From 1 on, it never does.
 
         That is the largest root of the lags. In a large panel it is read off a long path.
         """

@@ -1,8 +1,8 @@
-"""The next times under the dynamic model: the expected path, and quantiles of simulated ones.
+"""The next periods under the dynamic model: the expected path, and quantiles of simulated ones.
 
-A simulated path takes its errors from a stretch of the fitted times. That keeps their heavy tails,
-their factors and their spells of volatility. It also breaks, as often and as far as the fitted
-levels did. The fitted terms count as known.
+A simulated path takes its errors from a stretch of the fitted periods. That keeps their heavy
+tails, their factors and their spells of volatility. It also breaks, as often and as far as the
+fitted levels did. The fitted terms count as known.
 """
 
 from collections import deque
@@ -16,8 +16,8 @@ from swlasso._model.estimate import DynamicEstimate
 from swlasso._model.prediction import Predictor
 
 PATHS = 2000
-RECENT = 8  # times whose volatility stands for today's
-FADING = 0.9  # the share of today's volatility, in logs, that is left a time later
+RECENT = 8  # periods whose volatility stands for today's
+FADING = 0.9  # the share of today's volatility, in logs, that is left a period later
 
 
 class Forecast(NamedTuple):
@@ -35,11 +35,11 @@ def forecast(
     level: float,
     random: np.random.Generator,
 ) -> Forecast:
-    """`columns` holds the covariates at the times ahead, and so sets their number."""
+    """`columns` holds the covariates in the periods ahead, and so sets their number."""
     process, predictor = estimate.process, Predictor(estimate)
-    dynamics, times = process.dynamics, data.values.shape[1]
+    dynamics, periods = process.dynamics, data.values.shape[1]
     past = predictor.filter(data, estimate.smoothing)
-    levels = estimate.levels(np.concatenate([data.columns, columns], axis=2))[:, times:]
+    levels = estimate.levels(np.concatenate([data.columns, columns], axis=2))[:, periods:]
     errors, recent = _usable_errors(estimate, past.errors, data.observed, random)
     firsts = random.integers(len(recent), size=PATHS)
 
@@ -65,7 +65,7 @@ def forecast(
 def _usable_errors(
     estimate: DynamicEstimate, errors: Floats, observed: Mask, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The centred errors of the times that were fitted, and the recent volatility at each."""
+    """The centred errors of the periods that were fitted, and the recent volatility at each."""
     process = estimate.process
     dynamics, live = process.dynamics, np.asarray(observed.any(axis=0))
     live[: process.lag_order] = False
@@ -73,7 +73,7 @@ def _usable_errors(
     noise = np.outer(dynamics.noise_sd, volatility) * random.standard_normal(errors[:, live].shape)
     errors = errors[:, live] + noise * ~observed[:, live]  # a gap's own noise was never seen
 
-    # Fitted errors are smaller than new ones, by about the share of the times spent on terms.
+    # Fitted errors are smaller than new ones, by about the share of the periods spent on terms.
     free = 1 + len(dynamics.specification.lags) + estimate.terms.slopes.shape[1]
     breaks = estimate.candidates.sum(axis=1)  # each has a date and a size
     terms = free + 2 * breaks + (process.lagged_links & ~estimate.linked).sum(axis=1)
@@ -84,7 +84,7 @@ def _usable_errors(
 
 
 def _new_breaks(estimate: DynamicEstimate, random: np.random.Generator) -> Floats:
-    """One time's breaks on each path. Sizes are pooled over locations, in units of their noise."""
+    """One period's breaks on each path. Sizes are pooled, in units of each location's noise."""
     steps, unit = estimate.terms.steps, estimate.dynamics.error_sd[:, None]
     sizes, breaks = (steps / unit)[steps != 0], np.zeros((len(steps), PATHS))
     if len(sizes):

@@ -1,6 +1,6 @@
 """Ranks of Proposition 1's matrix and of the model's Jacobian, without building either.
 
-Both have nT rows. Multiplying each time's block by I - W changes no rank, and leaves columns
+Both have nT rows. Multiplying each period's block by I - W changes no rank, and leaves columns
 that each touch one location only: the column of link (i, j) becomes j's overall mean, in
 location i's rows. So the rank is a sum of n small ones.
 """
@@ -16,20 +16,20 @@ TOLERANCE = 1e-9  # relative to the overall means' own size
 def link_ranks(overall: Floats, starts: Mask, linked: Mask, steps: bool) -> Ints:
     """Return, for each row, the rank that its link columns add to its level columns.
 
-    With `steps`, a level's column is 1 from its first time on, as in the Jacobian, and takes
-    the segment means out of the sources. Without, it is 1 at that time alone, as the paper
-    prints it, and takes out only that time.
+    With `steps`, a level's column is 1 from its first period on, as in the Jacobian, and takes
+    the segment means out of the sources. Without, it is 1 in that period alone, as the paper
+    prints it, and takes out only that period.
     """
-    times = overall.shape[1]
+    periods = overall.shape[1]
     size = np.linalg.norm(overall, axis=1, keepdims=True)
     scaled = overall / np.maximum(size, 1e-12 * size.max() + 1e-300)
-    ranks, everywhere = np.zeros(len(overall), np.int64), np.ones(times, bool)
+    ranks, everywhere = np.zeros(len(overall), np.int64), np.ones(periods, bool)
     for i in np.flatnonzero(linked.any(axis=1)):
         sources = scaled[linked[i]]
         if steps:
             sources = sources - [segment_means(series, everywhere, starts[i]) for series in sources]
         else:
-            sources = sources * (~starts[i] & (np.arange(times) > 0))
+            sources = sources * (~starts[i] & (np.arange(periods) > 0))
         ranks[i] = (np.linalg.svd(sources, compute_uv=False) > TOLERANCE).sum()
     return ranks
 

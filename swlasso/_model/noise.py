@@ -14,7 +14,7 @@ from swlasso._base.arrays import Floats, Mask
 
 @dataclass(frozen=True)
 class Noise:
-    """The AR(1) coefficient, and the common shock at each time if there is one."""
+    """The AR(1) coefficient, and the common shock in each period if there is one."""
 
     phi: float = 0.0
     shock: Floats | None = None
@@ -29,8 +29,8 @@ class Noise:
         first, later = series[..., :1], series[..., 1:]
         return np.concatenate([(1 - self.phi) * first, later - self.phi * series[..., :-1]], -1)
 
-    def whitened_times(self, observed: Mask) -> Mask:
-        """Where a whitened series is known: it needs the time before, too."""
+    def whitened_periods(self, observed: Mask) -> Mask:
+        """Where a whitened series is known: it needs the period before, too."""
         if self.phi == 0:
             return observed
         known = np.zeros_like(observed)
@@ -62,8 +62,8 @@ def _fit_on(shock: Floats, residuals: Floats, counted: Mask) -> Floats:
 
 def with_shock_column(columns: Floats, shock: Floats) -> Floats:
     """Add the shock to every location's regressors (n by p by T), as the last one."""
-    n, _, times = columns.shape
-    return np.concatenate([columns, np.broadcast_to(shock, (n, 1, times))], axis=1)
+    n, _, periods = columns.shape
+    return np.concatenate([columns, np.broadcast_to(shock, (n, 1, periods))], axis=1)
 
 
 def net_of_shock(multipliers: Floats) -> Floats:
@@ -114,15 +114,15 @@ def _autocorrelation(values: Floats, observed: Mask) -> Floats:
 
 
 def draw_noise(
-    sd: Floats, times: int, phi: float, shock_sd: float, random: np.random.Generator
+    sd: Floats, periods: int, phi: float, shock_sd: float, random: np.random.Generator
 ) -> Floats:
-    """Draw stationary noise, times by locations. `sd` is that of each one's innovations."""
-    errors = sd * random.standard_normal((times, len(sd)))
+    """Draw stationary noise, periods by locations. `sd` is that of each one's innovations."""
+    errors = sd * random.standard_normal((periods, len(sd)))
     if shock_sd:
-        errors += shock_sd * random.standard_normal((times, 1))
+        errors += shock_sd * random.standard_normal((periods, 1))
     if phi:
         errors[0] /= np.sqrt(1 - phi**2)
-        for t in range(1, times):
+        for t in range(1, periods):
             errors[t] += phi * errors[t - 1]
     return errors
 

@@ -10,7 +10,7 @@ from swlasso._base.arrays import Floats
 from swlasso._model.convergence import SINGLE_WEIGHTS, Diagnosis, diagnose_traces, diagnose_weights
 from swlasso._model.draws import Draws
 
-NEAR = 2  # a listed break is more likely than not to lie within this many times of its date
+NEAR = 2  # a listed break is more likely than not to lie within this many periods of its date
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Posterior:
     """Probabilities from every sweep, and the draws that were kept.
 
     `weights` holds draws of W. `steps` holds draws of the local means' steps, the first level
-    being a step at time 0. `traces` holds named totals and parameters, chains by draws.
+    being a step in period 0. `traces` holds named totals and parameters, chains by draws.
     `sweeps` counts those of each chain that were kept, and `link_error` is the Monte Carlo
     standard error of `link_probability`.
     """
@@ -82,7 +82,7 @@ def likely_breaks(chance: Floats) -> Iterator[tuple[int, int, Floats]]:
     """Yield the location and date of each likely break, and the probabilities that it gathers.
 
     A break can be certain while its date is not. So the likeliest date gathers the probability
-    within NEAR times of it, but for dates that are likely by themselves, and is listed if the
+    within NEAR periods of it, but for dates that are likely by themselves, and is listed if the
     total is above one half.
     """
     for i, row in enumerate(chance):

@@ -1,7 +1,7 @@
 """Each cell's expected value under the dynamic model, given the other locations and the past.
 
 With B = I - W, the structural error u_t = B y_t - (all else) has the precision P, and y_t has the
-precision B'PB. So the expected value of one cell, given the others at that time, is
+precision B'PB. So the expected value of one cell, given the others in that period, is
 
     y_it - (B'P u_t)_i / (B'PB)_ii,
 
@@ -24,7 +24,7 @@ CAP = 3.0  # in sd: the most that one error counts towards a level's drift
 class Filtered(NamedTuple):
     """The values with their gaps filled, and the structural errors, net of the levels' `drift`.
 
-    The drift has one more column, for the time after the last.
+    The drift has one more column, for the period after the last.
     """
 
     values: Floats
@@ -33,7 +33,7 @@ class Filtered(NamedTuple):
 
 
 class Step(NamedTuple):
-    """How one time's values enter the errors of that time, and of later ones.
+    """How one period's values enter the errors of that period, and of later ones.
 
     `system` is B, `projector` B'P and `precision` B'PB. The rest is as in `Dynamics`.
     """
@@ -49,7 +49,7 @@ class Step(NamedTuple):
 
 
 class Predictor:
-    """A dynamic estimate, applied to data that start at its first time and may run on."""
+    """A dynamic estimate, applied to data that start at its first period and may run on."""
 
     def __init__(self, estimate: DynamicEstimate) -> None:
         self.estimate, self.process = estimate, estimate.process
@@ -76,7 +76,7 @@ class Predictor:
         return filled - self.projector @ errors / precisions
 
     def filter(self, data: Data, smoothing: float) -> Filtered:
-        """Go through the times in order. A gap takes its expected value.
+        """Go through the periods in order. A gap takes its expected value.
 
         No break can be known before it has happened. Instead each level drifts after its errors,
         by the share `smoothing` of each.
@@ -84,14 +84,14 @@ class Predictor:
         return self._filtered(data, smoothing)[0]
 
     def _filtered(self, data: Data, smoothing: float) -> tuple[Filtered, Floats]:
-        """Also return each cell's precision, given the other cells that were seen at its time."""
-        process, (n, times) = self.process, data.values.shape
+        """Also return each cell's precision, given the other cells that were seen in its period."""
+        process, (n, periods) = self.process, data.values.shape
         # The errors are linear in the values. So start with 0 in the gaps, and correct them later.
         values = np.ascontiguousarray(data.values * data.observed)
         errors = self.system @ values - self.estimate.levels(data.columns)
-        errors -= process.carried_at(process.padded(values), 0, times)
-        found = Filtered(values, np.ascontiguousarray(errors), np.zeros((n, times + 1)))
-        precisions = np.tile(self.precision.diagonal()[:, None], times)
+        errors -= process.carried_at(process.padded(values), 0, periods)
+        found = Filtered(values, np.ascontiguousarray(errors), np.zeros((n, periods + 1)))
+        precisions = np.tile(self.precision.diagonal()[:, None], periods)
         gaps = np.ascontiguousarray(~data.observed.T)
         _walk(self._step, found, precisions, gaps, self.cap, float(smoothing), process.lag_order)
         return found, precisions
@@ -121,7 +121,7 @@ def _walk(
 
 @kernel
 def _fill(step: Step, found: Filtered, precisions: Floats, gaps: Ints, t: int) -> None:
-    """Give one time's gaps their expected values, and integrate them out of the precisions.
+    """Give one period's gaps their expected values, and integrate them out of the precisions.
 
     With Q = B'PB and g for the gaps, the values solve Q_gg y_g = -(B'P u)_g. A cell that was seen
     is left with the precision Q_ii - Q_ig Q_gg^-1 Q_gi.

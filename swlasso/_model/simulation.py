@@ -45,17 +45,17 @@ def draw_scheme(name: str, shape: tuple[int, int], random: np.random.Generator) 
     return np.asarray(linked / np.maximum(linked.sum(axis=1, keepdims=True), 1))
 
 
-def draw_means(pattern: Pattern, times: int, n: int, random: np.random.Generator) -> Floats:
-    """The local means, times by locations, of a named pattern or of given steps."""
-    means = np.zeros((times, n))
+def draw_means(pattern: Pattern, periods: int, n: int, random: np.random.Generator) -> Floats:
+    """The local means, periods by locations, of a named pattern or of given steps."""
+    means = np.zeros((periods, n))
     if isinstance(pattern, str):
         check_choice("breaks", pattern, ["paper", "staggered", "none"])
-        margin = max(times // 10, 1)
+        margin = max(periods // 10, 1)
         for i in range(n if pattern != "none" else 0):
-            up, down, rise = times // 2, 3 * times // 4, times // 4
+            up, down, rise = periods // 2, 3 * periods // 4, periods // 4
             if pattern == "staggered":
-                up, down = np.sort(random.integers(margin, times - 2 * margin + 1, size=2))
-                down, rise = down + margin, int(random.integers(margin, times - margin + 1))
+                up, down = np.sort(random.integers(margin, periods - 2 * margin + 1, size=2))
+                down, rise = down + margin, int(random.integers(margin, periods - margin + 1))
             if i < round(0.4 * n):
                 means[up:down, i] = 3.0
             else:
@@ -63,14 +63,16 @@ def draw_means(pattern: Pattern, times: int, n: int, random: np.random.Generator
     elif isinstance(pattern, Mapping):
         for location, steps in pattern.items():
             for time, size in steps.items():
-                if location not in range(n) or time not in range(1, times):
+                if location not in range(n) or time not in range(1, periods):
                     raise ValueError(
-                        f"A break at location {location!r}, time {time!r} is outside the "
-                        f"locations 0 to {n - 1} or the times 1 to {times - 1}."
+                        f"A break at location {location!r}, period {time!r} is outside the "
+                        f"locations 0 to {n - 1} or the periods 1 to {periods - 1}."
                     )
                 means[time:, location] += size
     else:
         means = np.array(pattern, dtype=float)
-    if means.shape != (times, n) or not np.isfinite(means).all():
-        raise ValueError(f"breaks must give {times} by {n} finite local means; got {means.shape}.")
+    if means.shape != (periods, n) or not np.isfinite(means).all():
+        raise ValueError(
+            f"breaks must give {periods} by {n} finite local means; got {means.shape}."
+        )
     return means

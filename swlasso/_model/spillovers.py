@@ -13,7 +13,7 @@ STUDENT_VARIANCE = 5 / 3  # of the noise, over its squared scale
 
 
 def impulse_responses(process: Process, shocks: Floats, steps: int) -> Iterator[Floats]:
-    """Where each column of `shocks` has got to at once, and then after each of `steps` times."""
+    """Where each column of `shocks` has got to at once, and then after each of `steps` periods."""
     spread, lags = Multiplier(process.weights).matrix, process.dynamics.specification.lags
     history = deque([np.zeros_like(shocks)] * process.lag_order, process.lag_order)
     for step in range(steps + 1):
@@ -23,7 +23,7 @@ def impulse_responses(process: Process, shocks: Floats, steps: int) -> Iterator[
 
 
 def variance_shares(process: Process, horizon: int, generalised: bool) -> Floats:
-    """Entry (i, j) is the share of i's forecast error, `horizon` times ahead, that is due to j.
+    """Entry (i, j) is the share of i's forecast error, `horizon` periods ahead, that is due to j.
 
     The generalised shares are those of Diebold and Yilmaz: a surprise at j brings with it the
     surprises that usually come along, the factors' too, and each row is scaled to sum to 1.

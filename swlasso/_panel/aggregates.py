@@ -15,9 +15,9 @@ EXACT = 0.03  # the residual's variance, as a share of that which the parts pass
 ROUNDED = 0.4  # the same, if rounding accounts for the residual
 GAPPY = 0.6  # the most, if gaps in the parts account for it
 PATIENCE = 8  # suspects in a row that prove innocent, after which the search ends
-MOST_PARTS = 60  # looked for among more locations than the times can tell apart
+MOST_PARTS = 60  # looked for among more locations than the periods can tell apart
 BLOCK = 16  # regressions that are solved at once
-FEWEST_TIMES = 12
+FEWEST_PERIODS = 12
 FIXED_SUM = 0.1  # the variance of the sum, as a share of that of independent locations
 
 
@@ -34,7 +34,7 @@ class _Changes(NamedTuple):
 
     rows: Floats
     scale: Floats
-    weight: Floats  # of each time
+    weight: Floats  # of each period
     seen: Mask
 
 
@@ -64,7 +64,7 @@ def has_fixed_sum(values: Floats) -> bool:
 
 
 def _changes(values: Floats, seen: Mask) -> _Changes:
-    """A large jump would make any two series that share it look alike, so its time is weighed down.
+    """A large jump would make any two series that share it look alike, so its period counts less.
 
     That keeps every sum exact, as all locations get the same weight.
     """
@@ -109,7 +109,7 @@ def _nearest_fits(rows: Floats, scale: Floats) -> tuple[Floats, Floats]:
 
     Return the residuals' variances, and the sums of the squared coefficients.
     """
-    n, times = rows.shape
+    n, periods = rows.shape
     sums = scale @ rows - scale[:, None] * rows
     sums /= np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300)
     likeness = rows @ rows.T
@@ -118,7 +118,7 @@ def _nearest_fits(rows: Floats, scale: Floats) -> tuple[Floats, Floats]:
         block = np.arange(low, min(low + BLOCK, n))
         to_others = likeness[block]
         to_others[block - low, block] = -np.inf
-        nearest = _nearest(to_others, times)
+        nearest = _nearest(to_others, periods)
         to_sum = sums[block] @ rows.T
         size = nearest.shape[1] + 1
         gram, products = np.ones((len(block), size, size)), np.empty((len(block), size))
@@ -129,20 +129,23 @@ def _nearest_fits(rows: Floats, scale: Floats) -> tuple[Floats, Floats]:
         products[:, -1] = to_sum[block - low, block]
         slopes = np.linalg.solve(gram, products[:, :, None])[:, :, 0]
         left = np.maximum(1 - (slopes * products).sum(axis=1), 1e-10)
-        residual[block], passed_on[block] = left * times / (times - size), (slopes**2).sum(axis=1)
+        residual[block], passed_on[block] = (
+            left * periods / (periods - size),
+            (slopes**2).sum(axis=1),
+        )
     return residual, passed_on
 
 
-def _nearest(likeness: Floats, times: int) -> Ints:
+def _nearest(likeness: Floats, periods: int) -> Ints:
     """The positions of the greatest likeness, along the last axis."""
-    return np.argsort(-likeness)[..., : min(times // 4, MOST_PARTS)]
+    return np.argsort(-likeness)[..., : min(periods // 4, MOST_PARTS)]
 
 
 def _confirm(i: int, others: Ints, changes: _Changes, values: Floats) -> Aggregate | None:
     from scipy.optimize import nnls
 
     seen = changes.seen[i]
-    if not len(others) or seen.sum() < FEWEST_TIMES - 1:
+    if not len(others) or seen.sum() < FEWEST_PERIODS - 1:
         return None
     y, rows, scale = changes.rows[i, seen], changes.rows[others], changes.scale[others]
     if not seen.all():
@@ -154,10 +157,10 @@ def _confirm(i: int, others: Ints, changes: _Changes, values: Floats) -> Aggrega
         nearest, x = np.arange(len(others)), rows
     slopes, length = nnls(x.T, y, maxiter=50 * len(x))
     used = slopes > 1e-9
-    freedom = len(y) - used.sum() - 1
-    if not used.any() or freedom < 4:
+    dof = len(y) - used.sum() - 1
+    if not used.any() or dof < 4:
         return None
-    residual = length**2 * len(y) / freedom
+    residual = length**2 * len(y) / dof
     own_noise = 1 / np.linalg.inv(x[used] @ x[used].T + 1e-10 * np.eye(used.sum())).diagonal()
     passed_on = slopes[used] ** 2 @ own_noise
 
@@ -168,7 +171,7 @@ def _confirm(i: int, others: Ints, changes: _Changes, values: Floats) -> Aggrega
         passed_on = min(passed_on, shares @ shares)
     involved, squares = np.append(others[shares > 0], i), np.append(shares[shares > 0] ** 2, 1.0)
     unseen = 2.5 * np.average(1 - changes.seen[others].mean(axis=1), weights=shares**2)
-    luck = np.exp(3 * np.sqrt(2 / freedom))  # by which a short series may be fitted too well
+    luck = np.exp(3 * np.sqrt(2 / dof))  # by which a short series may be fitted too well
     unrounded = min(EXACT + unseen, GAPPY)
     if residual * luck > max(ROUNDED, unrounded) * passed_on:
         return None  # whatever the rounding, which is slow to find

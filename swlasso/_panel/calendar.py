@@ -1,4 +1,4 @@
-"""A panel's calendar: the order of its times, their frequency, and the periods that are absent.
+"""A panel's calendar: the order of its periods, their frequency, and those that are absent.
 
 It is worked out once, and the panel gets a row of gaps for each absent period. From there on, the
 row before is the period before: for differences, lags, seasons and the placebo alike.
@@ -15,26 +15,26 @@ from swlasso._panel.moments import Moments, is_text, readings, refuse_disorder
 from swlasso._panel.spacing import spacing_of
 
 IRREGULAR, UNDATED = "irregular", "undated"
-PERIODS = {"quarterly": 4, "monthly": 12, "weekly": 52, "daily": 7}
+SEASON_LENGTHS = {"quarterly": 4, "monthly": 12, "weekly": 52, "daily": 7}
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """`given` holds the panel's labels. `times` holds them in order, with the absent periods.
+    """`given` holds the panel's labels. `periods` holds them in order, with the absent periods.
 
     `frequency` is in words, or IRREGULAR, or UNDATED. It is empty if nobody looked.
     """
 
     given: pd.Index
-    times: pd.Index
+    periods: pd.Index
     frequency: str
 
     @property
     def places(self) -> Ints:
-        """Where each given row stands in `times`."""
-        if self.times.equals(self.given):
-            return np.arange(len(self.times))
-        return self.times.get_indexer(self.given)
+        """Where each given row stands in `periods`."""
+        if self.periods.equals(self.given):
+            return np.arange(len(self.periods))
+        return self.periods.get_indexer(self.given)
 
     @property
     def in_order(self) -> pd.Index:
@@ -46,10 +46,10 @@ class Calendar:
         return self.frequency not in (IRREGULAR, UNDATED)
 
     @property
-    def period(self) -> int:
-        """The number of times in the calendar's own cycle: a year, a week or a day. Or else 0."""
-        if self.frequency in PERIODS:
-            return PERIODS[self.frequency]
+    def season_length(self) -> int:
+        """The number of periods in the calendar's own cycle: a year, a week or a day. Or else 0."""
+        if self.frequency in SEASON_LENGTHS:
+            return SEASON_LENGTHS[self.frequency]
         if not self.is_regular or (dates := dates_of(self.in_order)) is None:
             return 0
         if self.frequency == "business days":
@@ -59,26 +59,26 @@ class Calendar:
         return round(count) if count > 1.5 and abs(count / round(count) - 1) < 0.01 else 0
 
     def following(self, count: int) -> pd.Index:
-        """The next times after the last. With no regular spacing, they are numbered from 1."""
+        """The next periods after the last. With no regular spacing, they are numbered from 1."""
         for moments in readings(self.in_order) if self.is_regular else []:
             if moments.values.is_monotonic_increasing and (spacing := spacing_of(moments.values)):
                 later = [spacing.later(moments.values[-1], k) for k in range(1, count + 1)]
-                return pd.Index([moments.label(each) for each in later], name=self.times.name)
+                return pd.Index([moments.label(each) for each in later], name=self.periods.name)
         return pd.RangeIndex(1, count + 1, name="step")
 
     def lay_out(self, values: Floats) -> Floats:
-        """Put the given times' columns in their places, with NaN for the absent periods."""
-        full = np.full((len(values), len(self.times)), np.nan)
+        """Put the given periods' columns in their places, with NaN for the absent periods."""
+        full = np.full((len(values), len(self.periods)), np.nan)
         full[:, self.places] = values
         return full
 
     def remarks(self) -> str:
-        """What a reader should know of how the times were taken; nothing if all is as it looks."""
+        """What a reader should know of how the periods were taken; nothing if all is plain."""
         if self.frequency == IRREGULAR:
             remarks = ["irregular, so the rows count as consecutive"]
         elif self.frequency == UNDATED:
             remarks = ["the labels are not dates, so the rows count as consecutive, as given"]
-        elif len(absent := self.times.delete(self.places)):
+        elif len(absent := self.periods.delete(self.places)):
             remarks = [f"{self.frequency}; absent, and taken as gaps: {listing(absent, 2)}"]
         else:
             remarks = []
@@ -92,17 +92,21 @@ def read_calendar(labels: pd.Index) -> Calendar:
     if isinstance(labels, pd.RangeIndex) and labels.step > 0:
         return Calendar(labels, labels, "evenly spaced")
     if not labels.is_monotonic_increasing and not is_text(labels):
-        raise ValueError("The times must ascend. Sort them first, with panel.sort_index().")
+        raise ValueError("The periods must ascend. Sort them first, with panel.sort_index().")
     calendars = [_calendar(labels, moments) for moments in readings(labels)]
     if not calendars:
         refuse_disorder(labels)
         return Calendar(labels, labels, UNDATED)
     # Of day-first and month-first, only the true one is regular, or has fewer absent periods.
-    calendars.sort(key=lambda each: (each.frequency == IRREGULAR, len(each.times)))
+    calendars.sort(key=lambda each: (each.frequency == IRREGULAR, len(each.periods)))
     best = calendars[0]
     for other in calendars[1:]:
         as_good = (other.frequency == IRREGULAR) == (best.frequency == IRREGULAR)
-        if as_good and len(other.times) == len(best.times) and not other.times.equals(best.times):
+        if (
+            as_good
+            and len(other.periods) == len(best.periods)
+            and not other.periods.equals(best.periods)
+        ):
             return _by_given_order(labels, [best, other])
     return best
 
@@ -137,9 +141,10 @@ def _calendar(labels: pd.Index, moments: Moments) -> Calendar:
 def _by_given_order(labels: pd.Index, calendars: list[Calendar]) -> Calendar:
     """Of two readings that are as good, take the one by which the rows are in order."""
     for calendar in calendars:
-        if calendar.times.equals(labels):
+        if calendar.periods.equals(labels):
             return calendar
     raise ValueError(
-        f"In times such as {show(labels[1])} either the day or the month may come first, so their "
-        "order is unclear. Convert them with pandas.to_datetime, giving the format, and sort them."
+        f"In dates such as {show(labels[1])} either the day or the month may come first, so "
+        "their order is unclear. Convert them with pandas.to_datetime, giving the format, and sort "
+        "them."
     )

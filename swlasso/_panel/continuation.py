@@ -17,57 +17,57 @@ from swlasso._panel.transform import apply_transform, transform_like
 
 
 class Continued(NamedTuple):
-    """`data` starts at the first fitted time. `rows` and `columns` lead back to the given table."""
+    """`data` starts with the fitted periods. `rows` and `columns` lead back to the given table."""
 
     data: Data
     rows: Ints
     columns: Ints
-    times: pd.Index
+    periods: pd.Index
     locations: pd.Index
 
     def as_given(self, values: Floats) -> pd.DataFrame:
-        """Label an n by T array as the given table was, less any time that a difference cost."""
+        """Label an n by T array as the given table was, less any period that a difference cost."""
         table = values[np.ix_(self.columns, self.rows)].T
-        return pd.DataFrame(table, self.times.copy(), self.locations.copy())
+        return pd.DataFrame(table, self.periods.copy(), self.locations.copy())
 
 
 def continue_panel(prepared: Prepared, panel: Table, covariates: Covariates | None) -> Continued:
-    """Any fitted time that `panel` lacks keeps its fitted values, and serves as the past."""
-    raw, times, locations = take_labels_off(panel)
+    """Any fitted period that `panel` lacks keeps its fitted values, and serves as the past."""
+    raw, periods, locations = take_labels_off(panel)
     columns = _location_order(prepared, locations, labelled=isinstance(panel, pd.DataFrame))
-    calendar = _joint_calendar(prepared.calendar, times)
-    places = calendar.times.get_indexer(times)
+    calendar = _joint_calendar(prepared.calendar, periods)
+    places = calendar.periods.get_indexer(periods)
     fitted = prepared.calendar.lay_out(prepared.raw)
-    values = np.full((len(raw), len(calendar.times)), np.nan)
+    values = np.full((len(raw), len(calendar.periods)), np.nan)
     values[:, : fitted.shape[1]] = fitted
     values[np.ix_(columns, places)] = raw
 
-    labels = calendar.times
+    labels = calendar.periods
     for name in prepared.options.transforms:
         values = transform_like(name, fitted, values, labels, prepared.locations)
         fitted = apply_transform(name, fitted, labels, prepared.locations)[0]
         labels = labels[len(labels) - values.shape[1] :]
-    rows, observed = places - (len(calendar.times) - len(labels)), ~np.isnan(values)
+    rows, observed = places - (len(calendar.periods) - len(labels)), ~np.isnan(values)
 
-    later = slice(len(prepared.times), None)
-    new = PanelLabels(times, labels[later], observed[:, later], prepared.locations)
+    later = slice(len(prepared.periods), None)
+    new = PanelLabels(periods, labels[later], observed[:, later], prepared.locations)
     stacked = np.concatenate([prepared.data.columns, later_columns(prepared, new, covariates)], 2)
     data = Data(np.where(observed, values, 0.0), observed, stacked)
-    return Continued(data, rows[rows >= 0], columns, times[rows >= 0], locations)
+    return Continued(data, rows[rows >= 0], columns, periods[rows >= 0], locations)
 
 
 def later_columns(prepared: Prepared, new: PanelLabels, covariates: Covariates | None) -> Floats:
-    """The fit's covariates at some later times: n by p by the number of those."""
+    """The fit's covariates in some later periods: n by p by the number of those."""
     names, observed = prepared.covariate_names, new.observed
     if covariates is not None and not names:
         raise ValueError("The fit had no covariates, so leave covariates out here too.")
-    stacked = np.zeros((len(observed), len(names), len(new.times)))
+    stacked = np.zeros((len(observed), len(names), len(new.periods)))
     if not stacked.size:
         return stacked
     if covariates is None:
         raise ValueError(
-            f"The fit has the covariates {listing(names, 3)}, and no values of them from time "
-            f"{show(new.times[0])} on. Give covariates= for those times, as for the fit."
+            f"The fit has the covariates {listing(names, 3)}, and no values of them from period "
+            f"{show(new.periods[0])} on. Give covariates= for those periods, as for the fit."
         )
     has_values: Mask = observed if observed.any() else ~observed
     fitted = dict((prepared.options.covariates or {}).items())
@@ -92,26 +92,27 @@ def _location_order(prepared: Prepared, locations: pd.Index, labelled: bool) -> 
     return np.arange(len(fitted))
 
 
-def _joint_calendar(fitted: Calendar, times: pd.Index) -> Calendar:
-    """The fitted times, and after them the new ones, with a row for each absent period.
+def _joint_calendar(fitted: Calendar, periods: pd.Index) -> Calendar:
+    """The fitted periods, and after them the new ones, with a row for each absent period.
 
     Only labels that the user wrote are read. Those made up for absent periods may be spelt
     otherwise, or rounded otherwise.
     """
-    asked = times.astype(object)  # or pandas 2.2 fails to look for dates among periods
-    if asked.isin(fitted.times).all():
+    asked = periods.astype(object)  # or pandas 2.2 fails to look for dates among periods
+    if asked.isin(fitted.periods).all():
         return fitted
     is_new = ~asked.isin(fitted.given)
-    known, new = _plain(fitted.in_order), _plain(times[is_new])
+    known, new = _plain(fitted.in_order), _plain(periods[is_new])
     problem = (
-        f"The panel's time {show(times[~asked.isin(fitted.times)][0])} does not continue the "
-        f"fitted times, which run from {show(known[0])} to {show(known[-1])} ({fitted.frequency}). "
-        "Give a DataFrame with labels of the same kind and spacing, none before the first of those."
+        f"The panel's period {show(periods[~asked.isin(fitted.periods)][0])} does not continue the "
+        f"fitted periods, which run from {show(known[0])} to {show(known[-1])} "
+        f"({fitted.frequency}). Give a DataFrame with labels of the same kind and spacing, none "
+        "before the first of those."
     )
     if new.inferred_type != known.inferred_type:
         raise ValueError(problem)
     if fitted.frequency == UNDATED and (is_new[:-1] & ~is_new[1:]).any():
-        raise ValueError(problem)  # only their order tells when such times are
+        raise ValueError(problem)  # only their order tells when such periods are
     try:
         labels = known.append(new)
         joint = read_calendar(labels if is_text(labels) else labels.sort_values())
@@ -120,7 +121,7 @@ def _joint_calendar(fitted: Calendar, times: pd.Index) -> Calendar:
     if not fitted.is_regular:  # its rows counted as consecutive, and so must the new ones
         joint = Calendar(joint.given, joint.in_order, fitted.frequency)
     lost_its_spacing = fitted.is_regular and not joint.is_regular
-    if lost_its_spacing or (joint.times.get_indexer(known) != np.sort(fitted.places)).any():
+    if lost_its_spacing or (joint.periods.get_indexer(known) != np.sort(fitted.places)).any():
         raise ValueError(problem)
     return joint
 

@@ -36,12 +36,12 @@ def each_lag(lags: int | Sequence[int]) -> tuple[int, ...]:
     return tuple(range(1, lags + 1) if isinstance(lags, int) else lags)
 
 
-def check_room(lags: int | Sequence[int] | str, factors: int | str, n: int, times: int) -> None:
+def check_room(lags: int | Sequence[int] | str, factors: int | str, n: int, periods: int) -> None:
     """Refuse lags and factors for which the panel is too small."""
     if not isinstance(lags, str):
         longest = lags if isinstance(lags, int) else max(lags, default=0)
-        if longest > times / 3:
-            wanted = f"must reach back at most a third of the panel's {times} periods"
+        if longest > periods / 3:
+            wanted = f"must reach back at most a third of the panel's {periods} periods"
             raise ValueError(Message("{} {}; got {}.", named("lags"), wanted, longest))
-    if isinstance(factors, int) and factors > (most := min(n // 2, times // 5)):
-        raise refusal("factors", f"at most {most} for {n} locations and {times} periods", factors)
+    if isinstance(factors, int) and factors > (most := min(n // 2, periods // 5)):
+        raise refusal("factors", f"at most {most} for {n} locations and {periods} periods", factors)

@@ -17,30 +17,32 @@ Covariates: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 
 def take_labels_off(panel: Table) -> tuple[Floats, pd.Index, pd.Index]:
-    """Return a panel's numbers (n by T, NaN in the gaps), its times and its locations."""
+    """Return a panel's numbers (n by T, NaN in the gaps), its periods and its locations."""
     if not isinstance(panel, pd.DataFrame):
         array = panel if isinstance(panel, np.ndarray) else np.asarray(panel, dtype=object)
         if array.ndim != 2:
             raise ValueError(
-                "The panel must be a DataFrame or a 2-D array, times by locations; got "
+                "The panel must be a DataFrame or a 2-D array, periods by locations; got "
                 f"{type(panel).__name__} with {array.ndim} dimension(s). "
                 "It needs at least 2 locations. For a file, use swlasso.read_panel."
             )
         panel = pd.DataFrame(array)
-    times, locations = panel.index, panel.columns
-    if isinstance(times, pd.MultiIndex) or isinstance(locations, pd.MultiIndex):
+    periods, locations = panel.index, panel.columns
+    if isinstance(periods, pd.MultiIndex) or isinstance(locations, pd.MultiIndex):
         raise ValueError(
-            "The panel has several levels of labels. Give it one row for each time and one "
+            "The panel has several levels of labels. Give it one row for each period and one "
             "column for each location, for instance with DataFrame.unstack or droplevel."
         )
     if len(locations) < 2:
         raise ValueError(f"The panel needs at least 2 locations (columns); got {len(locations)}.")
-    check_size(len(locations), len(times))
+    check_size(len(locations), len(periods))
     refuse_repeats(locations, "Location labels")
-    refuse_repeats(times, "Time labels")
-    if times.hasnans or locations.hasnans:
-        raise ValueError(f"A {'time' if times.hasnans else 'location'} has no label; give it one.")
-    return numbers_of(panel, "The panel"), times, locations
+    refuse_repeats(periods, "Period labels")
+    if periods.hasnans or locations.hasnans:
+        raise ValueError(
+            f"A {'period' if periods.hasnans else 'location'} has no label; give it one."
+        )
+    return numbers_of(panel, "The panel"), periods, locations
 
 
 def numbers_of(frame: pd.DataFrame, owner: str) -> Floats:

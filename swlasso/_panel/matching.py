@@ -31,10 +31,10 @@ def match_allowed(allowed: Table | None, locations: pd.Index) -> Mask:
 
 
 class PanelLabels(NamedTuple):
-    """What a covariate is matched to: the times as given and as fitted, and the locations."""
+    """What a covariate is matched to: the periods as given and as fitted, and the locations."""
 
-    given_times: pd.Index
-    times: pd.Index
+    given_periods: pd.Index
+    periods: pd.Index
     observed: Mask
     locations: pd.Index
 
@@ -44,7 +44,7 @@ def match_covariates(
 ) -> dict[str, Any]:
     """Each covariate as a Series or DataFrame of numbers, on the panel's own labels.
 
-    For times after a fit, `fitted` holds its columns, so that categories get the same dummies.
+    For periods after a fit, `fitted` holds its columns, so that categories get the same dummies.
     """
     if covariates is None:
         return {}
@@ -58,27 +58,28 @@ def match_covariates(
         if not isinstance(given, pd.Series | pd.DataFrame):
             given = _label_by_position(np.asarray(given), owner, panel)
         columns |= _as_numbers(str(name), _on_the_panel(given, owner, panel), owner, fitted or {})
-    if not fitted and len(columns) > len(panel.times) / 3:
+    if not fitted and len(columns) > len(panel.periods) / 3:
         raise ValueError(
-            f"The covariates make {len(columns)} columns, too many for {len(panel.times)} times. "
-            "A text covariate makes one for each of its values; convert it if it holds numbers."
+            f"The covariates make {len(columns)} columns, too many for {len(panel.periods)} "
+            "periods. A text covariate makes one for each of its values; convert it if it holds "
+            "numbers."
         )
-    return {name: _at_all_times(column, panel.times) for name, column in columns.items()}
+    return {name: _in_all_periods(column, panel.periods) for name, column in columns.items()}
 
 
 def _on_the_panel(given: Any, owner: str, panel: PanelLabels) -> Any:
-    """A covariate's rows for the panel's times. It may lack those at which nothing is observed."""
+    """A covariate's rows for the panel's periods. It may lack those with nothing observed."""
     kept = panel.observed.any(axis=0)
     if not kept.all():  # as objects, or pandas 2.2 fails to look for dates among periods
-        kept |= panel.times.astype(object).isin(given.dropna().index)
-    times = panel.times[kept]
-    given = given.iloc[positions(given.index, times, owner, "time")].set_axis(times)
+        kept |= panel.periods.astype(object).isin(given.dropna().index)
+    periods = panel.periods[kept]
+    given = given.iloc[positions(given.index, periods, owner, "time")].set_axis(periods)
     if isinstance(given, pd.DataFrame):
         columns = positions(given.columns, panel.locations, owner, "location")
         given = given.iloc[:, columns].set_axis(panel.locations, axis=1)
     missing = np.flatnonzero(pd.DataFrame(given).isna().any(axis=1))
     if len(missing):
-        raise ValueError(f"{owner} has gaps, at time {listing(times[missing])}. Fill them.")
+        raise ValueError(f"{owner} has gaps, in period {listing(periods[missing])}. Fill them.")
     return given
 
 
@@ -122,21 +123,21 @@ def _fitted_dummies(name: str, given: Any, owner: str, fitted: dict[str, Any]) -
     return {each: 1.0 * (labels == each) - left_out for each in own}
 
 
-def _at_all_times(column: Any, times: pd.Index) -> Any:
-    """Bridge the times that a covariate lacks. They carry no weight in the fit."""
-    if len(column) == len(times):
-        return column.set_axis(times)
-    return column.reindex(times).interpolate(limit_direction="both")
+def _in_all_periods(column: Any, periods: pd.Index) -> Any:
+    """Bridge the periods that a covariate lacks. They carry no weight in the fit."""
+    if len(column) == len(periods):
+        return column.set_axis(periods)
+    return column.reindex(periods).interpolate(limit_direction="both")
 
 
 def _label_by_position(cells: Any, owner: str, panel: PanelLabels) -> Any:
-    left = panel.given_times[panel.given_times.isin(panel.times)]  # after any differences
-    for index in (panel.given_times, left, panel.times):
+    left = panel.given_periods[panel.given_periods.isin(panel.periods)]  # after any differences
+    for index in (panel.given_periods, left, panel.periods):
         if cells.shape == (len(index),):
             return pd.Series(cells, index)
         if cells.shape == (len(index), len(panel.locations)):
             return pd.DataFrame(cells, index, panel.locations)
     raise ValueError(
-        f"{owner} must have one value for each of the {len(panel.given_times)} times, or be "
+        f"{owner} must have one value for each of the {len(panel.given_periods)} periods, or be "
         f"shaped like the panel; got shape {cells.shape}."
     )

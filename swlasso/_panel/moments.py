@@ -1,4 +1,4 @@
-"""What a panel's time labels mean: dates, periods or numbers, however they are written."""
+"""What a panel's period labels mean: dates, periods or numbers, however they are written."""
 
 import datetime
 import re
@@ -71,8 +71,9 @@ def refuse_disorder(labels: pd.Index) -> None:
     for k, (earlier, later) in enumerate(pairwise(numbers)):
         if int(later[0]) < int(earlier[0]):
             raise ValueError(
-                f"The time {show(labels[k])} stands before {show(labels[k + 1])}, and such labels "
-                "cannot be sorted as dates. Put the rows in the order of time, or write dates."
+                f"The period {show(labels[k])} stands before {show(labels[k + 1])}, and such "
+                "labels cannot be sorted as dates. Put the rows in the order of time, or write "
+                "dates."
             )
 
 
@@ -121,7 +122,9 @@ def _read_text(labels: pd.Index) -> list[Moments]:
     if (dates := _parsed(cells, None)) is not None:
         if not dates.is_unique:
             twins = listing(labels[dates.duplicated(keep=False)])
-            raise ValueError(f"The labels {twins} name the same time. Keep one row for each time.")
+            raise ValueError(
+                f"The labels {twins} name the same period. Keep one row for each period."
+            )
         return [Moments(dates, _spelling(dates, cells))]
     if (counts := _parsed(cells, "number")) is not None and counts.is_unique:
         return [Moments(counts, str)]

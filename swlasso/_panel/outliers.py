@@ -1,6 +1,6 @@
-"""Find cells, and whole times, that lie far from the times around them.
+"""Find cells, and whole periods, that lie far from the periods around them.
 
-A cell is compared with the median of the five times around it. That follows a break or a trend
+A cell is compared with the median of the five periods around it. That follows a break or a trend
 exactly, so only what leaves and comes back stands out.
 """
 
@@ -10,15 +10,15 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
 
-FAR_CELL = 15.0  # in sd; at 200 times, one such cell doubles the variance of its series
-FAR_TIME = 6.0  # in sd, for most locations at once
-AROUND = 6  # times on either side that tell whether the whole stretch is wild
+FAR_CELL = 15.0  # in sd; at 200 periods, one such cell doubles the variance of its series
+FAR_PERIOD = 6.0  # in sd, for most locations at once
+AROUND = 6  # periods on either side that tell whether the whole stretch is volatile
 
 
 class Outliers(NamedTuple):
-    """The positions of outlying times; and of other cells, the furthest first, with their sd."""
+    """The positions of outlying periods; and of other cells, the furthest first, with their sd."""
 
-    times: Ints
+    periods: Ints
     cells: Ints
     distances: Floats
 
@@ -40,15 +40,15 @@ def find_outliers(values: Floats, observed: Mask, leniency: float = 1.0) -> Outl
         return found
 
     most = np.maximum(observed.sum(axis=0), 3) / 2
-    crowded = (distances > FAR_TIME * leniency).sum(axis=0) > most
-    times = far(FAR_TIME * leniency, crowded).sum(axis=0) > most
-    cells = far(FAR_CELL * leniency, ~times)
+    crowded = (distances > FAR_PERIOD * leniency).sum(axis=0) > most
+    periods = far(FAR_PERIOD * leniency, crowded).sum(axis=0) > most
+    cells = far(FAR_CELL * leniency, ~periods)
     order = np.argsort(-distances[cells], kind="stable")
-    return Outliers(np.flatnonzero(times), np.argwhere(cells)[order], distances[cells][order])
+    return Outliers(np.flatnonzero(periods), np.argwhere(cells)[order], distances[cells][order])
 
 
-def zero_times(values: Floats) -> Ints:
-    """The few times at which every location is 0, in a panel that otherwise hardly has a 0."""
+def zero_periods(values: Floats) -> Ints:
+    """The few periods in which every location is 0, in a panel that otherwise hardly has a 0."""
     zeros = values == 0
     if not zeros.any():
         return np.empty(0, np.int64)

@@ -25,13 +25,13 @@ from swlasso._panel.transform import Inverse, apply_transform
 class Prepared:
     """A checked and transformed panel, with the labels that go back on the results.
 
-    `raw` is the panel as it was given. `times` are those of the calendar, less any that a
+    `raw` is the panel as it was given. `periods` are those of the calendar, less any that a
     difference has cost. `options` holds the options that made it, in a form that makes it again.
     """
 
     raw: Floats
     calendar: Calendar
-    times: pd.Index
+    periods: pd.Index
     locations: pd.Index
     data: Data
     allowed: Mask
@@ -39,9 +39,9 @@ class Prepared:
     inverses: tuple[Inverse | None, ...]
     options: PanelOptions
 
-    def by_time(self, values: Floats) -> pd.DataFrame:
-        """Label an n by T array, as a table of times by locations."""
-        return pd.DataFrame(values.T, self.times.copy(), self.locations.copy(), copy=True)
+    def by_period(self, values: Floats) -> pd.DataFrame:
+        """Label an n by T array, as a table of periods by locations."""
+        return pd.DataFrame(values.T, self.periods.copy(), self.locations.copy(), copy=True)
 
     def by_location(self, values: Floats, columns: Iterable[Hashable]) -> pd.DataFrame:
         """Label an array with a row for each location."""
@@ -59,7 +59,7 @@ class Prepared:
 
     def transformed(self) -> pd.DataFrame:
         """The panel as the estimators see it."""
-        return self.by_time(np.where(self.data.observed, self.data.values, np.nan))
+        return self.by_period(np.where(self.data.observed, self.data.values, np.nan))
 
     def reference_categories(self) -> dict[str, str]:
         """For each dummy among the covariates, the category that it is set against."""
@@ -72,30 +72,30 @@ class Prepared:
         return replace(self, data=_with_noise(data, self.options))
 
     def label_candidates(self, starts: Mask) -> dict[Hashable, list[Hashable]]:
-        """Turn a mask into {location: [times]}."""
+        """Turn a mask into {location: [periods]}."""
         rows = zip(self.locations, starts, strict=True)
-        return {location: list(self.times[row]) for location, row in rows}
+        return {location: list(self.periods[row]) for location, row in rows}
 
     def candidate_starts(self, given: Mapping[Any, Iterable[Hashable]]) -> Mask:
-        """Turn {location: [times]} into a mask. A location left out has no break."""
-        times, locations = self.times, self.locations
+        """Turn {location: [periods]} into a mask. A location left out has no break."""
+        periods, locations = self.periods, self.locations
         starts = np.zeros(self.data.values.shape, bool)
         rows = positions(locations, pd.Index(list(given)), "For candidates, the panel", "location")
         for i, (location, dates) in zip(rows, given.items(), strict=True):
             if isinstance(dates, str) or not isinstance(dates, Iterable):
                 raise ValueError(
-                    f"candidates[{show(location)}] must be a list of times; got {dates!r}."
+                    f"candidates[{show(location)}] must be a list of periods; got {dates!r}."
                 )
             for date in dates:
                 owner = f"Candidate {show(date)} of location {show(location)}"
-                t: Any = np.arange(len(times))[times.get_loc(date)] if date in times else []
+                t: Any = np.arange(len(periods))[periods.get_loc(date)] if date in periods else []
                 if np.size(t) != 1:
                     raise ValueError(
-                        f"{owner} is not one of the panel's times ({listing(times, 3)})."
+                        f"{owner} is not one of the panel's periods ({listing(periods, 3)})."
                     )
                 if t == 0:
-                    raise ValueError(f"{owner} is the first time, where no new level can start.")
-                if t >= len(times) - self.data.closed:
+                    raise ValueError(f"{owner} is the first period, where no new level can start.")
+                if t >= len(periods) - self.data.closed:
                     closed = give(no_breaks_in_last=self.data.closed)
                     raise ValueError(Message("{} falls within {}.", owner, closed))
                 starts[i, t] = True
@@ -104,22 +104,22 @@ class Prepared:
 
 def prepare(panel: Table, options: PanelOptions, calendar: Calendar | None = None) -> Prepared:
     """A saved result brings its own `calendar`, so that it opens as it was saved."""
-    raw, given_times, locations = take_labels_off(panel)
-    calendar = calendar or read_calendar(given_times)
-    check_size(len(locations), len(calendar.times))
-    values, times, inverses = calendar.lay_out(raw), calendar.times, []
+    raw, given_periods, locations = take_labels_off(panel)
+    calendar = calendar or read_calendar(given_periods)
+    check_size(len(locations), len(calendar.periods))
+    values, periods, inverses = calendar.lay_out(raw), calendar.periods, []
     _check_series(values, locations, "")
     for name in options.transforms:
-        values, inverse = apply_transform(name, values, times, locations)
-        times = times[len(times) - values.shape[1] :]
+        values, inverse = apply_transform(name, values, periods, locations)
+        periods = periods[len(periods) - values.shape[1] :]
         inverses.append(inverse)
         _check_series(values, locations, Message(" after {transform}", transform=name))
 
     observed = ~np.isnan(values)
     columns = match_covariates(
-        options.covariates, PanelLabels(given_times, times, observed, locations)
+        options.covariates, PanelLabels(given_periods, periods, observed, locations)
     )
-    stacked = np.empty((len(locations), len(columns), len(times)))
+    stacked = np.empty((len(locations), len(columns), len(periods)))
     for k, column in enumerate(columns.values()):
         stacked[:, k] = column.to_numpy().T
     data = Data(
@@ -131,7 +131,7 @@ def prepare(panel: Table, options: PanelOptions, calendar: Calendar | None = Non
     return Prepared(
         raw=raw,
         calendar=calendar,
-        times=times,
+        periods=periods,
         locations=locations,
         data=_with_noise(data, options),
         allowed=allowed,
@@ -150,14 +150,14 @@ def _with_noise(data: Data, options: PanelOptions) -> Data:
 
 
 def _check_series(values: Floats, locations: pd.Index, when: str) -> None:
-    values = values[:, ~np.isnan(values).all(axis=0)]  # an empty time counts against no location
-    times = values.shape[1]
-    if times < MIN_PERIODS:
+    values = values[:, ~np.isnan(values).all(axis=0)]  # an empty period counts against no location
+    periods = values.shape[1]
+    if periods < MIN_PERIODS:
         raise ValueError(
-            "Too few periods" + when + f": the panel has {times} rows with values, and needs at "
+            "Too few periods" + when + f": the panel has {periods} rows with values, and needs at "
             f"least {MIN_PERIODS}. Periods go in the rows, and locations in the columns."
         )
-    empty = np.isnan(values).sum(axis=1) > times / 2
+    empty = np.isnan(values).sum(axis=1) > periods / 2
     if empty.any():
         fault = f"Location {listing(locations[empty], 12)} is more than half empty" + when
         drop = Remedy({"drop_sparse": True}, "panel.drop")
@@ -172,9 +172,9 @@ def _check_series(values: Floats, locations: pd.Index, when: str) -> None:
 
 def _check_room(data: Data, options: PanelOptions, locations: pd.Index) -> None:
     """Refuse options for which the panel is too small."""
-    times = data.values.shape[1]
-    if data.closed >= times:
-        raise refusal("no_breaks_in_last", f"less than the panel's {times} periods", data.closed)
+    periods = data.values.shape[1]
+    if data.closed >= periods:
+        raise refusal("no_breaks_in_last", f"less than the panel's {periods} periods", data.closed)
     if options.common_shock and len(locations) < 3:
         template = "{common_shock} needs at least 3 locations; got 2."
         raise ValueError(Message(template, common_shock=True))

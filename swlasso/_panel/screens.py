@@ -18,27 +18,27 @@ def screen_aggregates(prepared: Prepared) -> Finding:
     """Look before transforming: the logarithm of a total is no longer a sum."""
     locations, raw = prepared.locations, prepared.calendar.lay_out(prepared.raw)
     seen = ~np.isnan(raw)
-    complete = seen.all(axis=0)  # a sum is exact at these times, so they serve best if enough
+    complete = seen.all(axis=0)  # a sum is exact in these periods, so they serve best if enough
     kept = complete if complete.sum() > 2 * len(raw) + 10 else seen.any(axis=0)
     raw, seen = raw[:, kept], seen[:, kept]
     filled = bridged(raw, seen)
     found = named_as_aggregates(locations, filled)
-    if enough := raw.shape[1] >= aggregates.FEWEST_TIMES:
+    if enough := raw.shape[1] >= aggregates.FEWEST_PERIODS:
         for each in aggregates.find_aggregates(filled, seen):
             found[each.location] = (
                 f"is {_kind(each.weights)} of {listing(locations[each.parts], 3)}"
             )
     if not found:
-        # Deviations from each time's mean have a fixed sum too, but are a deliberate remedy.
+        # Deviations from each period's mean have a fixed sum too, but are a deliberate remedy.
         if enough and filled.min() >= 0 and aggregates.has_fixed_sum(filled):
             return Finding(
                 True,
-                "The locations add up to about the same at every time, as shares do.",
+                "The locations add up to about the same in every period, as shares do.",
                 "One can then rise only if others fall, which hides links.",
                 "fit the amounts themselves, not their shares",
             )
         if not enough or seen.mean() < 0.9:
-            return not_checked("there are too few times, or too many gaps, to rule out a total")
+            return not_checked("there are too few periods, or too many gaps, to rule out a total")
         if len(raw) > raw.shape[1]:
             return passed("No total was found, but among so many locations a subtotal can hide.")
         return passed("No location is a total, a mean or a copy of others.")
@@ -69,23 +69,23 @@ def screen_outliers(prepared: Prepared, robust: bool) -> Finding:
     """
     raw, ranked = prepared.calendar.lay_out(prepared.raw), "pit" in prepared.options.transforms
     if ranked:
-        values, seen, times = raw, ~np.isnan(raw), prepared.calendar.times
+        values, seen, periods = raw, ~np.isnan(raw), prepared.calendar.periods
     else:
-        values, seen, times = prepared.data.values, prepared.data.observed, prepared.times
+        values, seen, periods = prepared.data.values, prepared.data.observed, prepared.periods
     leniency = 10.0 if ranked or robust else 1.0
     found = outliers.find_outliers(bridged(values, seen), seen, leniency)
-    zeros = prepared.calendar.times[outliers.zero_times(raw)]
-    said = [f"every location is 0 at time {listing(zeros, 3)}"] if len(zeros) else []
-    far_times = times[found.times].difference(zeros, sort=False) if len(found.times) else []
-    if len(far_times):
-        said.append(f"most locations lie far out at time {listing(far_times, 3)}")
+    zeros = prepared.calendar.periods[outliers.zero_periods(raw)]
+    said = [f"every location is 0 in period {listing(zeros, 3)}"] if len(zeros) else []
+    far_periods = periods[found.periods].difference(zeros, sort=False) if len(found.periods) else []
+    if len(far_periods):
+        said.append(f"most locations lie far out in period {listing(far_periods, 3)}")
     for (i, t), distance in zip(found.cells[:3], found.distances, strict=False):
-        place = f"location {show(prepared.locations[i])} at time {show(times[t])}"
-        said.append(f"{place} lies {distance:,.0f} sd from the times around it")
+        place = f"location {show(prepared.locations[i])} in period {show(periods[t])}"
+        said.append(f"{place} lies {distance:,.0f} sd from the periods around it")
     if len(found.cells) > 3:
         said.append(f"{len(found.cells) - 3:,} more cells lie far out")
     if not said:
-        return passed("No cell or time lies far from the times around it.")
+        return passed("No cell or period lies far from the periods around it.")
     finding = "; ".join(said)
     if {"growth", "difference"} & set(prepared.options.transforms) and not (ranked or len(zeros)):
         finding = f"among the changes, {finding}"

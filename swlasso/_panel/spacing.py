@@ -1,6 +1,6 @@
-"""Whether ascending times are evenly spaced, but for some that are absent.
+"""Whether ascending periods are evenly spaced, but for some that are absent.
 
-Each rule measures the times with one ruler, such as days or months. They are regular by that
+Each rule measures the periods with one ruler, such as days or months. They are regular by that
 ruler if most steps are of one length, and every other step is a multiple of it.
 """
 
@@ -12,7 +12,7 @@ import pandas as pd
 
 from swlasso._base.arrays import Floats, Ints
 
-MOST_STRETCH = 5  # times with more absent periods than this many for each row are irregular
+MOST_STRETCH = 5  # a calendar that is more than this many times as long as the panel is irregular
 DAYS_IN_A_MONTH = 365.25 / 12
 _NAMES = {
     (1, "year"): "yearly",
@@ -27,27 +27,27 @@ _NAMES = {
 
 
 class Spacing(NamedTuple):
-    """Each time's place in the full calendar, and `later(time, k)`, the k-th period after one."""
+    """Each period's place in the full calendar, and `later(time, k)`, the k-th period after one."""
 
     name: str
     places: Ints
     later: Callable[[Any, int], Any]
 
 
-def spacing_of(times: pd.Index) -> Spacing | None:
-    """The spacing of ascending dates, periods or numbers; None if they are irregular."""
-    if len(times) < 2:
+def spacing_of(periods: pd.Index) -> Spacing | None:
+    """The spacing of ascending labels; None if they are irregular."""
+    if len(periods) < 2:
         return None
-    if isinstance(times, pd.PeriodIndex):
-        return _periods(times)
-    if isinstance(times, pd.TimedeltaIndex):
-        return _durations(times)
-    if not isinstance(times, pd.DatetimeIndex):
-        return _numbers(times)
-    elapsed = _durations(times)
-    if elapsed is not None and elapsed.places[-1] == len(times) - 1 and _has_hours(times):
+    if isinstance(periods, pd.PeriodIndex):
+        return _periods(periods)
+    if isinstance(periods, pd.TimedeltaIndex):
+        return _durations(periods)
+    if not isinstance(periods, pd.DatetimeIndex):
+        return _numbers(periods)
+    elapsed = _durations(periods)
+    if elapsed is not None and elapsed.places[-1] == len(periods) - 1 and _has_hours(periods):
         return elapsed
-    return _days(times) or _months(times) or elapsed
+    return _days(periods) or _months(periods) or elapsed
 
 
 def _regular(ticks: Floats | Ints, slack: float = 0.0) -> tuple[float, Ints] | None:
@@ -68,49 +68,49 @@ def _name(step: int, unit: str) -> str:
     return _NAMES.get((step, unit), f"every {step} {unit}s")
 
 
-def _numbers(times: pd.Index) -> Spacing | None:
+def _numbers(periods: pd.Index) -> Spacing | None:
     """1990, 1991, 1993; or 2000.08, 2000.17, 2000.25, which are months with their rounding."""
-    whole = times.dtype.kind in "iu"
-    if (found := _regular(times.to_numpy(float), 0.0 if whole else 0.15)) is None:
+    whole = periods.dtype.kind in "iu"
+    if (found := _regular(periods.to_numpy(float), 0.0 if whole else 0.15)) is None:
         return None
     step = round(found[0]) if whole else found[0]
     return Spacing("evenly spaced", found[1], lambda time, k: time + k * step)
 
 
-def _periods(times: pd.PeriodIndex) -> Spacing | None:
-    if times.freqstr == "D":  # these may be business days
-        if (days := _days(times.to_timestamp())) is None:
+def _periods(periods: pd.PeriodIndex) -> Spacing | None:
+    if periods.freqstr == "D":  # these may be business days
+        if (days := _days(periods.to_timestamp())) is None:
             return None
         return days._replace(later=lambda t, k: days.later(t.to_timestamp(), k).to_period("D"))
-    if (found := _regular(times.asi8)) is None:
+    if (found := _regular(periods.asi8)) is None:
         return None
     step = round(found[0])
-    unit = {"Y": "year", "Q": "quarter", "M": "month", "W": "week"}.get(times.freqstr[0])
+    unit = {"Y": "year", "Q": "quarter", "M": "month", "W": "week"}.get(periods.freqstr[0])
     return Spacing(
         _name(step, unit) if unit else "evenly spaced",
         found[1],
-        lambda time, k: pd.Period(ordinal=time.ordinal + k * step, freq=times.freq),
+        lambda time, k: pd.Period(ordinal=time.ordinal + k * step, freq=periods.freq),
     )
 
 
-def _durations(times: pd.Index) -> Spacing | None:
+def _durations(periods: pd.Index) -> Spacing | None:
     """Hours or minutes as they passed, whatever the clocks did. A logger may be a little late."""
-    if (found := _regular((times - times[0]).total_seconds().to_numpy(), 0.02)) is None:
+    if (found := _regular((periods - periods[0]).total_seconds().to_numpy(), 0.02)) is None:
         return None
     step = pd.Timedelta(seconds=found[0])
     return Spacing("evenly spaced", found[1], lambda time, k: time + k * step)
 
 
-def _has_hours(times: pd.DatetimeIndex) -> bool:
-    return bool(np.ptp(times.hour) > 1 or np.ptp(times.minute) > 0)
+def _has_hours(periods: pd.DatetimeIndex) -> bool:
+    return bool(np.ptp(periods.hour) > 1 or np.ptp(periods.minute) > 0)
 
 
-def _days(times: pd.DatetimeIndex) -> Spacing | None:
+def _days(periods: pd.DatetimeIndex) -> Spacing | None:
     """Days, weeks, or business days: a day of the week that never occurs is not absent."""
-    days = times.tz_localize(None).to_numpy().astype("datetime64[D]")
+    days = periods.tz_localize(None).to_numpy().astype("datetime64[D]")
     counted = days.astype(np.int64)
     usual = np.median(np.diff(counted))
-    open_days = np.isin(np.arange(7), times.day_of_week)
+    open_days = np.isin(np.arange(7), periods.day_of_week)
     if usual == 1 and not open_days.all() and counted[-1] - counted[0] >= 7:
         week = open_days.tolist()
         if (found := _regular(np.busday_count(days[0], days, week))) is None:
@@ -124,14 +124,16 @@ def _days(times: pd.DatetimeIndex) -> Spacing | None:
     return Spacing(_name(step, "day"), found[1], lambda t, k: t + pd.DateOffset(days=k * step))
 
 
-def _months(times: pd.DatetimeIndex) -> Spacing | None:
+def _months(periods: pd.DatetimeIndex) -> Spacing | None:
     """Months, quarters or years, each dated at about the same day: the first, say, or the last."""
-    months = np.asarray(12 * times.year + times.month)
-    days = np.diff(times.tz_localize(None).to_numpy()) / np.timedelta64(1, "D")
+    months = np.asarray(12 * periods.year + periods.month)
+    days = np.diff(periods.tz_localize(None).to_numpy()) / np.timedelta64(1, "D")
     if np.abs(days - DAYS_IN_A_MONTH * np.diff(months)).max() > 8:
         return None
     if (found := _regular(months)) is None:
         return None
     step = round(found[0])
-    offset = pd.offsets.MonthEnd if times.is_month_end.all() else lambda k: pd.DateOffset(months=k)
+    offset = (
+        pd.offsets.MonthEnd if periods.is_month_end.all() else lambda k: pd.DateOffset(months=k)
+    )
     return Spacing(_name(step, "month"), found[1], lambda time, k: time + offset(k * step))

@@ -16,14 +16,14 @@ Inverse = Callable[[Floats], Floats]
 
 
 def apply_transform(
-    name: str, values: Floats, times: pd.Index, locations: pd.Index
+    name: str, values: Floats, periods: pd.Index, locations: pd.Index
 ) -> tuple[Floats, Inverse | None]:
-    """Transform an n by T array with NaN gaps. Differences lose the first time and the inverse."""
+    """Transform an n by T array with NaN gaps. Differences lose a period and the inverse."""
     if name in ("log", "growth"):
         problem = Message(
             "{transform} takes logarithms, so it needs positive values", transform=name
         )
-        refuse_cells(values <= 0, values, times, locations, problem, "Try 'pit' or 'difference'.")
+        refuse_cells(values <= 0, values, periods, locations, problem, "Try 'pit' or 'difference'.")
         values = np.log(values)
     if name in ("growth", "difference"):
         return np.diff(values), None
@@ -37,7 +37,7 @@ def apply_transform(
 
 
 def transform_like(
-    name: str, fitted: Floats, values: Floats, times: pd.Index, locations: pd.Index
+    name: str, fitted: Floats, values: Floats, periods: pd.Index, locations: pd.Index
 ) -> Floats:
     """Transform `values` by the very function that transformed `fitted`.
 
@@ -47,7 +47,7 @@ def transform_like(
         return values / _noise_sd(fitted)
     if name == "pit":
         return _interpolate(normal_scores(fitted), fitted, values)
-    return apply_transform(name, values, times, locations)[0]
+    return apply_transform(name, values, periods, locations)[0]
 
 
 def _noise_sd(values: Floats) -> Floats:

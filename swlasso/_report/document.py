@@ -19,7 +19,7 @@ class Claim:
     """A conclusion, how far it can be trusted, and why."""
 
     text: str
-    mark: Literal["firm", "tentative", "no answer"]
+    mark: Literal["robust", "tentative", "no answer"]
     reason: str = ""
 
 
@@ -85,7 +85,7 @@ def figure(
 
 
 def words(value: object) -> str:
-    """A label, a time or a number as it stands in a sentence or a cell.
+    """A label, a period or a number as it stands in a sentence or a cell.
 
     >>> [words(x) for x in (0.12345, 12345.6, float("inf"), True, "01067", ["a", "b"])]
     ['0.123', '12,346', '∞', 'yes', '01067', 'a; b']

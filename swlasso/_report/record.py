@@ -31,10 +31,10 @@ FITTED = {
     "pit": "normal scores",
 }
 ROBUST = (
-    "A conclusion is firm if it passes its test by a wide margin, if no check that bears on it "
-    "fired, and if it holds again in each reduced panel below. That covers the pairs, senders, "
+    "A conclusion is robust if it passes its test by a wide margin, if no check that bears on it "
+    "fired, and if it holds again in each subsample below. That covers the pairs, senders, "
     "dates and comparisons that it names, not its counts or last digits. A claim about a location "
-    "is tried in the panels that have it. A finding of nothing is never firm."
+    "is tried in the panels that have it. A finding of nothing is never robust."
 )
 
 
@@ -58,7 +58,7 @@ def document(study: Study, answers: list[Section], source: Source) -> Document:
         appendix=[
             Section("What was read and chosen", _read(study, source)),
             Section("Warnings", source.warned),
-            Section("How robust is robust?", _robustness(study, source.warned)),
+            Section("How robust are the answers?", _robustness(study, source.warned)),
             Section("To make this report again", _again(source)),
         ],
     )

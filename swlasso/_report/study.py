@@ -1,4 +1,4 @@
-"""The fit, what is computed from it, and the rule by which a conclusion is called firm."""
+"""The fit, what is computed from it, and the rule by which a conclusion is called robust."""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
@@ -52,7 +52,7 @@ class Study:
         return cast(DynamicResult, self.result)
 
     @cached_property
-    def refits(self) -> Bootstrap:
+    def replicates(self) -> Bootstrap:
         return bootstrap(self.dynamic, draws=self.draws, **self.running)
 
     @cached_property
@@ -63,9 +63,9 @@ class Study:
         return holds_in(self.subsamples, holds, *locations)
 
     def apart(self, first: Hashable, second: Hashable) -> int:
-        """The number of times from one to the other."""
-        times = unlabelled(self.result).prepared.times
-        return abs(int(times.get_loc(first)) - int(times.get_loc(second)))
+        """The number of periods from one to the other."""
+        periods = unlabelled(self.result).prepared.periods
+        return abs(int(periods.get_loc(first)) - int(periods.get_loc(second)))
 
     def fired(self, question: str) -> list[str]:
         fitted = unlabelled(self.result)
@@ -76,13 +76,13 @@ class Study:
     def judge(
         self, question: str, text: str, *, wide: bool, survives: Callable[[], bool] = lambda: True
     ) -> Claim:
-        """Firm needs no fired check, a wide margin, and the same answer in each reduced panel."""
+        """Robust needs no fired check, a wide margin, and the same answer in each subsample."""
         if self.fired(question) or not wide:
-            reason = "" if wide else "The evidence is too weak to call it firm."
+            reason = "" if wide else "The evidence is too weak to call it robust."
             return self.tentative(question, text, reason)
         if not survives():
-            return self.tentative(question, text, "It does not hold in every reduced panel.")
-        return Claim(text, "firm")
+            return self.tentative(question, text, "It does not hold in every subsample.")
+        return Claim(text, "robust")
 
     def tentative(self, question: str, text: str, reason: str) -> Claim:
         if fired := self.fired(question):

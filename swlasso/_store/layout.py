@@ -15,8 +15,8 @@ from swlasso._panel.prepare import Prepared
 VERSION = 3
 
 #: The tables that every result has, and those whose rows have no label.
-BY_TIME = ("panel", "transformed", "local_means", "overall_means", "residuals")
-ALWAYS = (*BY_TIME, "weights", "links", "breaks", "path")
+BY_PERIOD = ("panel", "transformed", "local_means", "overall_means", "residuals")
+ALWAYS = (*BY_PERIOD, "weights", "links", "breaks", "path")
 UNLABELLED = ("links", "breaks", "path", "draws", "traces")
 
 #: The columns of traces.csv, in order. Its rows run through the draws of one chain after another.
@@ -66,7 +66,7 @@ def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
 
 
 def draws_table(weights: Draws, steps: Draws, n: int) -> pd.DataFrame:
-    """draws.csv. Term j < n is the link from location j, and term n + t the step at time t."""
+    """draws.csv. Term j < n is the link from location j, and term n + t the step in period t."""
     both = zip(weights, steps._replace(column=n + steps.column), strict=True)
     columns = zip(["draw", "row", "term", "value"], map(np.concatenate, both), strict=True)
     return pd.DataFrame(dict(columns)).sort_values(["draw", "row", "term"])
@@ -87,7 +87,7 @@ def path_table(path: PenaltyPath | None) -> pd.DataFrame:
 
 
 def cells_of(mask: Mask) -> list[list[int]]:
-    """A mask in the manifest: a list of locations' positions, and one of times' positions."""
+    """A mask in the manifest: a list of locations' positions, and one of periods' positions."""
     return [positions.tolist() for positions in np.nonzero(mask)]
 
 

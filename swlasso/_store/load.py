@@ -38,7 +38,7 @@ class _Folder:
         return from_csv(data, name not in layout.UNLABELLED)
 
     def by_location(self, name: str) -> Floats:
-        """A table of times by locations, as an n by T array."""
+        """A table of periods by locations, as an n by T array."""
         return np.ascontiguousarray(self.read(name).T)
 
 
@@ -76,28 +76,28 @@ def _prepared(files: _Folder) -> Prepared:
     manifest = files.manifest
     options = dict(manifest["panel_options"])
     options["allowed"] = files.read("allowed") if files.has("allowed") else None
-    times, locations = decode_index(manifest["times"]), decode_index(manifest["locations"])
+    periods, locations = decode_index(manifest["times"]), decode_index(manifest["locations"])
     full, frequency = manifest["calendar"]["times"], manifest["calendar"]["frequency"]
-    calendar = Calendar(times, times if full is None else decode_index(full), frequency)
+    calendar = Calendar(periods, periods if full is None else decode_index(full), frequency)
     options["covariates"] = {
-        name: _covariate(files.read(f"covariate_{k}"), calendar.times, locations)
+        name: _covariate(files.read(f"covariate_{k}"), calendar.periods, locations)
         for k, name in enumerate(options["covariates"])
     }
     for name, reference in manifest.get("reference_categories", {}).items():
         options["covariates"][name].name = reference
-    panel = pd.DataFrame(files.read("panel"), times, locations)
+    panel = pd.DataFrame(files.read("panel"), periods, locations)
     prepared = prepare(panel, PanelOptions(**options), calendar)
     values = np.nan_to_num(files.by_location("transformed"))
     noise = replace(prepared.data.noise, phi=manifest["ar"])
     return replace(prepared, data=replace(prepared.data, values=values, noise=noise))
 
 
-def _covariate(cells: Floats, times: pd.Index, locations: pd.Index) -> pd.Series | pd.DataFrame:
-    """It has a row for each of the calendar's times, less any that a difference cost."""
-    times = times[len(times) - len(cells) :]
+def _covariate(cells: Floats, periods: pd.Index, locations: pd.Index) -> pd.Series | pd.DataFrame:
+    """It has a row for each of the calendar's periods, less any that a difference cost."""
+    periods = periods[len(periods) - len(cells) :]
     if cells.shape[1] == 1:
-        return pd.Series(cells[:, 0], times)
-    return pd.DataFrame(cells, times, locations)
+        return pd.Series(cells[:, 0], periods)
+    return pd.DataFrame(cells, periods, locations)
 
 
 def _options(

@@ -71,7 +71,7 @@ def _read_path(read: Read, manifest: Entries) -> dict[str, Any]:
 
 def effect_tables(estimate: kinds.Estimate, prepared: Prepared) -> Tables:
     return {
-        "effects": prepared.by_time(estimate.terms.effects),
+        "effects": prepared.by_period(estimate.terms.effects),
         "coefficients": prepared.by_location(estimate.terms.slopes, prepared.covariate_names),
     }
 
@@ -91,8 +91,8 @@ def _dynamic_tables(
         "season": prepared.by_location(d.season, range(d.season.shape[1])),
         "loadings": prepared.by_location(d.loadings, factors),
         "scales": prepared.by_location(scales, SCALES),
-        "factors": pd.DataFrame(d.factors.T, prepared.times, factors),
-        "volatility": pd.DataFrame({"volatility": d.volatility}, prepared.times),
+        "factors": pd.DataFrame(d.factors.T, prepared.periods, factors),
+        "volatility": pd.DataFrame({"volatility": d.volatility}, prepared.periods),
     }
 
 
@@ -138,7 +138,7 @@ def _posterior_tables(posterior: Posterior, prepared: Prepared) -> Tables:
         "link_probability": prepared.by_link(posterior.link_probability),
         "monte_carlo_error": prepared.by_link(posterior.link_error),
         "pair_probability": prepared.by_link(posterior.pair_probability),
-        "break_probability": prepared.by_time(posterior.break_probability),
+        "break_probability": prepared.by_period(posterior.break_probability),
         "noise_sd": prepared.by_location(posterior.noise_sd, [0]),
         "draws": layout.draws_table(posterior.weights, posterior.steps, len(prepared.locations)),
         "traces": pd.DataFrame({name: posterior.traces[name].ravel() for name in layout.TRACES}),

@@ -29,7 +29,7 @@ def save(saved: layout.Saved, for_people: Tables, folder: str | PathLike[str]) -
     parts, entries = WRITERS[type(estimate)](estimate, prepared)
     tables |= parts
     steps, calendar = estimate.terms.steps, prepared.calendar
-    as_given = calendar.times.equals(calendar.given)
+    as_given = calendar.periods.equals(calendar.given)
     manifest = {
         "version": layout.VERSION,
         "written_by": f"swlasso {__version__}",
@@ -41,7 +41,7 @@ def save(saved: layout.Saved, for_people: Tables, folder: str | PathLike[str]) -
         "ar": prepared.data.noise.phi,
         "times": encode_index(calendar.given),
         "calendar": {
-            "times": None if as_given else encode_index(calendar.times),
+            "times": None if as_given else encode_index(calendar.periods),
             "frequency": calendar.frequency,
         },
         "locations": encode_index(prepared.locations),
@@ -82,8 +82,8 @@ def _terms(prepared: Prepared, estimate: Estimate) -> Tables:
     terms = estimate.terms
     tables = {
         "weights": prepared.by_link(estimate.weights),
-        "local_means": prepared.by_time(terms.local_means),
-        "residuals": prepared.by_time(terms.residuals),
+        "local_means": prepared.by_period(terms.local_means),
+        "residuals": prepared.by_period(terms.residuals),
         "path": layout.path_table(None),
     }
     if prepared.covariate_names or prepared.options.common_shock:

@@ -44,7 +44,7 @@ def link_map(
     """
     prepared, estimate = unlabelled(result).prepared, unlabelled(result).estimate
     rows = rows_of_map(areas, label, prepared.locations)
-    names, periods = _as_text(prepared.locations), _as_text(prepared.times)
+    names, periods = _as_text(prepared.locations), _as_text(prepared.periods)
     weights = estimate.weights * estimate.linked
     if start is None:
         first = int(np.argmax(estimate.linked.sum(axis=0) + estimate.linked.sum(axis=1)))

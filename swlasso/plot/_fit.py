@@ -100,11 +100,11 @@ def series(
     """
     prepared, terms = unlabelled(result).prepared, unlabelled(result).estimate.terms
     i = position(prepared.locations, location)
-    data = (result.panel.reindex(prepared.times) if original else result.transformed).iloc[:, i]
+    data = (result.panel.reindex(prepared.periods) if original else result.transformed).iloc[:, i]
     overall = (result.overall_medians if original else result.overall_means).iloc[:, i]
     expected = np.broadcast_to(terms.expected, terms.local_means.shape)[i]
     ax = new_axes(ax, (7.5, 3))
-    x = time_axis(ax, prepared.times)
+    x = time_axis(ax, prepared.periods)
     ax.plot(x, data.to_numpy(), color=COLOURS["data"], linewidth=0.7, label="data")
     if not original:
         added = "covariates" if prepared.covariate_names else "season"

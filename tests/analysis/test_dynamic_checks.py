@@ -80,7 +80,7 @@ def test_the_checks_are_quiet_on_most_lifelike_panels():
 
 
 def test_every_check_has_a_spoilt_panel():
-    assert set(DYNAMIC_CHECKS) - {check for check, _ in SPOILT} <= {"convergence", "leads and lags"}
+    assert set(DYNAMIC_CHECKS) - {check for check, _ in SPOILT} == {"convergence"}
 
 
 @pytest.mark.filterwarnings("ignore:The fit has not converged")

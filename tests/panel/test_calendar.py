@@ -99,7 +99,7 @@ def test_an_irregular_calendar_counts_as_consecutive_and_says_so(prices, most_da
 def test_names_that_are_no_dates_keep_their_order():
     labels = pd.Index([f"wave {k}" for k in range(20)])
     calendar = read_calendar(labels)
-    assert calendar.times.equals(labels) and calendar.frequency == UNDATED
+    assert calendar.periods.equals(labels) and calendar.frequency == UNDATED
 
 
 @pytest.mark.parametrize("form", ["%Y-%m-%d", "%m/%d/%Y", "%d/%m/%Y", "%b %Y", "%m/%d/%y"])

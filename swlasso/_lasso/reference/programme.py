@@ -22,7 +22,7 @@ DUST = 1e-6  # OSQP returns tiny numbers where the optimum is exactly 0
 
 @dataclass(frozen=True)
 class DensePath:
-    """Each point's W, and its unpenalised terms at all times. Row i was fitted where `used[i]`."""
+    """Each point's W, and its unpenalised terms in all periods. Row i is fitted where `used[i]`."""
 
     problem: Problem
     used: Mask
@@ -47,14 +47,14 @@ class DensePath:
 def slopes_at_zero(problem: Problem) -> Floats:
     """Row i holds the products of its residuals at W = 0 with each source."""
     unlinked = replace(problem, allowed=np.zeros_like(problem.allowed))
-    residuals = solve_path(unlinked, problem.all_times, np.zeros(1), Workers()).at(range(1))[1][0]
+    residuals = solve_path(unlinked, problem.all_periods, np.zeros(1), Workers()).at(range(1))[1][0]
     residuals *= problem.observed / problem.observed.mean(axis=1, keepdims=True)
     return residuals @ problem.values.T
 
 
 def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Workers) -> DensePath:
-    """Fit on the times in `train`: one compilation, then a warm start for each penalty."""
-    n, times = problem.values.shape
+    """Fit on the periods in `train`: one compilation, then a warm start for each penalty."""
+    n, periods = problem.values.shape
     targets, sources = np.nonzero(problem.allowed)
     used = problem.observed & train
     blocks, is_jump = zip(*(free_regressors(problem, *row) for row in enumerate(used)), strict=True)
@@ -80,7 +80,7 @@ def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Worker
 
     # A path only ranks penalties, so cvxpy's usual tolerance serves; a single fit is an answer.
     eps = 1e-5 if len(penalties) > 1 else 1e-9
-    weights, means = np.zeros((len(penalties), n, n)), np.zeros((len(penalties), n, times))
+    weights, means = np.zeros((len(penalties), n, n)), np.zeros((len(penalties), n, periods))
     gap = 0.0
     for k, penalty.value in enumerate(penalties):
         with warnings.catch_warnings():  # `fit` gives this warning, in its own words
@@ -89,7 +89,7 @@ def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Worker
         gap = gap if programme.status == cp.OPTIMAL else np.inf
         if len(targets):
             weights[k, targets, sources] = xi.value
-        means[k] = (psi @ a.value).reshape(n, times)
+        means[k] = (psi @ a.value).reshape(n, periods)
         if workers.report is not None:
             workers.report("weights", k + 1, len(penalties))
     return DensePath(problem, used, _tidy(weights, problem), means, gap)

@@ -33,7 +33,7 @@ def shock_direction(problem: Problem, i: int, used: Mask) -> Floats:
 
 
 def _first_times(y: Floats, starts: Mask, used: Mask) -> list[int]:
-    """The first time of each level. A segment with no used time joins a neighbour.
+    """The first period of each level. A segment with no used period joins a neighbour.
 
     It joins the one before it, unless the one after it is nearer by ten noise sd.
     """

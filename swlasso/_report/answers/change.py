@@ -10,7 +10,7 @@ from swlasso._report.document import Block, Claim, Table, figure, words
 from swlasso._report.study import Study
 
 LEVEL = 0.05
-FEW_DRAWS = 9  # for a reduced panel
+FEW_DRAWS = 9  # for a subsample
 WIDE = 1.5  # the statistic's excess over 1, as a multiple of the threshold's
 
 
@@ -18,9 +18,9 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     found = network_change(study.dynamic, draws=study.draws, **study.running)
     caption = "How much the pairs' residual correlations differ before and after each date."
     blocks: list[Block] = [figure("change", caption, 3.2, plot.change, found)]
-    test = f"p = {found.p_value:.2g}, from {study.draws} drawn panels"
+    test = f"p = {found.p_value:.2g}, from {study.draws} bootstrap samples"
     if found.p_value == 1 / (study.draws + 1):
-        test = f"p = {found.p_value:.2g}, the least that {study.draws} drawn panels can give"
+        test = f"p = {found.p_value:.2g}, the least that {study.draws} bootstrap samples can give"
     if found.p_value > LEVEL:
         text = f"No change in the network shows ({test})."
         return [study.tentative("change", text, "A small change may have been missed.")], blocks
@@ -43,7 +43,7 @@ def _claim(study: Study, found: NetworkChange, test: str) -> Claim:
 
     def dates_it_alike(fit: Result) -> bool:
         fitted = unlabelled(fit)
-        date = fitted.prepared.times[scan(fitted.estimate).date]
+        date = fitted.prepared.periods[scan(fitted.estimate).date]
         return study.apart(date, found.time) <= tenth
 
     def shows_it_too(fit: DynamicResult) -> bool:
@@ -53,16 +53,16 @@ def _claim(study: Study, found: NetworkChange, test: str) -> Claim:
     text = f"The way the locations move together changed ({test})."
     if study.survives(dates_it_alike):
         text += (
-            f" The likeliest date is {words(found.time)}, and each reduced panel puts it within "
-            f"{counted(tenth, 'time')} of that."
+            f" The likeliest date is {words(found.time)}, and each subsample puts it within "
+            f"{counted(tenth, 'period')} of that."
         )
         if found.time in found.statistics.index[[0, -1]]:
             text += " That is the edge of the dates tried, so the true one may lie beyond it."
     else:
-        text += " No date holds in every reduced panel, so that in the figures is only a guess."
+        text += " No date holds in every subsample, so that in the figures is only a guess."
     text += (
         " The links may have changed, or how the locations follow the common factors. Either way, "
-        "the other answers are averages over the whole period."
+        "the other answers are averages over the whole sample."
     )
     wide = found.statistics.max() - 1 >= WIDE * abs(found.threshold - 1)
     return study.judge("change", text, wide=wide, survives=lambda: study.survives(shows_it_too))

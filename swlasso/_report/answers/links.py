@@ -14,17 +14,17 @@ from swlasso._report.study import NAMED, Study, ends, pair_set
 
 FDR = 0.1
 WIDE = 0.01  # a q-value
-FEW_DRAWS = 4  # for a reduced panel; each draw gives a null score for most pairs
+FEW_DRAWS = 4  # for a subsample; each draw gives a null score for most pairs
 SURE = 0.9  # of a direction
 PAIRS = (
     "The pairs listed at a false discovery rate of 10%, surest first. The q-value is the least "
     "rate that lists a pair. Direction is the confidence that source to target is the stronger "
-    "link: 0.5 is a toss-up. A pair holds if every reduced panel lists it too."
+    "link: 0.5 is a toss-up. A pair holds if every subsample lists it too."
 )
 
 
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
-    table = study.refits.pairs_at(FDR)
+    table = study.replicates.pairs_at(FDR)
     table = with_survival(
         study, table, lambda fit: fit.pairs_at(FDR, draws=FEW_DRAWS, **study.running)
     )
@@ -39,7 +39,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
 
 
 def with_survival(study: Study, table: pd.DataFrame, lister: Callable[..., object]) -> pd.DataFrame:
-    """Add whether each reduced panel has the pair among those that `lister` gives for its fit."""
+    """Add whether each subsample has the pair among those that `lister` gives for its fit."""
     pairs = cache(lambda fit: pair_set(lister(fit)))
 
     def holds(pair: tuple[object, object]) -> bool:
@@ -56,7 +56,7 @@ def claim(study: Study, table: pd.DataFrame) -> Claim:
         return study.tentative("links", text, "Weak links may have been missed.")
     rest = (
         f"In all, {len(table):,} of {possible} are listed, of which about a tenth may be "
-        f"false; {table['holds'].sum():,} hold in every reduced panel. The direction is at "
+        f"false; {table['holds'].sum():,} hold in every subsample. The direction is at "
         f"least {SURE:.0%} sure for {(table['direction'] >= SURE).sum():,}."
     )
     held = table[table["holds"]]

@@ -23,10 +23,10 @@ from swlasso._report.document import (
 from swlasso._report.study import NAMED, Study
 
 WIDE = 1.5  # an estimate over the half-width of its interval
-LONG_MEMORY = 0.92  # the slowest root; the lags of such series are underestimated
+PERSISTENT = 0.92  # the slowest root; the lags of such series are underestimated
 SHARES = (
-    f"Connectedness, in per cent of the variance of a forecast's error {HORIZON} times ahead. From "
-    "is what a location receives, to what it sends, and net their difference."
+    f"Connectedness, in per cent of the variance of a forecast's error {HORIZON} periods ahead. "
+    "From is what a location receives, to what it sends, and net their difference."
 )
 ROUGH = (
     "Read the intervals of connectedness as rough: on simulated panels, they hold about three true "
@@ -36,9 +36,9 @@ ROUGH = (
 
 
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
-    own = study.refits.connectedness(HORIZON, shocks="own")
+    own = study.replicates.connectedness(HORIZON, shocks="own")
     ranked = flat(own, "location").sort_values("net", ascending=False, kind="stable")
-    general = flat(study.refits.connectedness(HORIZON), "location")
+    general = flat(study.replicates.connectedness(HORIZON), "location")
     senders = ranked[ranked["net_low"] > 0]
     senders = senders.loc[[k for k, x in senders["location"].items() if _leads_always(study, x)]]
     travel, impacts = _long_run(study)
@@ -71,11 +71,11 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     return [travel, _drivers(study, senders)], blocks
 
 
-def _judge(study: Study, text: str, **evidence: Any) -> Claim:
+def _judge(study: Study, text: str, **grounds: Any) -> Claim:
     """Even one row at its bound distorts all that travels through it."""
     if unlabelled(study.result).estimate.at_bound.any():
         return study.tentative("reach", text, "Some rows of W sit at their bound.")
-    return study.judge("reach", text, **evidence)
+    return study.judge("reach", text, **grounds)
 
 
 def _leads_always(study: Study, location: Hashable) -> bool:
@@ -92,7 +92,7 @@ def _drivers(study: Study, senders: pd.DataFrame) -> Claim:
     if senders.empty:
         text = (
             "No driver can be named: no location sends clearly more than it receives and also "
-            "stays among the top senders in every reduced panel."
+            "stays among the top senders in every subsample."
         )
         return study.tentative("reach", text, "Who leads is less sure than who is linked.")
     wide = senders[senders["net"] >= WIDE * (senders["net"] - senders["net_low"])]
@@ -111,14 +111,14 @@ def _drivers(study: Study, senders: pd.DataFrame) -> Claim:
 
 def _long_run(study: Study) -> tuple[Claim, list[Block]]:
     try:
-        averages = study.refits.average_impacts()
+        averages = study.replicates.average_impacts()
     except ValueError as error:
         return Claim(as_flags(error), "no answer"), []
     middle, low, high = averages.loc["indirect"]
     if not np.isfinite(high):
         text = (
-            "The long-run reach of a shock has no bound here: the series are so persistent that "
-            "many refits have no long run. The responses below show the first times."
+            "The long-run impact of a shock has no bound here: the series are so persistent that "
+            "many replicates have no long run. The impulse responses below show the first periods."
         )
         return Claim(text, "no answer"), []
     text = (
@@ -128,8 +128,10 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
     )
     if low <= 0 <= high:
         text += " So a lasting spillover is not established."
-    if unlabelled(study.result).estimate.process.persistence() > LONG_MEMORY:
-        text += " With a memory this long, the first figure and its interval may well be too low."
+    if unlabelled(study.result).estimate.process.persistence() > PERSISTENT:
+        text += (
+            " With series this persistent, the first figure and its interval may well be too low."
+        )
 
     def within(fit: Result) -> bool:
         process = unlabelled(fit).estimate.process
@@ -138,7 +140,7 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
         )
 
     wide = abs(middle) > WIDE * (high - low) / 2
-    each = flat(study.refits.impacts(), "location").iloc[:, :7]
+    each = flat(study.replicates.impacts(), "location").iloc[:, :7]
     caption = (
         "Long-run impacts of a lasting rise of 1: direct at the location itself, and indirect "
         "summed over the others. They include what passes through the lags of all locations' mean."
@@ -153,7 +155,7 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
 
 
 def _responses(study: Study, location: Hashable) -> list[Block]:
-    table = study.refits.responses(location)
+    table = study.replicates.responses(location)
     caption = (
         f"After one shock of 1 at {words(location)}, on the fitted scale, with 90% bands. The "
         "first plot has a scale of its own."

@@ -46,9 +46,9 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
         "predicts as well as the estimated network. Rho is the mean row sum."
     )
     return claims, [
-        f"Each model is fitted to the times before {words(table.attrs['held_out'])}, with the same "
-        "lags, factors and season. Each later value is then predicted from the other locations at "
-        "that time, and from the past.",
+        f"Each model is fitted to the periods before {words(table.attrs['held_out'])}, with the "
+        "same lags, factors and season. Each later value is then predicted from the other "
+        "locations in that period, and from the past.",
         f"Left out here, as too empty before then: {listed(late)}." if len(late) else "",
         *([_picture(table)] if rivals else []),
         Table("comparison", caption, table.reset_index()),
@@ -56,7 +56,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
 
 
 def _late(fit: Result) -> pd.Index:
-    """The locations that start too late to be fitted before the last quarter of the times."""
+    """The locations that start too late to be fitted before the last quarter of the periods."""
     values = fit.transformed.dropna(how="all")
     return values.columns[values.head(3 * len(values) // 4).isna().mean() > MOST_EMPTY]
 
@@ -77,12 +77,12 @@ def _p(value: float) -> str:
 
 def _against_none(table: pd.DataFrame) -> str:
     gain = 100 * (1 - table.loc[ESTIMATED, "error"])
-    freedom = table.attrs["degrees_of_freedom"]
-    margin = 100 * margin_90(table.loc[ESTIMATED, "standard_error"], freedom)
+    dof = table.attrs["degrees_of_freedom"]
+    margin = 100 * margin_90(table.loc[ESTIMATED, "standard_error"], dof)
     (side,) = _sides(table, [NONE], CLEAR)
     verb = {1: "better", 0: "neither clearly better nor worse", -1: "worse"}[side]
     return (
-        f"On held-out times, the estimated network predicts {verb} than no links: its errors are "
+        f"On held-out periods, the estimated network predicts {verb} than no links: its errors are "
         f"{abs(gain):.1f}% {'smaller' if gain >= 0 else 'larger'} ({abs(gain) - margin:.1f} to "
         f"{abs(gain) + margin:.1f}; {_p(table.loc[NONE, 'p_value'])})."
     )

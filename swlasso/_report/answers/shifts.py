@@ -19,20 +19,20 @@ from swlasso._report.document import (
 )
 from swlasso._report.study import NAMED, Study
 
-NEAR = 2  # times between two dates that count as one
-RETURNS = 0.9  # the share of refits that must find a break, for a wide margin
-SOON = 0.05  # of the times, between a step and one that undoes it
-LOUD = 2  # times the usual volatility
+NEAR = 2  # periods between two dates that count as one
+SELECTED = 0.9  # the share of replicates that must find a break, for a wide margin
+SOON = 0.05  # of the periods, between a step and one that undoes it
+VOLATILE = 2  # times the usual volatility
 
 
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
-    breaks = with_survival(study, study.refits.breaks())
+    breaks = with_survival(study, study.replicates.breaks())
     breaks = breaks.sort_values("effect", key=abs, ascending=False, ignore_index=True)
-    events = study.refits.events()
-    events.insert(5, "holds", [_event_holds(study, time) for time in events["time"]])
-    held = events[events["holds"].astype(bool)]
-    claims = [_events(study, held)] if len(held) else []
-    claims += [_breaks(study, breaks), *([] if len(held) else _loudest(study))]
+    common = study.replicates.events()
+    common.insert(5, "holds", [_common_break_holds(study, time) for time in common["time"]])
+    held = common[common["holds"].astype(bool)]
+    claims = [_common_breaks(study, held)] if len(held) else []
+    claims += [_breaks(study, breaks), *([] if len(held) else _most_volatile(study))]
     if breaks.empty:
         return claims, []
     columns = ["location", "time", "earliest", "latest", "effect", "effect_low", "effect_high"]
@@ -40,11 +40,11 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
         "A break is a step in a location's own level, once its past, its links and the common "
         "factors are taken out. With lags, the series itself goes on to move further.",
         figure("breaks", "The breaks, with 90% intervals.", 3.8, plot.breaks, breaks, named=3),
-        Table("events", "Dates on which more locations break than chance would give.", events),
+        Table("events", "Dates on which more locations break than chance would give.", common),
         Table(
             "breaks",
-            f"The breaks, largest first, in {breaks['unit'][0]}. Returns is the share of refits "
-            "that find a break. It holds if every reduced panel has it too.",
+            f"The breaks, largest first, in {breaks['unit'][0]}. Returns is a break's selection "
+            "frequency. It holds if every subsample has it too.",
             breaks[[*columns, "returns", "holds"]],
         ),
         series(study.result, breaks),
@@ -52,7 +52,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
 
 
 def with_survival(study: Study, breaks: pd.DataFrame) -> pd.DataFrame:
-    """Add whether each reduced panel has a break there, of that sign and at about that time."""
+    """Add whether each subsample has a break there, of that sign and at about that period."""
     tables = {each.result: each.result.breaks for each in study.subsamples if each.result}
 
     def holds(one: Any) -> bool:
@@ -76,18 +76,18 @@ def series(result: Result, breaks: pd.DataFrame) -> Block:
     return figure("series", caption, 2.8, plot.series, result, location, legend=False)
 
 
-def _event_holds(study: Study, time: object) -> bool:
+def _common_break_holds(study: Study, time: object) -> bool:
     def found(fit: Result) -> bool:
         fitted = unlabelled(fit)
         dates = [
-            fitted.prepared.times[x.date] for x in find_common_breaks(fitted.estimate.terms.steps)
+            fitted.prepared.periods[x.date] for x in find_common_breaks(fitted.estimate.terms.steps)
         ]
         return any(study.apart(date, time) <= NEAR for date in dates)
 
     return study.survives(found)
 
 
-def _events(study: Study, held: pd.DataFrame) -> Claim:
+def _common_breaks(study: Study, held: pd.DataFrame) -> Claim:
     least = max(SHARE * len(study.result.weights), FEWEST)
     wide = held[held["rise"] + held["fall"] >= 2 * least]
     each = [
@@ -95,7 +95,7 @@ def _events(study: Study, held: pd.DataFrame) -> Claim:
         f"{x.median_effect:+.3g} {x.unit})"
         for x in (wide if len(wide) else held).head(NAMED).itertuples()
     ]
-    text = f"Many locations shifted within one time of {listed(each)}."
+    text = f"Many locations shifted within one period of {listed(each)}."
     return study.judge("shifts", text, wide=len(wide) > 0)
 
 
@@ -104,11 +104,11 @@ def _breaks(study: Study, breaks: pd.DataFrame) -> Claim:
         text = "No location's own level shows a step."
         return study.tentative("shifts", text, "Small steps may have been missed.")
     held = breaks[breaks["holds"]]
-    count = f"Of {counted(len(breaks), 'break')}, {len(held):,} held in every reduced panel."
+    count = f"Of {counted(len(breaks), 'break')}, {len(held):,} held in every subsample."
     if held.empty:
         return study.tentative("shifts", f"No date can be named. {count}", "None is stable.")
     is_large = held["size"].abs() >= held["high"] - held["low"]
-    wide = held[is_large & (held["returns"] >= RETURNS)]
+    wide = held[is_large & (held["returns"] >= SELECTED)]
     each = [
         f"{words(x.location)} shifted by {interval(x.effect, x.effect_low, x.effect_high)} "
         f"{x.unit} from {words(x.time)} on ({_dates(x.earliest, x.latest)})."
@@ -129,28 +129,28 @@ def _opposite_nearby(study: Study, breaks: pd.DataFrame, one: Any) -> str:
 
 def _dates(earliest: object, latest: object) -> str:
     return (
-        "nine in ten of the refits that find it give that date"
+        "nine in ten of the replicates that find it give that date"
         if earliest == latest
         else f"dated {words(earliest)} to {words(latest)}"
     )
 
 
-def _loudest(study: Study) -> list[Claim]:
-    """A shock that all locations share goes into the factors, and shows as a loud time."""
+def _most_volatile(study: Study) -> list[Claim]:
+    """A shock that all locations share goes into the factors, and shows as a volatile period."""
     volatility = study.dynamic.volatility
     peaks: list[Any] = []
-    for time in volatility[volatility >= LOUD].sort_values(ascending=False).index:
+    for time in volatility[volatility >= VOLATILE].sort_values(ascending=False).index:
         if all(study.apart(time, peak) > len(volatility) / 10 for peak in peaks):
             peaks.append(time)
 
     def holds(time: object) -> bool:
-        return study.survives(lambda fit: fit.volatility.get(time, 0) >= 0.75 * LOUD)
+        return study.survives(lambda fit: fit.volatility.get(time, 0) >= 0.75 * VOLATILE)
 
     if not (named := [time for time in peaks if holds(time)][:NAMED]):
         return []
     each = [f"{words(time)} ({volatility[time]:.1f} times the usual noise)" for time in named]
     text = (
         "No date stands out for many breaks. But a shock that all locations share goes into the "
-        f"factors, not the breaks. The panel was loudest around {listed(each)}."
+        f"factors, not the breaks. The panel was most volatile around {listed(each)}."
     )
     return [study.tentative("shifts", text, "This describes the fit, and has no interval.")]

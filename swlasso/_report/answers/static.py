@@ -58,8 +58,8 @@ def links(study: Study) -> tuple[list[Claim], list[Block]]:
     elif study.geography is not None:
         blocks = pairs.pictures(study, table.assign(reverse_weight=0.0, direction=0.5))
     caption = (
-        "The links, heaviest first, with the share of resampled panels in which each returns as it "
-        "is, and in either direction. A pair holds if every reduced panel links it too."
+        "The links, heaviest first, with the selection frequency of each as it is (returns), "
+        "and in either direction. A pair holds if every subsample links it too."
     )
     reason = "This estimator gives no error rate for a single link: --dynamic and --bayes do."
     return [study.tentative("links", text, reason)], [*blocks, Table("links", caption, table)]
@@ -72,7 +72,7 @@ def sampled_reach(study: Study) -> tuple[list[Claim], list[Block]]:
 
 def reach(study: Study, **ends: pd.Series) -> tuple[list[Claim], list[Block]]:
     result = study.result
-    later = Claim("Responses over time and connectedness need --dynamic.", "no answer")
+    later = Claim("Impulse responses and connectedness need --dynamic.", "no answer")
     if result.links.empty:
         text = "The fit has no links, so a shock stays where it is."
         return [study.tentative("reach", text, "Weak links may have been missed."), later], []
@@ -103,9 +103,7 @@ def shifts(study: Study) -> tuple[list[Claim], list[Block]]:
         return [study.tentative("shifts", text, "Small steps may have been missed.")], []
     table = breaks.with_survival(study, table)
     named = table[table["holds"]].head(2)
-    text = (
-        f"Of {counted(len(table), 'break')}, {table['holds'].sum():,} held in every reduced panel."
-    )
+    text = f"Of {counted(len(table), 'break')}, {table['holds'].sum():,} held in every subsample."
     for x in named.itertuples():
         chance = f", with probability {x.probability:.2f}" if "probability" in named else ""
         text += f" {words(x.location)} shifted by {x.size:+.3g} from {words(x.time)} on{chance}."
@@ -113,5 +111,7 @@ def shifts(study: Study) -> tuple[list[Claim], list[Block]]:
         claim = study.judge("shifts", text, wide=named["probability"].min() >= LIKELY)
     else:
         claim = study.tentative("shifts", text, NO_INTERVAL)
-    caption = "The breaks, largest first, on the fitted scale. Time is the first of the new level."
+    caption = (
+        "The breaks, largest first, on the fitted scale. Period is the first of the new level."
+    )
     return [claim], [Table("breaks", caption, table), breaks.series(study.result, table)]

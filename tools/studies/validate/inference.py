@@ -62,7 +62,7 @@ def _of_spillovers(truth: Simulation, replicates: Bootstrap) -> dict[str, float]
 
 def _true_process(truth: Simulation, like: Dynamics) -> Process:
     """The truth in the fit's terms. Whatever has no bearing on connectedness stays as `like`."""
-    drawn = truth._lifelike  # noqa: SLF001
+    drawn = truth._dynamic  # noqa: SLF001
     assert drawn is not None
     dynamics = replace(
         like,
