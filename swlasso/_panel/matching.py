@@ -73,7 +73,7 @@ def _on_the_panel(given: Any, owner: str, panel: PanelLabels) -> Any:
     if not kept.all():  # as objects, or pandas 2.2 fails to look for dates among periods
         kept |= panel.periods.astype(object).isin(given.dropna().index)
     periods = panel.periods[kept]
-    given = given.iloc[positions(given.index, periods, owner, "time")].set_axis(periods)
+    given = given.iloc[positions(given.index, periods, owner, "period")].set_axis(periods)
     if isinstance(given, pd.DataFrame):
         columns = positions(given.columns, panel.locations, owner, "location")
         given = given.iloc[:, columns].set_axis(panel.locations, axis=1)

@@ -21,7 +21,7 @@ PLAIN = {"lags": 0, "factors": 0, "season": None, "price": 2.0, "start": "breaks
 
 @pytest.fixture(scope="module")
 def prices():
-    """Four prices rise by 20% at time 60, one falls by 20% at 110, and h follows g."""
+    """Four prices rise by 20% in period 60, one falls by 20% at 110, and h follows g."""
     weights = np.zeros((8, 8))
     weights[7, 6] = 0.6
     steps = {k: {60: np.log(1.2)} for k in range(4)} | {4: {110: np.log(0.8)}}

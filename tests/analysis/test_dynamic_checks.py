@@ -38,7 +38,7 @@ def follower(lag):
 
 #: By the check that should fire, and the start of its step: a panel, and how it is fitted.
 SPOILT = {
-    ("ties", "pool the times"): lambda: ((plain() - 1.5).clip(0), {}),
+    ("ties", "aggregate to longer"): lambda: ((plain() - 1.5).clip(0), {}),
     ("gaps", "leave out the empty"): lambda: (plain().iloc[::2].reindex(range(200)), {"lags": 1}),
     ("trend", "use transform="): lambda: (plain() + CLOCK / 12, {"lags": 0, "factors": 0}),
     ("persistence", "use transform="): lambda: (plain() + 1.04**CLOCK, {"lags": 1}),

@@ -121,7 +121,7 @@ def test_with_nothing_to_list_a_table_keeps_its_columns():
 
 
 def test_a_panel_too_short_for_a_change_says_what_it_needs():
-    with pytest.raises(ValueError, match=r"26 times are too few.*needs 27 times"):
+    with pytest.raises(ValueError, match=r"26 periods are too few.*needs 27 periods"):
         swlasso.network_change(fit(PANEL[:26]))
     assert swlasso.network_change(fit(PANEL[:27]), draws=5).time == 14
 

@@ -54,7 +54,7 @@ def test_a_clean_fit_may_be_used_after_the_placebo():
 def test_a_follower_and_its_leader_are_named():
     panel = simulate(rho=0, breaks="none").panel
     panel[7] += 0.8 * panel[3].shift(2).fillna(0)
-    assert "7 follows 3 2 times later" in fit(panel).checks().loc["leads and lags", "finding"]
+    assert "7 follows 3 2 periods later" in fit(panel).checks().loc["leads and lags", "finding"]
 
 
 def test_what_was_not_checked_does_not_count_as_passed():

@@ -63,7 +63,7 @@ def chosen(file, flags):
 def test_one_page_opens_with_five_marked_answers(folder):
     html = (folder / "page.html").read_text("utf-8")
     _, *answers = html[: html.index("</section>")].split("<h3>")
-    assert len(answers) == 5 and all(re.search("Firm|Tentative", each) for each in answers)
+    assert len(answers) == 5 and all(re.search("Robust|Tentative", each) for each in answers)
     assert "&lt;b&gt;" in html and "<b>" not in html and "{{ 7*7 }}" in html
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:|#)", html)
     assert "matched by its column 'place'" in text_of(folder / "page.html")
@@ -143,8 +143,8 @@ def test_the_sampler_gives_probabilities_and_its_warnings_are_kept(file):
     flags = "--bayes --sweeps 20 --warmup 10 --chains 2"
     assert main(["report", file, "--out", "page.html", *flags.split()]) == 0
     text = text_of("page.html")
-    assert "false discovery rate" in text and "Firm." not in text
-    assert "--sweeps" in text.partition("Warnings")[2].partition("How firm")[0]
+    assert "false discovery rate" in text and "Robust." not in text
+    assert "--sweeps" in text.partition("Warnings")[2].partition("How robust")[0]
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def test_the_rules_for_a_transform():
     assert pick_transform(noise * [1, 1, 1, 1, 1, 100])[0] == ["scale"]
 
 
-def test_firm_needs_a_margin_each_reduced_panel_and_no_fired_check(file):
+def test_robust_needs_a_margin_each_subsample_and_no_fired_check(file):
     request = chosen(file, "--penalty 5").request
     study = Study(request.run(), 19)
     assert [x.result.panel.shape for x in study.subsamples] == [(68, 9), (80, 6), (80, 6)]
@@ -193,7 +193,7 @@ def test_firm_needs_a_margin_each_reduced_panel_and_no_fired_check(file):
     assert study.survives(lambda fit: gone in fit.panel, gone)
 
     vars(unlabelled(study.result))["findings"] = {"unequal variances": Finding(True, "")}
-    assert study.judge("shifts", "", wide=True).mark == "firm"
+    assert study.judge("shifts", "", wide=True).mark == "robust"
     assert study.judge("shifts", "", wide=False).mark == "tentative"
     assert study.judge("shifts", "", wide=True, survives=lambda: False).mark == "tentative"
     assert "unequal variances" in study.judge("links", "", wide=True).reason

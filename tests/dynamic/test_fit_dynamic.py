@@ -146,7 +146,7 @@ def test_awkward_panels_give_finite_answers(kind):
 def test_a_cell_off_by_1000_is_named_and_the_advice_restores_the_fit(truth, settings):
     panel = truth.panel
     panel.iloc[100, 3] += 1000
-    with pytest.warns(UserWarning, match="Location 3 at time 100.*mark them as missing"):
+    with pytest.warns(UserWarning, match="Location 3 in period 100.*mark them as missing"):
         assert fit_dynamic(panel, **settings).summary().startswith("Do not use")
     panel.iloc[100, 3] = np.nan
     mended, clean = (fit_dynamic(each, **settings).weights for each in (panel, truth.panel))
@@ -159,8 +159,8 @@ def test_a_cell_off_by_1000_is_named_and_the_advice_restores_the_fit(truth, sett
         ({"lags": -1}, "lags must be a whole number of at least 0"),
         ({"lags": [0, 1]}, "lags must be a whole number of at least 1"),
         ({"lags": "all"}, "lags must be 'auto' or a count"),
-        ({"lags": 10**12}, "a third of the panel's 200 times"),
-        ({"lags": [1, 70]}, "a third of the panel's 200 times"),
+        ({"lags": 10**12}, "a third of the panel's 200 periods"),
+        ({"lags": [1, 70]}, "a third of the panel's 200 periods"),
         ({"factors": 7}, "factors must be at most 6"),
         ({"factors": 1.5}, "factors must be a whole number"),
         ({"season": 1}, "season must be"),

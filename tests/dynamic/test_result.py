@@ -25,10 +25,10 @@ def test_the_tables_are_labelled(dynamic, monthly):
 def test_the_summary_says_what_was_chosen_and_what_given(monthly):
     summary = fit_dynamic(monthly, lags=[1, 12]).summary()
     assert re.search(r"own lags +1, 12 \(given\)\nfactors +\d \(chosen\)", summary)
-    assert "too few times to choose" in repr(fit_dynamic(simulate(times=20, breaks="none").panel))
+    assert "too few periods to choose" in repr(fit_dynamic(simulate(times=20, breaks="none").panel))
 
 
-def test_the_summary_does_not_count_the_echoes_of_links_as_lagged_links(monthly, settings):
+def test_the_summary_does_not_count_the_restriction_as_lagged_links(monthly, settings):
     result = fit_dynamic(monthly, **settings | {"news": True})
     weights, lagged = result.weights.to_numpy(), result.lagged_weights.to_numpy()
     echo = np.median(-lagged[weights > 0] / weights[weights > 0])

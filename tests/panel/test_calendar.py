@@ -56,7 +56,7 @@ def prices():
 @given(absent=st.sets(st.integers(1, T - 2), max_size=8))
 def test_the_absent_periods_come_back(name, absent):
     whole = CALENDARS[name]
-    assert read_calendar(whole.delete(sorted(absent))).times.tolist() == whole.tolist()
+    assert read_calendar(whole.delete(sorted(absent))).periods.tolist() == whole.tolist()
 
 
 @pytest.mark.parametrize(
@@ -78,13 +78,13 @@ def test_an_absent_period_is_fitted_as_a_gap(prices, name, options, tmp_path):
 
 def test_fractions_of_years_may_be_rounded():
     times = pd.Index(np.round(2000 + np.arange(T) / 12, 2))
-    assert len(read_calendar(times.delete([7, 20, 21])).times) == T
+    assert len(read_calendar(times.delete([7, 20, 21])).periods) == T
 
 
 def test_a_holiday_may_move_a_weeks_date():
     fridays = pd.date_range("2020-01-03", periods=T, freq="7D")
     moved = fridays - pd.to_timedelta(1 * (np.arange(T) % 20 == 14), unit="D")
-    assert len(read_calendar(moved.delete(40)).times) == T
+    assert len(read_calendar(moved.delete(40)).periods) == T
 
 
 @pytest.mark.parametrize("most_days", [10, 45, 400])
@@ -141,7 +141,7 @@ def test_drop_sparse_keeps_an_empty_time_inside_as_a_gap(prices, tmp_path):
 @pytest.mark.parametrize("form", ["%m/%d/%Y %H:%M", "%d/%m/%y %H:%M:%S"])
 def test_text_dates_with_a_clock_are_put_in_order(form):
     labels = MONTHS.to_timestamp().strftime(form)
-    assert read_calendar(labels.delete(7).sort_values()).times.equals(labels)
+    assert read_calendar(labels.delete(7).sort_values()).periods.equals(labels)
 
 
 @pytest.mark.parametrize(

@@ -104,15 +104,15 @@ def test_a_shared_break_or_trend_makes_no_copy():
 def test_an_outlying_cell_is_named(panel, row, transform):
     panel += 50
     panel.iloc[row, 3] *= 1000
-    with pytest.warns(UserWarning, match=f"^Location '<b>' at time {panel.index[row]} lies"):
+    with pytest.warns(UserWarning, match=f"^Location '<b>' in period {panel.index[row]} lies"):
         assert fit(panel, transform=transform).checks().loc["outliers", "fired"]
 
 
 @pytest.mark.parametrize(("level", "value"), [(0, 0), (50, 0), (50, 80)])
-def test_an_outlying_time_is_named(panel, level, value):
+def test_an_outlying_period_is_named(panel, level, value):
     panel += level
     panel.iloc[10] = value
-    with pytest.warns(UserWarning, match=r"at time 2001-11\. "):
+    with pytest.warns(UserWarning, match=r"in period 2001-11\. "):
         fit(panel)
 
 

@@ -50,7 +50,7 @@ def test_a_stored_dynamic_result_still_opens_whole(tmp_path):
     result.save(tmp_path)
     for path in STORED.glob("*.csv"):
         assert_frame_equal(pd.read_csv(tmp_path / path.name), pd.read_csv(path), obj=path.name)
-    assert "each link takes back" in repr(result)
+    assert "V includes −" in repr(result)
     # The stored residuals and the other stored terms must give the same predictions.
     errors = (result.residuals + result.factors @ result.loadings.T).iloc[-1].to_numpy()
     noise_sd = pd.read_csv(STORED / "scales.csv")["noise scale"].to_numpy()
