@@ -59,7 +59,7 @@ def first(series: ArrayLike, search: BreakSearch | None = None) -> FirstStage:
         raise ValueError(f"series must be at least {MIN_PERIODS} finite numbers that vary.")
     centre, sd = values.mean(), values.std()
     y, settings = (values - centre) / sd, stage1_settings(search, len(values))
-    pilot, prices, grid = stage1.adaptive_prices(y, len(y), settings)
+    pilot, prices, grid = stage1.adaptive_weights(y, len(y), settings)
     chosen, error, se = stage1.cross_validate(y, prices, grid, settings, True)
     levels = np.array([sweep(y, stage1.step_limits(y, prices, penalty))[0] for penalty in grid])
     steps = (np.abs(np.diff(levels)) > stage1.DUST).sum(axis=1)

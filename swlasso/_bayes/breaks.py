@@ -50,7 +50,7 @@ class Dates(NamedTuple):
     guides: Floats
 
 
-class Noise(NamedTuple):
+class RowVariances(NamedTuple):
     """Each row's variance, its S without the variance's prior, and its degrees of freedom.
 
     `jumps` is the sum of the squares of its breaks, over its variance.
@@ -144,7 +144,7 @@ def _explained(own: OwnTerms, i: int) -> float:
 
 
 @lean
-def _log_density(steps: Ints, dates: Dates, noise: Noise, hyper: Floats, k: int) -> float:
+def _log_density(steps: Ints, dates: Dates, noise: RowVariances, hyper: Floats, k: int) -> float:
     """All terms of the log posterior that depend on `hyper[k]`, but for its own prior."""
     n, total = len(steps), 0.0
     if k == JUMP:  # with each row's `jump_precision` integrated out
@@ -175,7 +175,7 @@ def _log_density(steps: Ints, dates: Dates, noise: Noise, hyper: Floats, k: int)
 def update_priors(
     steps: Ints,
     dates: Dates,
-    noise: Noise,
+    noise: RowVariances,
     hyper: Floats,
     prior: Floats,
     low: int,
@@ -203,7 +203,7 @@ def update_breaks(
     products: Products,
     weights: Floats,
     dates: Dates,
-    noise: Noise,
+    noise: RowVariances,
     hyper: Floats,
     moves: int,
     gammas: Floats,

@@ -20,7 +20,7 @@ class Cap(NamedTuple):
 
 def caps_reached(posterior: Posterior) -> list[Cap]:
     links, steps = posterior.weights, posterior.steps
-    is_break = steps.column > 0  # the step at time 0 is the first level
+    is_break = steps.column > 0  # the step in period 0 is the first level
     caps = [
         Cap(
             "breaks",

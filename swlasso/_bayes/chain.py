@@ -82,7 +82,7 @@ def _tables(model: Model, state: State) -> dict[str, Floats]:
     if len(model.gaps):
         tables["values"] = state.values
     if model.robust:
-        tables["log loudness"] = state.log_loudness
+        tables["log loudness"] = state.log_variance
     if model.factors:  # a chain may turn its factors, and these two stay the same
         loadings = coefficients[:, model.places["factors"]]
         tables["common"] = loadings @ state.factors

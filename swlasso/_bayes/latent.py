@@ -15,16 +15,16 @@ from swlasso._model.regressors import FREEDOM
 MEAN_SD = 3.0
 SPREAD, SPREAD_FREEDOM = 0.1, 2.0  # the coefficients' sd over the locations
 ROUGHNESS_FREEDOM = 4.0
-LOUDNESS_PASSES = 3
+VOLATILITY_PASSES = 3
 
 
-def time_precision(model: Model, state: State) -> Floats:
-    """The precision of a factor at each time; that of the noise is proportional to it."""
-    return np.asarray(model.time_weights * np.exp(-state.log_loudness))
+def period_precision(model: Model, state: State) -> Floats:
+    """The precision of a factor in each period; that of the noise is proportional to it."""
+    return np.asarray(model.period_weights * np.exp(-state.log_variance))
 
 
 def cell_precision(model: Model, state: State) -> Floats:
-    return np.asarray(state.tails * time_precision(model, state) / state.noise.variances[:, None])
+    return np.asarray(state.tails * period_precision(model, state) / state.noise.variances[:, None])
 
 
 def update_pools(model: Model, state: State, random: Random) -> None:
@@ -39,15 +39,15 @@ def update_pools(model: Model, state: State, random: Random) -> None:
 
 
 def update_factors(model: Model, state: State, noise: Floats, random: Random) -> None:
-    """At each time, regress the errors on the loadings."""
+    """In each period, regress the errors on the loadings."""
     loadings = state.own.coefficients[:, model.places["factors"]]
-    count, live = model.factors, slice(model.memory, None)
+    count, live = model.factors, slice(model.lag_order, None)
     noise += loadings @ state.factors
     weights = (state.tails / state.noise.variances[:, None])[:, live]
     outer = (loadings[:, :, None] * loadings[:, None, :]).reshape(len(loadings), -1)
     precision = (weights.T @ outer).reshape(-1, count, count) + np.eye(count)
     linear = (weights * noise[:, live]).T @ loadings
-    scale = time_precision(model, state)[live] ** -0.5
+    scale = period_precision(model, state)[live] ** -0.5
     _draw_normals(precision, linear, scale, random.bit_generator)
     state.factors[:, live] = linear.T
     noise -= loadings @ state.factors
@@ -56,8 +56,8 @@ def update_factors(model: Model, state: State, noise: Floats, random: Random) ->
 @kernel
 def _draw_normals(precisions: Floats, linear: Floats, scales: Floats, random: Bits) -> None:
     """Overwrite each row b of `linear` with a draw from N(P^-1 b, scale^2 P^-1)."""
-    times, count = linear.shape
-    for t in range(times):
+    periods, count = linear.shape
+    for t in range(periods):
         factor, x = precisions[t], linear[t]  # P is overwritten by its Cholesky factor
         for a in range(count):
             for b in range(a + 1):
@@ -76,22 +76,24 @@ def _draw_normals(precisions: Floats, linear: Floats, scales: Floats, random: Bi
 
 
 def update_scales(model: Model, state: State, noise: Floats, random: Random) -> None:
-    """Draw each cell's precision, then each time's loudness, and then how rough its path is."""
-    live = slice(model.memory, None)
-    path, squares = state.log_loudness[live], noise[:, live] ** 2 / state.noise.variances[:, None]
+    """Draw each cell's precision, then each period's volatility, and then how rough its path is."""
+    live = slice(model.lag_order, None)
+    path, squares = state.log_variance[live], noise[:, live] ** 2 / state.noise.variances[:, None]
     drawn = 2 * random.standard_gamma((FREEDOM + 1) / 2, squares.shape)
     state.tails[:, live] = drawn / (FREEDOM + squares * np.exp(-path))
     totals = (state.tails[:, live] * squares).sum(axis=0) + (state.factors[:, live] ** 2).sum(
         axis=0
     )
-    _move_loudness(path, totals, len(noise) + model.factors, state.roughness, random.bit_generator)
+    _move_volatility(
+        path, totals, len(noise) + model.factors, state.roughness, random.bit_generator
+    )
     steps = ROUGHNESS_FREEDOM * FIRST_ROUGHNESS + (np.diff(path) ** 2).sum()
     state.roughness = float(steps / random.chisquare(ROUGHNESS_FREEDOM + len(path) - 1))
 
 
 @inline
 def _shift(path: Floats, totals: Floats, roughness: float, t: int, step: float) -> float:
-    """Shift one time's log loudness. Return the log odds, but for a term that a pair cancels."""
+    """Shift one period's log variance. Return the log odds, but for a term that a pair cancels."""
     old = path[t]
     new = path[t] = old + step
     change = totals[t] * (np.exp(-new) - np.exp(-old))
@@ -102,14 +104,14 @@ def _shift(path: Floats, totals: Floats, roughness: float, t: int, step: float) 
 
 
 @kernel
-def _move_loudness(
+def _move_volatility(
     path: Floats, totals: Floats, cells: int, roughness: float, random: Bits
 ) -> None:
-    """The log loudness sums to 0, so what one time gains, another loses."""
-    times, step_sd = len(path), 1.7 / np.sqrt(cells / 2.0 + 2.0 / roughness)
-    for _ in range(LOUDNESS_PASSES):
-        for t in range(times):
-            other, step = pick_below(times, random), step_sd * normal(random)
+    """The log variance sums to 0, so what one period gains, another loses."""
+    periods, step_sd = len(path), 1.7 / np.sqrt(cells / 2.0 + 2.0 / roughness)
+    for _ in range(VOLATILITY_PASSES):
+        for t in range(periods):
+            other, step = pick_below(periods, random), step_sd * normal(random)
             old, old_other = path[t], path[other]
             odds = _shift(path, totals, roughness, t, step)
             if not accepts(odds + _shift(path, totals, roughness, other, -step), random):
@@ -117,7 +119,7 @@ def _move_loudness(
 
 
 def update_gaps(model: Model, state: State, noise: Floats, random: Random) -> None:
-    """Draw each missing value in turn. It enters the errors of its own time and of later ones."""
+    """Draw each missing value in turn. It enters the errors of its own period and of later ones."""
     n, coefficients = len(noise), state.own.coefficients
     system = np.eye(n) - state.weights
     delays, entries = [0], [system]
@@ -150,13 +152,13 @@ def _draw_gaps(
     noise: Floats,
     random: Bits,
 ) -> None:
-    """A value at j enters the error of i, `delays[k]` times later, by `entries[k, i, j]`."""
-    n, times = noise.shape
+    """A value at j enters the error of i, `delays[k]` periods later, by `entries[k, i, j]`."""
+    n, periods = noise.shape
     for g in range(len(gaps)):
         j, t, precision, linear = gaps[g, 0], gaps[g, 1], 0.0, 0.0
         for k in range(len(delays)):
             later = t + delays[k]
-            if later < times:
+            if later < periods:
                 for i in range(n):
                     if entries[k, i, j] != 0.0:
                         weighted = entries[k, i, j] * precisions[i, later]
@@ -166,7 +168,7 @@ def _draw_gaps(
         values[j, t] += change
         for k in range(len(delays)):
             later = t + delays[k]
-            if later < times:
+            if later < periods:
                 for i in range(n):
                     if entries[k, i, j] != 0.0:
                         noise[i, later] += entries[k, i, j] * change

@@ -44,7 +44,7 @@ class Network(NamedTuple):
     """`gram` holds the series' inner products: one table for all rows, or one for each.
 
     Row i of `crossed` is its `gram b`, and of `explained` its `basis b`. `inverse` has a spare last
-    row. `times` is the power of the determinant.
+    row. `periods` is the power of the determinant.
     """
 
     weights: Floats
@@ -54,7 +54,7 @@ class Network(NamedTuple):
     crossed: Floats
     explained: Floats
     inverse: Floats
-    times: float
+    periods: float
     bound: float
 
 
@@ -158,7 +158,7 @@ def decide(network: Network, first: Draft, second: Draft, log_odds: float, rando
         log_odds += _try(network, drafts[k])
     if log_odds == -np.inf:
         return
-    if not accepts(log_odds + network.times * np.log(determinant / now), random):
+    if not accepts(log_odds + network.periods * np.log(determinant / now), random):
         return
     for k in range(count):
         _keep(network, drafts[k])

@@ -1,6 +1,6 @@
 """A row's regression on its own terms, given its links.
 
-The own terms are the row's columns, and then its steps; the step at time 0 is the intercept.
+The own terms are the row's columns, and then its steps; the step in period 0 is the intercept.
 Their coefficients have normal priors in units of the row's noise sd, and its variance is inverse
 gamma. So all of them integrate out, by one Cholesky factor L of X'X + the priors' precisions.
 """
@@ -23,7 +23,7 @@ class OwnTerms(NamedTuple):
     workspace of `factorise`.
     """
 
-    times: int
+    periods: int
     steps: Ints
     dates: Ints
     coefficients: Floats
@@ -45,7 +45,7 @@ def own_terms_of(starts: Mask, columns: int) -> OwnTerms:
         dates[i, 1 : count[i]] = breaks
     size = columns + room
     return OwnTerms(
-        times=starts.shape[1],
+        periods=starts.shape[1],
         steps=count,
         dates=dates,
         coefficients=np.zeros((n, size)),
@@ -64,8 +64,8 @@ def step_cells(own: OwnTerms) -> tuple[Ints, Ints, Floats]:
 
 
 def steps_of(own: OwnTerms) -> Floats:
-    """The size of each step, n by T. The one at time 0 is the first level."""
-    table, (rows, dates, sizes) = np.zeros((len(own.steps), own.times)), step_cells(own)
+    """The size of each step, n by T. The one in period 0 is the first level."""
+    table, (rows, dates, sizes) = np.zeros((len(own.steps), own.periods)), step_cells(own)
     table[rows, dates] = sizes
     return table
 

@@ -42,7 +42,7 @@ MOST_LINKS = 64  # into one location
 MOST_BREAKS = 64  # at one location
 
 
-def hyperprior(n: int, times: int) -> Floats:
+def hyperprior(n: int, periods: int) -> Floats:
     """One row for each position in `hyper`: a normal's mean and sd, and where it is cut off."""
     log = np.log
     return np.array(
@@ -52,7 +52,7 @@ def hyperprior(n: int, times: int) -> Floats:
             (log(0.3), 1.5, log(0.1), log(1.0)),
             (log(0.3), 1.5, log(0.05), log(1.0)),
             (log(4.0), 1.0, log(1.0), 30.0),  # nor is a break
-            (-log(times), 1.5, -20.0, -1.0),
+            (-log(periods), 1.5, -20.0, -1.0),
             (log(30.0), 3.0, log(0.1), log(1e5)),
             (0.0, 2.0, -30.0, 30.0),
             (log(50.0), 2.5, log(1.0), log(1000.0)),

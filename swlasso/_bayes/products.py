@@ -34,13 +34,13 @@ def whiten(series: Floats, phi: float) -> Floats:
 
 def inner_products(series: Floats, columns: Floats, precision: Floats, phi: float) -> Products:
     """Of whitened series and columns. `precision` has one row for all locations, or one each."""
-    n, count, times = columns.shape
+    n, count, periods = columns.shape
     ky = precision[:, :, None] * np.ascontiguousarray(series.T)
-    xk = (precision[:, None] * columns).reshape(n * count, times)
+    xk = (precision[:, None] * columns).reshape(n * count, periods)
     yy, xy = series @ ky, (xk @ series.T).reshape(n, count, n)
     xx = xk.reshape(columns.shape) @ columns.transpose(0, 2, 1)
     _sum_with_steps(ky, phi)
-    _sum_with_steps(xk.reshape(n * count, times, 1), phi)
+    _sum_with_steps(xk.reshape(n * count, periods, 1), phi)
     later = precision[:, ::-1].cumsum(axis=1)[:, ::-1] - precision
     rest = 1 - phi  # a whitened step is 1 at its start, and this much afterwards
     kk = np.stack([precision, rest * precision], axis=1) + rest**2 * later[:, None]
@@ -49,11 +49,11 @@ def inner_products(series: Floats, columns: Floats, precision: Floats, phi: floa
 
 @kernel
 def _sum_with_steps(weighted: Floats, phi: float) -> None:
-    """Overwrite whitened series, whose times are the middle axis, by their products with steps."""
-    tables, times, width = weighted.shape
+    """Overwrite whitened series, with periods on the middle axis, by their products with steps."""
+    tables, periods, width = weighted.shape
     for m in range(tables):
         later = np.zeros(width)
-        for t in range(times - 1, -1, -1):
+        for t in range(periods - 1, -1, -1):
             for j in range(width):
                 own = weighted[m, t, j]
                 weighted[m, t, j] = own + (1.0 - phi) * later[j]

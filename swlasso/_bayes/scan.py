@@ -173,7 +173,7 @@ def _move_slab(network: Network, pairs: Pairs, spare: Floats, random: Bits) -> N
         _copy(inverse, spare[1], n)
         for i in range(n):
             odds += rows[i]["power"] * np.log(rows[i]["squares"])
-            odds += network.times * np.log(update_inverse(weights, inverse, i))
+            odds += network.periods * np.log(update_inverse(weights, inverse, i))
         if accepts(odds + renew_rows(network), random):
             return
         _copy(spare[1], inverse, n)

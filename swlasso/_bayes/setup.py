@@ -43,7 +43,7 @@ class Habits(NamedTuple):
     robust: bool = False
 
 
-class Hints(NamedTuple):
+class Guesses(NamedTuple):
     """What a glance at the data suggests: the clear steps, and each source's rank in each row."""
 
     steps: Floats
@@ -70,14 +70,14 @@ def set_up(
     bound: float,
     distances: Floats | None,
     habits: Habits,
-) -> tuple[Model, Hints, Units]:
+) -> tuple[Model, Guesses, Units]:
     """Stage 1's candidates give the unit, the starts and the proposals, but not the prior."""
-    n, times = data.values.shape
-    phi, memory = data.noise.phi, max(habits.lags, default=0)
+    n, periods = data.values.shape
+    phi, lag_order = data.noise.phi, max(habits.lags, default=0)
     net = data.net(candidates)
     values = bridged(data.values, data.observed) if habits.lags else data.filled(candidates)
     steps, sd = data.clear_steps(net, candidates)
-    steps[:, : memory + 1] = 0.0
+    steps[:, : lag_order + 1] = 0.0
     starts = steps != 0
     unit = float(max(np.median(sd) * np.sqrt(1 - phi**2), 1e-6 * np.median(values.std(axis=1))))
     covariates, *column_units = standardised_columns(data.columns)
@@ -93,8 +93,8 @@ def set_up(
     likeness = correlations(deviations(net) - _fit_on(scores[: habits.factors], errors))
     ranks = np.where(allowed, -likeness, np.inf).argsort(axis=1).argsort(axis=1)
     visits = allowed * np.minimum(ALWAYS_VISITED / (ranks + 1.0), 1.0)
-    dates = 1.0 / times + candidates / 8 + starts.sum(axis=0) / max(starts.sum(), 1)
-    dates[:, : memory + 1] = dates[:, times - data.closed :] = 0.0
+    dates = 1.0 / periods + candidates / 8 + starts.sum(axis=0) / max(starts.sum(), 1)
+    dates[:, : lag_order + 1] = dates[:, periods - data.closed :] = 0.0
     classes = np.zeros((n, n), np.int64) if distances is None else distance_classes(distances)
     model = Model(
         values=np.ascontiguousarray((values - units.centre[:, None]) / unit),
@@ -102,8 +102,8 @@ def set_up(
         covariates=covariates,
         allowed=np.ascontiguousarray(allowed),
         bound=bound,
-        prior=hyperprior(n, times),
-        open_until=times - data.closed,
+        prior=hyperprior(n, periods),
+        open_until=periods - data.closed,
         distance_class=classes,
         classes=0 if distances is None else int(classes.max()) + 1,
         visits=np.ascontiguousarray(visits),
@@ -114,13 +114,13 @@ def set_up(
         factors=factors,
         robust=habits.robust,
     )
-    return model, Hints(steps / unit, ranks, scores * (model.time_weights > 0)), units
+    return model, Guesses(steps / unit, ranks, scores * (model.period_weights > 0)), units
 
 
-def first_state(model: Model, hints: Hints, chain: int, random: Random) -> State:
+def first_state(model: Model, guesses: Guesses, chain: int, random: Random) -> State:
     """One of `STARTS`, with the prior's parameters near what suits it."""
     start, n = STARTS[chain % len(STARTS)], len(model.values)
-    near = hints.ranks + random.random((n, n)) * start.sources < 1.5 * start.sources
+    near = guesses.ranks + random.random((n, n)) * start.sources < 1.5 * start.sources
     linked = near & near.T if start.mutual else near & ~(near.T & (random.random((n, n)) < 0.5))
     linked &= model.allowed
     counts = linked.sum(axis=1, keepdims=True)
@@ -130,11 +130,11 @@ def first_state(model: Model, hints: Hints, chain: int, random: Random) -> State
     hyper[[DILUTION, WITHIN, BETWEEN, DENSITY]] += 0.3 * random.standard_normal(4)
     hyper[WEIGHT] = np.log(max(start.row_sum, 0.25) / 3)
     hyper[MUTUAL] = 2.0 if start.mutual else -2.0
-    hyper[JUMP] = np.log(max(np.abs(hints.steps).max(), 4.0))
+    hyper[JUMP] = np.log(max(np.abs(guesses.steps).max(), 4.0))
     hyper = hyper.clip(model.prior[:, 2] + 0.01, model.prior[:, 3] - 0.01)
     # A persistent series can be fitted by its lags or by many steps, so some chains have no step.
     has_steps = not model.lags or chain % 4 < 2
-    return state_at(model, weights, (hints.steps != 0) & has_steps, hyper, hints.factors)
+    return state_at(model, weights, (guesses.steps != 0) & has_steps, hyper, guesses.factors)
 
 
 def distance_classes(distances: Floats) -> Ints:

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._bayes.breaks import Noise
+from swlasso._bayes.breaks import RowVariances
 from swlasso._bayes.own_terms import OwnTerms, own_terms_of
 from swlasso._bayes.prior import AXES, JUMP, PLACE
 
-FIRST_ROUGHNESS = 0.1  # the variance of the log loudness's steps, before it is learnt
+FIRST_ROUGHNESS = 0.1  # the variance of the steps in the periods' log variance, before it is learnt
 LEAST_VISITS = 0.15  # a link is still tried this often when it has seemed sure, or hopeless
 
 
@@ -19,7 +19,7 @@ class Model:
     """The panel and the model, on the sampler's scale. `prior` is the table of `hyperprior`.
 
     A row's columns are its covariates, its own lags, the lags of the mean of all locations (only
-    with factors), and the factors. The first times serve only as lags.
+    with factors), and the factors. The first periods serve only as lags.
 
     Three tables steer the proposals, and do not change the posterior: `visits` is the first chance
     of trying to add a link, and the two guides are cumulative chances of a source and of a date.
@@ -43,7 +43,7 @@ class Model:
     robust: bool = False
 
     @cached_property
-    def memory(self) -> int:
+    def lag_order(self) -> int:
         return max(self.lags, default=0)
 
     @cached_property
@@ -63,16 +63,16 @@ class Model:
         return int(self.places["factors"].stop)
 
     @cached_property
-    def time_weights(self) -> Floats:
-        """0 for a time that serves only as a lag. Under AR(1), the first has no past to go by."""
-        weights = (np.arange(self.values.shape[1]) >= self.memory).astype(float)
+    def period_weights(self) -> Floats:
+        """0 for a period that serves only as a lag. Under AR(1), the first has no past to go by."""
+        weights = (np.arange(self.values.shape[1]) >= self.lag_order).astype(float)
         weights[0] *= 1 - self.phi**2
         return weights
 
     @cached_property
     def gaps(self) -> Ints:
-        """The location and time of each gap that is drawn. One among the lags stays bridged."""
-        return np.ascontiguousarray(np.argwhere(~self.observed & (self.time_weights > 0)))
+        """The location and period of each gap that is drawn. One among the lags stays bridged."""
+        return np.ascontiguousarray(np.argwhere(~self.observed & (self.period_weights > 0)))
 
     @cached_property
     def has_latent(self) -> bool:
@@ -84,44 +84,44 @@ class Model:
 class State:
     """`values` holds draws in its gaps, and `factors` are whitened under AR(1).
 
-    If the model is robust, a cell's variance is its location's, times its time's loudness, over
-    its `tails`. The log loudness is a random walk whose steps have the variance `roughness`.
+    If the model is robust, a cell's variance is its location's, times its period's, over its
+    `tails`. The periods' `log_variance` is a random walk whose steps have the variance `roughness`.
     `visits` is as in `Steering`.
     """
 
     weights: Floats
     own: OwnTerms
     taken: Ints
-    noise: Noise
+    noise: RowVariances
     hyper: Floats
     effects: Floats
     values: Floats
     factors: Floats
     tails: Floats
-    log_loudness: Floats
+    log_variance: Floats
     visits: Floats
     roughness: float = FIRST_ROUGHNESS
 
 
 def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors: Floats) -> State:
-    """With these links, breaks, parameters and factors, and with no effect and no wild cell."""
-    n, times = model.values.shape
+    """With these links, breaks, parameters and factors, and with no effect and no outlier."""
+    n, periods = model.values.shape
     own = own_terms_of(starts, model.columns)
     own.jump_precision[:] = np.exp(-2 * hyper[JUMP])
     own.precision[model.places["covariates"].stop :] = 1.0
     flat_terms = 1 + model.covariates.any(axis=2).sum(axis=1)
-    freedom = np.maximum(times - model.memory - flat_terms, 1.0)
+    freedom = np.maximum(periods - model.lag_order - flat_terms, 1.0)
     return State(
         weights=weights.copy(),
         own=own,
-        taken=np.bincount(own.dates.ravel(), minlength=times),
-        noise=Noise(np.ones(n), np.zeros(n), np.zeros(n), freedom),
+        taken=np.bincount(own.dates.ravel(), minlength=periods),
+        noise=RowVariances(np.ones(n), np.zeros(n), np.zeros(n), freedom),
         hyper=hyper.copy(),
         effects=np.zeros((PLACE + AXES, max(n, model.classes))),
         values=model.values.copy(),
         factors=factors.copy(),
-        tails=np.ones((n if model.robust else 1, times)),
-        log_loudness=np.zeros(times),
+        tails=np.ones((n if model.robust else 1, periods)),
+        log_variance=np.zeros(periods),
         visits=np.stack([model.visits, np.ones((n, n))]),
     )
 

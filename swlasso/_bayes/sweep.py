@@ -32,11 +32,11 @@ class Sweeper:
 
     def __init__(self, model: Model, state: State, random: Random) -> None:
         self.model, self.state, self.random = model, state, random
-        n, times = model.values.shape
-        self.columns = np.zeros((n, model.columns, times))
+        n, periods = model.values.shape
+        self.columns = np.zeros((n, model.columns, periods))
         self.columns[:, model.places["covariates"]] = whiten(model.covariates, model.phi)
         self.products = self._products()
-        self.dates = Dates(model.memory + 1, model.open_until, state.taken, model.date_guides)
+        self.dates = Dates(model.lag_order + 1, model.open_until, state.taken, model.date_guides)
         self.pairs = pairs_of(model, state)
         terms = len(state.own.centre)
         self.network = Network(
@@ -47,7 +47,7 @@ class Sweeper:
             crossed=np.empty((n, n)),
             explained=np.empty((n, terms)),
             inverse=np.empty((n + 1, n)),
-            times=float(times - model.memory),
+            periods=float(periods - model.lag_order),
             bound=model.bound,
         )
         self.network.inverse[:n] = Multiplier(state.weights).matrix
@@ -76,7 +76,7 @@ class Sweeper:
         rows["offset"] = freedom * variance + own.precision @ own.mean**2
         rows["power"] = tempering / 2 * (freedom + state.noise.freedom)
         project(own, self.products, state.weights, self.network.basis)
-        network = self.network._replace(times=tempering * self.network.times)
+        network = self.network._replace(periods=tempering * self.network.periods)
         steering = Steering(self.scans, state.visits, self.model.link_guides)
         scan_links(network, self.pairs, steering, self.spare, self.sums, self.random.bit_generator)
         np.maximum(rows["squares"] - freedom * variance, 0.0, out=state.noise.squares)
@@ -114,5 +114,5 @@ class Sweeper:
         if model.factors:
             self.columns[:, places["mean lags"]] = pasts.mean(axis=1)
             self.columns[:, places["factors"]] = state.factors
-        precision = state.tails * latent.time_precision(model, state)
+        precision = state.tails * latent.period_precision(model, state)
         return inner_products(whiten(state.values, model.phi), self.columns, precision, model.phi)

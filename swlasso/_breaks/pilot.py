@@ -6,7 +6,7 @@ Ridge on standardised step columns is, in levels,
 
 a tridiagonal problem. What the points before t say about theta_t is a precision and a
 weighted sum, and so is what the points after it say. Together they give the level at t
-without y_t: leave-one-out at the price of two sweeps.
+without y_t: leave-one-out at the cost of two sweeps.
 """
 
 import numpy as np
@@ -24,12 +24,12 @@ def ridge_without_own_point(
     `step_variances[t]` is 1 / s_t^2, the step's prior variance at kappa = 1, or 0 where no step
     is allowed. Both results are T by kappas.
     """
-    times, count = len(y), len(kappas)
-    level, precision = np.empty((times, count)), np.empty((times, count))
+    periods, count = len(y), len(kappas)
+    level, precision = np.empty((periods, count)), np.empty((periods, count))
     inverse_kappas, weight, total = np.empty(count), np.zeros(count), np.zeros(count)
     for k in range(count):
         inverse_kappas[k] = 1.0 / kappas[k]
-    for t in range(times):
+    for t in range(periods):
         variance = step_variances[t]
         own, value = (1.0, y[t]) if train[t] else (0.0, 0.0)
         for k in range(count):
@@ -37,7 +37,7 @@ def ridge_without_own_point(
             precision[t, k], level[t, k] = discount * weight[k], discount * total[k]
             weight[k], total[k] = discount * weight[k] + own, discount * total[k] + value
     weight, total = np.zeros(count), np.zeros(count)
-    for t in range(times - 1, -1, -1):
+    for t in range(periods - 1, -1, -1):
         variance = step_variances[t]
         own, value = (1.0, y[t]) if train[t] else (0.0, 0.0)
         for k in range(count):
@@ -54,14 +54,14 @@ def ridge_pilot(y: Floats, step_variances: Floats, kappas: Floats, folds: int) -
     Fold f holds every `folds`-th point from f. A fit on a share of the points takes that
     share of the penalty.
     """
-    times, error = len(y), np.zeros(len(kappas))
-    stride = 1 if folds >= times else folds
-    everywhere = np.ones(times, bool)
+    periods, error = len(y), np.zeros(len(kappas))
+    stride = 1 if folds >= periods else folds
+    everywhere = np.ones(periods, bool)
     for fold in range(stride):
-        train, share = everywhere, 1.0 - 1.0 / times
+        train, share = everywhere, 1.0 - 1.0 / periods
         if stride > 1:
-            train = np.arange(times) % stride != fold
-            share = np.count_nonzero(train) / times
+            train = np.arange(periods) % stride != fold
+            share = np.count_nonzero(train) / periods
         level, _ = ridge_without_own_point(y, train, step_variances, kappas * share)
         _add_squared_errors(y, level, fold, stride, error)
     best = error.argmin()

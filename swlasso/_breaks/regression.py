@@ -8,10 +8,10 @@ from swlasso._breaks.segments import noise_sd
 
 
 def segment_edges(values: Floats, use: Floats, starts: Mask) -> Ints:
-    """Cut each row at its candidates; a segment with no time in use joins a neighbour.
+    """Cut each row at its candidates; a segment with no period in use joins a neighbour.
 
     It joins the one before it, unless that is ten noise sd further off than the one after:
-    a very large break, taken for an error at those times, would drown every correlation.
+    a very large break, taken for an error in those periods, would drown every correlation.
     """
     edges = np.full((len(values), starts.sum(axis=1).max() + 2), values.shape[1])
     margins = np.array([10.0 * noise_sd(y) for y in values])
@@ -21,13 +21,13 @@ def segment_edges(values: Floats, use: Floats, starts: Mask) -> Ints:
 
 @kernel
 def _write_edges(values: Floats, use: Floats, starts: Mask, margins: Floats, edges: Ints) -> None:
-    locations, times = values.shape
+    locations, periods = values.shape
     for i in range(locations):
         edges[i, 0], size, low = 0, 1, 0
         previous, margin, in_use = -1, margins[i], False
-        for high in range(1, times + 1):
+        for high in range(1, periods + 1):
             in_use |= use[i, high - 1] > 0
-            if high < times and not starts[i, high]:
+            if high < periods and not starts[i, high]:
                 continue
             if in_use:
                 if previous >= 0:
@@ -45,7 +45,7 @@ def _write_edges(values: Floats, use: Floats, starts: Mask, margins: Floats, edg
 
 @kernel
 def project_out(x: Floats, use: Floats, edges: Ints, basis: Floats) -> None:
-    """Subtract from `x`, at every time, its fit on one row's segments and on `basis`."""
+    """Subtract from `x`, in every period, its fit on one row's segments and on `basis`."""
     for s in range(len(edges) - 1):
         part, weight = x[edges[s] : edges[s + 1]], use[edges[s] : edges[s + 1]]
         count, total = 0.0, 0.0
@@ -66,7 +66,7 @@ def covariate_effects(
     values: Floats, observed: Mask, starts: Mask, columns: Floats
 ) -> tuple[Floats, Floats]:
     """Regress each row on its segments and columns; return the columns' slopes and effect."""
-    locations, count, times = columns.shape
+    locations, count, periods = columns.shape
     slopes = np.zeros((locations, count))
     if count:
         use = observed.astype(float)
@@ -76,8 +76,8 @@ def covariate_effects(
             size = np.sqrt((within**2).sum(axis=1))
             size[size == 0] = 1.0
             for column in within:
-                project_out(column, use[i], edges[i], np.empty((0, times)))
-            within *= use[i]  # what is left at the other times must not pass for variation
+                project_out(column, use[i], edges[i], np.empty((0, periods)))
+            within *= use[i]  # what is left in the other periods must not pass for variation
             within[np.sqrt((within**2).sum(axis=1)) < 1e-9 * size] = 0.0
             regressors = (within / size[:, None]).T[observed[i]]
             slopes[i] = np.linalg.lstsq(regressors, values[i, observed[i]], rcond=1e-9)[0] / size

@@ -10,17 +10,17 @@ HIDDEN_Z = 5.0
 
 @brief
 def segment_means(y: Floats, use: Mask, starts: Mask) -> Floats:
-    """Return at each time the mean of its segment's points that are in `use`.
+    """Return in each period the mean of its segment's points that are in `use`.
 
     A segment with no such point joins the one before it (the first, the one after it).
     """
-    times = len(y)
-    means = np.empty(times)
+    periods = len(y)
+    means = np.empty(periods)
     low, count, total = 0, 0, 0.0
-    for t in range(times):
+    for t in range(periods):
         if use[t]:
             count, total = count + 1, total + y[t]
-        if t == times - 1 or starts[t + 1]:
+        if t == periods - 1 or starts[t + 1]:
             if count > 0 or low > 0:
                 mean = total / count if count > 0 else means[low - 1]
                 for member in range(low, t + 1):
@@ -31,7 +31,7 @@ def segment_means(y: Floats, use: Mask, starts: Mask) -> Floats:
 
 
 def each_segment_means(values: Floats, observed: Mask, starts: Mask) -> Floats:
-    """Every location's segment means, at all times."""
+    """Every location's segment means, in all periods."""
     return np.array([segment_means(*row) for row in zip(values, observed, starts, strict=True)])
 
 
@@ -59,12 +59,12 @@ def add_hidden_breaks(y: Floats, starts: Mask, open_until: int) -> None:
     takes every interval that touches an end of its segment, and inner ones whose lengths
     grow geometrically. No start is added from `open_until` on.
     """
-    times, everywhere, rough = len(y), np.ones(len(y), bool), noise_sd(y) ** 2
+    periods, everywhere, rough = len(y), np.ones(len(y), bool), noise_sd(y) ** 2
     while True:
         residuals = y - segment_means(y, everywhere, starts)
         gain, begin, end = _best_interval(residuals, starts, open_until)
         # Many hidden breaks swell the residuals, so twice the differences' variance caps it.
-        freedom = max(times - int(np.count_nonzero(starts)) - 3, 1)
+        freedom = max(periods - int(np.count_nonzero(starts)) - 3, 1)
         variance = min(float(residuals @ residuals - gain) / freedom, 2.0 * rough)
         if gain <= HIDDEN_Z**2 * max(variance, 1e-20):
             return
@@ -74,13 +74,13 @@ def add_hidden_breaks(y: Floats, starts: Mask, open_until: int) -> None:
 @brief
 def _best_interval(residuals: Floats, starts: Mask, open_until: int) -> tuple[float, int, int]:
     """Return the most by which one interval's own mean lowers the squares, and that one's ends."""
-    times = len(residuals)
-    sums = np.zeros(times + 1)
-    for t in range(times):
+    periods = len(residuals)
+    sums = np.zeros(periods + 1)
+    for t in range(periods):
         sums[t + 1] = sums[t] + residuals[t]
     gain, begin, end, low = 0.0, 0, 0, 0
-    for high in range(1, times + 1):
-        if high < times and not starts[high]:
+    for high in range(1, periods + 1):
+        if high < periods and not starts[high]:
             continue
         size, stop = high - low, min(high, open_until)
         for t in range(low + 1, stop):
@@ -99,26 +99,20 @@ def _best_interval(residuals: Floats, starts: Mask, open_until: int) -> tuple[fl
     return gain, begin, end
 
 
-def merge_weak_steps(
-    y: Floats, use: Mask, starts: Mask, inflation: float, tolerance: Floats
+@kernel
+def _merge_weak_steps(
+    y: Floats, use: Mask, starts: Mask, means: Floats, inflation: float, tolerance: Floats
 ) -> tuple[Floats, float]:
     """Return the size of each step that stands out from the noise (0 elsewhere), and sigma.
 
     Merge the weakest step while it lowers the sum of squares by less than
     4 * inflation * sigma^2 * log T. `inflation` allows for serial correlation. A step that is
-    left must still stand out once `tolerance` sigma, at its time, are taken off its size.
+    left must still stand out once `tolerance` sigma, in its period, are taken off its size.
     """
-    return _merge(y, use, starts, segment_means(y, use, starts), inflation, tolerance)
-
-
-@kernel
-def _merge(
-    y: Floats, use: Mask, starts: Mask, means: Floats, inflation: float, tolerance: Floats
-) -> tuple[Floats, float]:
-    times = len(y)
-    where, counts, levels = np.empty(times, np.int64), np.zeros(times), np.empty(times)
+    periods = len(y)
+    where, counts, levels = np.empty(periods, np.int64), np.zeros(periods), np.empty(periods)
     size, used, squares, spread, opened = 0, 0, 0.0, 0.0, 0
-    for t in range(times):
+    for t in range(periods):
         if starts[t]:
             opened = t
         if use[t]:
@@ -130,7 +124,7 @@ def _merge(
             squares += (y[t] - means[t]) ** 2
             spread = max(spread, abs(y[t]))
     variance = max(squares / max(used - size, 1), (1e-10 * spread) ** 2)
-    threshold = 4.0 * inflation * variance * np.log(times)
+    threshold = 4.0 * inflation * variance * np.log(periods)
     while size > 1:
         weakest, least = 0, np.inf
         for k in range(1, size):
@@ -145,7 +139,7 @@ def _merge(
         size -= 1
         for k in range(weakest, size):
             where[k], counts[k], levels[k] = where[k + 1], counts[k + 1], levels[k + 1]
-    sizes, sigma = np.zeros(times), np.sqrt(variance)
+    sizes, sigma = np.zeros(periods), np.sqrt(variance)
     for k in range(1, size):
         step = levels[k] - levels[k - 1]
         sure = max(abs(step) - tolerance[where[k]] * sigma, 0.0)
@@ -157,8 +151,9 @@ def _merge(
 def significant_steps(
     values: Floats, observed: Mask, starts: Mask, inflation: float, tolerance: Floats | None = None
 ) -> tuple[Floats, Floats]:
-    """Apply `merge_weak_steps` to each location. Return the steps, and each one's noise sd."""
+    """Merge each location's weak steps. Return the steps, and each one's noise sd."""
     tolerance = np.zeros_like(values) if tolerance is None else tolerance
-    rows = zip(values, observed, starts, tolerance, strict=True)
-    found = [merge_weak_steps(y, seen, cuts, inflation, slack) for y, seen, cuts, slack in rows]
+    means = each_segment_means(values, observed, starts)
+    rows = zip(values, observed, starts, means, tolerance, strict=True)
+    found = [_merge_weak_steps(*row, inflation, slack) for *row, slack in rows]
     return np.array([steps for steps, _ in found]), np.array([sigma for _, sigma in found])

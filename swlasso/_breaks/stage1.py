@@ -30,62 +30,64 @@ class Search(NamedTuple):
     safety_net: bool
 
     @classmethod
-    def default(cls, times: int) -> "Search":
+    def default(cls, periods: int) -> "Search":
         """The settings of a plain `fit`."""
-        return cls(gamma=1.0, folds=times, one_se=False, safety_net=True)
+        return cls(gamma=1.0, folds=periods, one_se=False, safety_net=True)
 
 
 Selector = Callable[[Floats, int, Search], Mask]
 
 
 @lru_cache(maxsize=8)
-def _step_spreads(times: int, open_until: int) -> tuple[Floats, Floats]:
-    """The sd of each open step's column; and 1 over its square, at every time."""
-    dates, variances = np.arange(1, open_until), np.zeros(times)
-    spreads = np.sqrt(dates * (times - dates)) / times
+def _step_spreads(periods: int, open_until: int) -> tuple[Floats, Floats]:
+    """The sd of each open step's column; and 1 over its square, in every period."""
+    dates, variances = np.arange(1, open_until), np.zeros(periods)
+    spreads = np.sqrt(dates * (periods - dates)) / periods
     variances[1:open_until] = 1.0 / spreads**2
     return spreads, variances
 
 
-def adaptive_prices(y: Floats, open_until: int, search: Search) -> tuple[Floats, Floats, Floats]:
-    """Return the pilot's levels, the price s_t / |beta_t|^gamma of each step, and the grid.
+def adaptive_weights(y: Floats, open_until: int, search: Search) -> tuple[Floats, Floats, Floats]:
+    """Return the pilot's levels, each step's adaptive weight s_t / |beta_t|^gamma, and the grid.
 
-    s_t is the sd of step column t. Steps from `open_until` on have an infinite price.
+    s_t is the sd of step column t. Steps from `open_until` on have an infinite weight.
     """
     spreads, variances = _step_spreads(len(y), open_until)
     gradient = np.abs(y[: open_until - 1].cumsum())
     steepest = (gradient / spreads).max(initial=DUST)
     pilot = ridge_pilot(y, variances, 1000.0 * steepest * GRID, search.folds)
-    prices, largest = _prices(pilot, spreads, gradient, search.gamma)
-    return pilot, prices, largest * GRID
+    weights, largest = _weights(pilot, spreads, gradient, search.gamma)
+    return pilot, weights, largest * GRID
 
 
 @brief
-def _prices(pilot: Floats, spreads: Floats, gradient: Floats, gamma: float) -> tuple[Floats, float]:
-    """Return the prices, and the least penalty at which no step pays its own."""
-    prices, largest = np.empty(len(pilot)), 1e-300
+def _weights(
+    pilot: Floats, spreads: Floats, gradient: Floats, gamma: float
+) -> tuple[Floats, float]:
+    """Return the adaptive weights, and the least penalty that leaves no step."""
+    weights, largest = np.empty(len(pilot)), 1e-300
     for t in range(len(pilot)):
-        prices[t] = np.inf
+        weights[t] = np.inf
         if 0 < t <= len(spreads):
-            prices[t] = spreads[t - 1] / abs(pilot[t] - pilot[t - 1]) ** gamma
-            largest = max(largest, gradient[t - 1] / prices[t])
-    return prices, largest
+            weights[t] = spreads[t - 1] / abs(pilot[t] - pilot[t - 1]) ** gamma
+            largest = max(largest, gradient[t - 1] / weights[t])
+    return weights, largest
 
 
 @brief
-def step_limits(y: Floats, prices: Floats, penalty: float) -> Floats:
-    """Return penalty times price, capped where it is so high that no step could pay it."""
+def step_limits(y: Floats, weights: Floats, penalty: float) -> Floats:
+    """Return penalty times weight, capped where it is so high that no step could pay it."""
     cap = 1.0
     for t in range(len(y)):
         cap += 2.0 * abs(y[t])
     limits = np.empty(len(y))
     for t in range(len(y)):
-        limits[t] = cap if prices[t] == np.inf else min(penalty * prices[t], cap)
+        limits[t] = cap if weights[t] == np.inf else min(penalty * weights[t], cap)
     return limits
 
 
 def cross_validate(
-    y: Floats, prices: Floats, grid: Floats, search: Search, whole_curve: bool
+    y: Floats, weights: Floats, grid: Floats, search: Search, whole_curve: bool
 ) -> tuple[int, Floats, Floats]:
     """Return the index of the chosen penalty, and each one's mean error and standard error.
 
@@ -98,13 +100,13 @@ def cross_validate(
     folds = search.folds if search.folds < len(y) else None
     error_folds = min(search.folds, len(y)) if search.one_se or whole_curve else None
     curve = mean, standard_error
-    return _search(y, prices, grid, curve, folds, error_folds, search.one_se, whole_curve), *curve
+    return _search(y, weights, grid, curve, folds, error_folds, search.one_se, whole_curve), *curve
 
 
 @kernel
 def _search(
     y: Floats,
-    prices: Floats,
+    weights: Floats,
     grid: Floats,
     curve: tuple[Floats, Floats],
     folds: int | None,
@@ -113,26 +115,26 @@ def _search(
     whole_curve: bool,
 ) -> int:
     """With no `folds`, each point is one. With no `error_folds`, no standard error is needed."""
-    (mean, standard_error), times, errors = curve, len(y), np.empty(len(y))
+    (mean, standard_error), periods, errors = curve, len(y), np.empty(len(y))
     best, budget, slack = len(grid) - 1, np.inf, 0.0
     for k in range(len(grid) - 1, -1, -1):
         if folds is not None:
-            mean[k] = leave_folds_out(y, step_limits(y, prices, grid[k]), folds, errors) / times
+            mean[k] = leave_folds_out(y, step_limits(y, weights, grid[k]), folds, errors) / periods
         else:
-            limits = step_limits(y, prices, grid[k] * (1.0 - 1.0 / times))
+            limits = step_limits(y, weights, grid[k] * (1.0 - 1.0 / periods))
             levels, pieces, ends, overwritten = sweep(y, limits)
             squares = 0.0
-            for t in range(times):
+            for t in range(periods):
                 squares += (y[t] - levels[t]) ** 2
             if squares > budget:
                 break
             total = leave_one_out(y, limits, levels, pieces, ends, overwritten, budget, errors)
-            mean[k] = total / times
+            mean[k] = total / periods
         if error_folds is not None:
             standard_error[k] = _standard_error(errors, error_folds, mean[k])
         if mean[k] <= mean[best] * (1.0 + 1e-12):  # of equals, the sparser wins
             best, slack = k, standard_error[k] if one_se else 0.0
-            budget = np.inf if whole_curve else (mean[k] + slack) * times * (1.0 + 1e-9)
+            budget = np.inf if whole_curve else (mean[k] + slack) * periods * (1.0 + 1e-9)
     chosen = 0
     while chosen < best and mean[chosen] > mean[best] + slack:
         chosen += 1
@@ -152,10 +154,10 @@ def _standard_error(errors: Floats, folds: int, mean: float) -> float:
 
 
 def select(y: Floats, open_until: int, search: Search) -> Mask:
-    """Return the times at which the cross-validated adaptive lasso changes its level."""
-    _, prices, grid = adaptive_prices(y, open_until, search)
-    chosen = cross_validate(y, prices, grid, search, whole_curve=False)[0]
-    levels = sweep(y, step_limits(y, prices, grid[chosen]))[0]
+    """Return the periods in which the cross-validated adaptive lasso changes its level."""
+    _, weights, grid = adaptive_weights(y, open_until, search)
+    chosen = cross_validate(y, weights, grid, search, whole_curve=False)[0]
+    levels = sweep(y, step_limits(y, weights, grid[chosen]))[0]
     starts = np.zeros(len(y), bool)
     starts[1:] = np.abs(levels[1:] - levels[:-1]) > DUST
     return starts
@@ -178,15 +180,15 @@ def find_candidates(
     workers: Workers,
     selector: Selector = select,
 ) -> Mask:
-    """Return every location's candidates, none of them in the last `closed` times.
+    """Return every location's candidates, none of them in the last `closed` periods.
 
     A gap has no term in the objective, so each series is closed up over its gaps, and a new
-    level starts at the first time at which it is seen.
+    level starts in the first period in which it is seen.
     """
-    locations, times = values.shape
+    locations, periods = values.shape
     standard, _ = standardise(values, observed)
-    open_until = observed[:, : times - closed].sum(axis=1).tolist()
-    starts = np.zeros((locations, times), bool)
+    open_until = observed[:, : periods - closed].sum(axis=1).tolist()
+    starts = np.zeros((locations, periods), bool)
 
     def work(block: range) -> None:
         for i in block:
@@ -197,7 +199,7 @@ def find_candidates(
                     add_hidden_breaks(y, found, open_until[i])
                 starts[i][observed[i]] = found
 
-    workers.map("candidate breaks", work, workers.split(locations, 5000 * times))
+    workers.map("candidate breaks", work, workers.split(locations, 5000 * periods))
     return starts
 
 

@@ -61,16 +61,16 @@ def sweep(y: Floats, limits: Floats) -> tuple[Floats, Floats, Ints, Floats]:
 
     The sweep runs from the last point to the first. `limits[0]` is not used.
     """
-    times = len(y)
-    pieces = np.zeros((2 * times + 3, 3))
-    ends, overwritten = np.empty((times, 2), np.int64), np.empty((times, 6))
-    levels, ceiling = np.empty(times), np.empty(times)
-    first = last = times + 1
+    periods = len(y)
+    pieces = np.zeros((2 * periods + 3, 3))
+    ends, overwritten = np.empty((periods, 2), np.int64), np.empty((periods, 6))
+    levels, ceiling = np.empty(periods), np.empty(periods)
+    first = last = periods + 1
     total = 0.0
-    for t in range(times - 1, -1, -1):
+    for t in range(periods - 1, -1, -1):
         ends[t, 0], ends[t, 1] = first, last
         total += y[t]
-        count, limit = float(times - t), limits[t] if t > 0 else 0.0
+        count, limit = float(periods - t), limits[t] if t > 0 else 0.0
         clip = _clip(pieces, first, last, count, total, limit)
         first, last, levels[t], ceiling[t] = clip
         overwritten[t, 0], overwritten[t, 1] = pieces[first, START], pieces[last + 1, START]
@@ -80,7 +80,7 @@ def sweep(y: Floats, limits: Floats) -> tuple[Floats, Floats, Ints, Floats]:
         if t > 0:
             _flatten(pieces, clip, count, total, limit)
         first, last = first - 1, last + 1
-    for t in range(1, times):
+    for t in range(1, periods):
         levels[t] = min(max(levels[t - 1], levels[t]), ceiling[t])
     return levels, pieces, ends, overwritten
 
@@ -115,13 +115,13 @@ def leave_one_out(
     to it, so the sum is at least the squared residuals; once that bound passes `budget`,
     return infinity.
     """
-    times = len(y)
+    periods = len(y)
     bound, everything, passed = 0.0, 0.0, 0.0
-    for t in range(times):
+    for t in range(periods):
         bound, everything = bound + (y[t] - levels[t]) ** 2, everything + y[t]
-    before = np.zeros((2 * times + 3, 3))
-    first = last = i = j = times + 1
-    for t in range(times):
+    before = np.zeros((2 * periods + 3, 3))
+    first = last = i = j = periods + 1
+    for t in range(periods):
         if bound > budget:
             return np.inf
         if t > 0:
@@ -138,7 +138,7 @@ def leave_one_out(
         theta = levels[t]
         i, j = _locate(before, first, last, i, theta), _locate(after, left, right, j, theta)
         while True:  # walk away from y_t, piece by piece, until the sum changes its sign
-            slope = before[i, SLOPE] + after[j, SLOPE] + (times - 1)
+            slope = before[i, SLOPE] + after[j, SLOPE] + (periods - 1)
             intercept = before[i, INTERCEPT] + after[j, INTERCEPT] + y[t] - everything
             if y[t] < levels[t]:
                 edge_i = before[i + 1, START] if i < last else np.inf
@@ -169,19 +169,19 @@ def leave_folds_out(y: Floats, limits: Floats, folds: int, errors: Floats) -> fl
     The steps on either side of a left-out point merge, and a jump takes the cheaper one.
     A fit on a share of the points takes that share of the penalty.
     """
-    times = len(y)
-    kept, merged = np.empty(times), np.empty(times)
+    periods = len(y)
+    kept, merged = np.empty(periods), np.empty(periods)
     for fold in range(folds):
-        share, size = 1.0 - len(range(fold, times, folds)) / times, 0
-        for t in range(times):
+        share, size = 1.0 - len(range(fold, periods, folds)) / periods, 0
+        for t in range(periods):
             if t % folds != fold:
                 bridges = t > 1 and (t - 1) % folds == fold
                 kept[size] = y[t]
                 merged[size] = share * (min(limits[t - 1], limits[t]) if bridges else limits[t])
                 size += 1
         levels = sweep(kept[:size], merged[:size])[0]
-        for passed, t in enumerate(range(fold, times, folds)):
-            follows = t == 0 or (t < times - 1 and limits[t] < limits[t + 1])
+        for passed, t in enumerate(range(fold, periods, folds)):
+            follows = t == 0 or (t < periods - 1 and limits[t] < limits[t + 1])
             neighbour = t - passed if follows else t - passed - 1  # among the kept points
             errors[t] = (y[t] - levels[neighbour]) ** 2
     return errors.sum()

@@ -11,11 +11,11 @@ from swlasso._lasso.problem import Problem
 
 
 class Design(NamedTuple):
-    """A problem on some training times, laid out for the kernels.
+    """A problem on some training periods, laid out for the kernels.
 
     Row i is fitted where `use[i]` is 1. Its segment s runs from `edges[i, s]` to
     `edges[i, s + 1]`, and the last edge, T, repeats to the end of the table. `basis[i]` spans
-    its covariates less their segment means, and is orthonormal over the times in use. `boost`
+    its covariates less their segment means, and is orthonormal over the periods in use. `boost`
     scales a gappy row's sum of squares up to that of a full one.
     """
 
@@ -28,7 +28,7 @@ class Design(NamedTuple):
 
 
 def make_design(problem: Problem, train: Mask) -> Design:
-    """Lay out `problem` for a fit on the times in `train`."""
+    """Lay out `problem` for a fit on the periods in `train`."""
     use = (problem.observed & train).astype(float)
     edges = segment_edges(problem.values, use, problem.starts)
     basis = problem.columns.copy()
@@ -39,10 +39,10 @@ def make_design(problem: Problem, train: Mask) -> Design:
 
 
 def covariate_basis(problem: Problem) -> Floats:
-    """Each row's covariates and a constant, orthonormal over all its observed times."""
-    n, count, times = problem.columns.shape
+    """Each row's covariates and a constant, orthonormal over all its observed periods."""
+    n, count, periods = problem.columns.shape
     covariates = problem.columns[:, : count - problem.shock]
-    basis = np.concatenate([np.ones((n, 1, times)), covariates], axis=1)
+    basis = np.concatenate([np.ones((n, 1, periods)), covariates], axis=1)
     _orthonormalise(basis, problem.observed.astype(float), np.zeros((n, 1), np.int64))
     return basis
 

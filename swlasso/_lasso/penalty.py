@@ -43,7 +43,7 @@ class _Criterion:
         return covariate_basis(self.problem)
 
     def _refit_covariates(self, residuals: Floats) -> Floats:
-        """Correct the covariates' slopes on all times, since a sub-fit may not have seen them.
+        """Correct the covariates' slopes on all periods, since a sub-fit may not have seen them.
 
         The odd months of a monthly panel, for one, say nothing about the even months' seasons.
         """
@@ -58,7 +58,7 @@ class Correlation(_Criterion):
     """The mean absolute difference between the data's correlations and the model's.
 
     The data's are those of Y - alpha = S e, with S = (I - W)^-1; the model's those of S S',
-    or of S times `errors` if they are given. Under a common shock both sides lose their mean
+    or of S periods `errors` if they are given. Under a common shock both sides lose their mean
     across locations first.
     """
 
@@ -95,7 +95,7 @@ class Correlation(_Criterion):
 
 @dataclass(frozen=True)
 class Prediction(_Criterion):
-    """The RMSE of W y + a at held-out times, which `fold` deals out, in the panel's unit."""
+    """The RMSE of W y + a in held-out periods, which `fold` deals out, in the panel's unit."""
 
     fold: Ints
 
@@ -118,14 +118,14 @@ def search_penalty(
         grid = default_grid(problem, search.grid, solver)
     else:
         grid = np.array(search.grid) / problem.unit**2
-    n, times = problem.values.shape
+    n, periods = problem.values.shape
     if search.criterion == "rmse":
-        fold = np.random.default_rng(seed).permutation(times) % min(search.folds, times)
+        fold = np.random.default_rng(seed).permutation(periods) % min(search.folds, periods)
         return trace_criterion(Prediction(problem, fold), grid, False, solver, workers)
     errors = None
     if search.model == "simulated":
         # A stream of its own: `simulate` with the same seed must not draw these very errors.
-        errors = np.random.default_rng([seed, 1]).standard_normal((n, times))
+        errors = np.random.default_rng([seed, 1]).standard_normal((n, periods))
     criterion = Correlation(problem, search.validation == "held_out", errors)
     return trace_criterion(criterion, grid, search.guard, solver, workers)
 
@@ -150,7 +150,7 @@ def trace_criterion(
     guard ends the grid before more than half the rows of any sub-fit are at the bound.
     """
     problem, splits = criterion.problem, criterion.splits()
-    n, times = problem.values.shape
+    n, periods = problem.values.shape
     paths = [solver.solve_path(problem, train, grid * train.mean(), workers) for train in splits]
     row_sums = np.array([path.row_sums for path in paths])
     end = len(grid)
@@ -160,7 +160,7 @@ def trace_criterion(
         end = max(int(crowded[0]), 1) if len(crowded) else end
 
     # A few points at a time: enough to spread numpy's overhead, few enough to stay in cache.
-    size = max(1, 65_000 // (n * max(n, times)))
+    size = max(1, 65_000 // (n * max(n, periods)))
     chunks = [range(low, min(low + size, end)) for low in range(0, end, size)]
     scores = workers.map(
         "penalty",
@@ -179,7 +179,7 @@ def trace_criterion(
 
 
 def _covariance(series: Floats, seen: Mask) -> Floats:
-    """Covariances of a stack of panels, each pair over the times at which both are seen."""
+    """Covariances of a stack of panels, each pair over the periods in which both are seen."""
     if seen.all():
         _centre(series)
         return series @ series.swapaxes(1, 2)

@@ -44,17 +44,17 @@ class SparsePath:
 
 
 def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Workers) -> SparsePath:
-    """Fit on the times in `train`, at each of the falling `penalties`."""
+    """Fit on the periods in `train`, at each of the falling `penalties`."""
     design = make_design(problem, train)
     shared = shared_sums(design)
-    n, times = problem.values.shape
+    n, periods = problem.values.shape
 
     def work(rows: range) -> tuple[Ints, Ints, Floats, Floats, float]:
         return _solve_rows(
             design, *shared, problem.allowed, problem.bound, penalties, rows.start, rows.stop
         )
 
-    blocks = workers.map("weights", work, workers.split(n, n * min(n, times) * 10))
+    blocks = workers.map("weights", work, workers.split(n, n * min(n, periods) * 10))
     counts, sources, weights, sums, gaps = zip(*blocks, strict=True)
     offsets = np.concatenate([[0], *counts]).cumsum()
     return SparsePath(
@@ -78,7 +78,7 @@ def slopes_at_zero(problem: Problem) -> Floats:
 
 
 def shared_sums(design: Design) -> tuple[Floats, Floats]:
-    """The Gram matrix of the training times, and their running sums (T + 1 by n)."""
+    """The Gram matrix of the training periods, and their running sums (T + 1 by n)."""
     kept = design.values * design.train
     running = np.zeros((kept.shape[1] + 1, kept.shape[0]))
     np.cumsum(kept.T, axis=0, out=running[1:])
@@ -163,19 +163,19 @@ def _expand(
 ) -> tuple[Floats, Floats]:
     """Return dense W, and (I - W)Y less its fit on segments and the first `columns`."""
     values = design.values
-    n, times = values.shape
+    n, periods = values.shape
     points = (len(offsets) - 1) // n
-    dense, residuals = np.zeros((count, n, n)), np.empty((count, n, times))
+    dense, residuals = np.zeros((count, n, n)), np.empty((count, n, periods))
     for i in range(n):
         use, edges, basis = design.use[i], design.edges[i], design.basis[i, :columns]
         for k in range(count):
             row, at = residuals[k, i], i * points + first + k
-            for t in range(times):
+            for t in range(periods):
                 row[t] = values[i, t]
             for link in range(offsets[at], offsets[at + 1]):
                 j, weight = sources[link], weights[link]
                 dense[k, i, j] = weight
-                for t in range(times):
+                for t in range(periods):
                     row[t] -= weight * values[j, t]
             project_out(row, use, edges, basis)
     return dense, residuals

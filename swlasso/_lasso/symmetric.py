@@ -1,8 +1,8 @@
 """Stage 2 under w_ij = w_ji, which ties the rows together.
 
 Each pair is one unknown, and coordinate descent solves for it. A row's bound then binds other
-rows too, so it enters as an augmented Lagrangian: the row pays max(0, price + stiffness * excess)
-on each unit of weight, and its price is raised until no excess is left.
+rows too, so it enters as an augmented Lagrangian: each unit of the row's weight has the penalty
+max(0, multiplier + stiffness * excess), and its Lagrange multiplier rises until no excess is left.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ __all__ = ["slopes_at_zero", "solve_path"]
 
 
 def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Workers) -> SparsePath:
-    """Fit on the times in `train`, each of the falling `penalties` from the one before."""
+    """Fit on the periods in `train`, each of the falling `penalties` from the one before."""
     design = make_design(problem, train)
     gram, running = shared_sums(design)
     n = len(gram)
@@ -29,9 +29,9 @@ def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Worker
     for i, part in enumerate(parts):
         own[i, :, : len(part)] = part.T
     tied = TiedRows(gram, own, design.boost, problem.allowed, problem.bound)
-    weights, prices, gap, found = np.zeros((n, n)), np.zeros(n), 0.0, []
+    weights, multipliers, gap, found = np.zeros((n, n)), np.zeros(n), 0.0, []
     for k, penalty in enumerate(penalties):
-        error = _descend(tied, penalty, weights, prices)
+        error = _descend(tied, penalty, weights, multipliers)
         rows, sources = np.nonzero(weights > 1e-12)
         found.append((rows * len(penalties) + k, sources, weights[rows, sources]))
         gap = max(gap, error)
@@ -55,8 +55,8 @@ class TiedRows(NamedTuple):
 
 
 @kernel
-def _descend(tied: TiedRows, penalty: float, weights: Floats, prices: Floats) -> float:
-    """Improve `weights` and `prices` in place; return the size of the last changes.
+def _descend(tied: TiedRows, penalty: float, weights: Floats, multipliers: Floats) -> float:
+    """Improve `weights` and `multipliers` in place; return the size of the last changes.
 
     With r = e_i - w_i, row i's slope in w_ij is (gram r)_j - U_j . (U r). As the weights
     change, gram r stays in `shared`, and U r in `projected`.
@@ -84,7 +84,7 @@ def _descend(tied: TiedRows, penalty: float, weights: Floats, prices: Floats) ->
                     row_slope = shared[a, b]
                     for r in range(depth):
                         row_slope -= own[a, b, r] * projected[a, r]
-                    charge = max(prices[a] + stiffness * (sums[a] - bound), 0.0)
+                    charge = max(multipliers[a] + stiffness * (sums[a] - bound), 0.0)
                     slope += boost[a] * row_slope - charge
                     curvature += boost[a] * max(row_curvature[a, b], 0.0) + stiffness
                 change = max(slope / curvature, -weights[i, j])
@@ -97,8 +97,8 @@ def _descend(tied: TiedRows, penalty: float, weights: Floats, prices: Floats) ->
                         for r in range(depth):
                             projected[a, r] -= change * own[a, b, r]
         for i in range(n):
-            change = max(0.2 * stiffness * (sums[i] - bound), -0.2 * prices[i])
-            prices[i], largest = prices[i] + change, max(largest, abs(change) / stiffness)
+            change = max(0.2 * stiffness * (sums[i] - bound), -0.2 * multipliers[i])
+            multipliers[i], largest = multipliers[i] + change, max(largest, abs(change) / stiffness)
         if largest < 1e-11 and everywhere:
             break
         everywhere = largest < 1e-11  # settle the present links, then look for new ones

@@ -10,16 +10,16 @@ BOUND = 0.9
 
 def make_model(values, prior, open_until=None, **more):
     """Every table that steers proposals is uneven, so that a wrong Hastings ratio shows."""
-    n, times = values.shape
-    allowed, open_until = more.pop("allowed", ~np.eye(n, dtype=bool)), open_until or times
-    clock = np.arange(times)
+    n, periods = values.shape
+    allowed, open_until = more.pop("allowed", ~np.eye(n, dtype=bool)), open_until or periods
+    clock = np.arange(periods)
     is_open = (clock > max(more.get("lags", [0]))) & (clock < open_until)
     sources, dates = allowed * np.arange(1.0, n + 1), np.tile(is_open * clock**0.5, (n, 1))
     sums = [shares.cumsum(axis=1) for shares in (sources, dates)]
     link_guides, date_guides = (each / np.maximum(each[:, -1:], 1e-300) for each in sums)
     defaults = {
-        "observed": np.ones((n, times), bool),
-        "covariates": np.empty((n, 0, times)),
+        "observed": np.ones((n, periods), bool),
+        "covariates": np.empty((n, 0, periods)),
         "distance_class": np.zeros((n, n), np.int64),
         "classes": 0,
     }
@@ -37,10 +37,10 @@ def make_model(values, prior, open_until=None, **more):
 
 
 def first_chain(model, seed):
-    (n, times), random = model.values.shape, np.random.default_rng(seed)
-    factors = random.normal(size=(model.factors, times)) * (model.time_weights > 0)
+    (n, periods), random = model.values.shape, np.random.default_rng(seed)
+    factors = random.normal(size=(model.factors, periods)) * (model.period_weights > 0)
     state = state_at(
-        model, np.zeros((n, n)), np.zeros((n, times), bool), model.prior[:, 0], factors
+        model, np.zeros((n, n)), np.zeros((n, periods), bool), model.prior[:, 0], factors
     )
     state.visits[1] = np.linspace(0.5, 1, n)
     return Chain(state, random)

@@ -15,7 +15,7 @@ from swlasso._bayes.sweep import Sweeper
 from swlasso._model.regressors import FREEDOM
 from tests.bayes.small_models import BOUND, first_chain, make_model
 
-N, TIMES, KEPT, PANELS = 4, 16, 9, 200
+N, PERIODS, KEPT, PANELS = 4, 16, 9, 200
 NEAR = (np.abs(np.subtract.outer(np.arange(N), np.arange(N))) > 1).astype(np.int64)
 CASES = {
     "plain": {},
@@ -52,57 +52,67 @@ def draw_network(prior, random):
             return hyper, weights
 
 
-def draw_rows(hyper, memory, columns, random):
+def draw_rows(hyper, lag_order, columns, random):
     """Each row's steps, variance, and coefficients on lags and factors."""
     freedom = np.exp(hyper[p.EQUALITY])
     variances = freedom * np.exp(hyper[p.VARIANCE]) / random.chisquare(freedom, N)
     sd = np.sqrt(variances)[:, None]
     shapes = np.exp(hyper[p.SYNCHRONY]) * special.expit([hyper[p.RATE], -hyper[p.RATE]])
-    broken = (random.random((N, TIMES)) < random.beta(*shapes, TIMES)) & (np.arange(TIMES) > memory)
+    broken = (random.random((N, PERIODS)) < random.beta(*shapes, PERIODS)) & (
+        np.arange(PERIODS) > lag_order
+    )
     stretch = np.sqrt(p.JUMP_FREEDOM / random.chisquare(p.JUMP_FREEDOM, (N, 1)))
-    steps = broken * np.exp(hyper[p.JUMP]) * stretch * sd * random.normal(size=(N, TIMES))
+    steps = broken * np.exp(hyper[p.JUMP]) * stretch * sd * random.normal(size=(N, PERIODS))
     freedom = latent.SPREAD_FREEDOM
     spreads = latent.SPREAD * np.sqrt(freedom / random.chisquare(freedom, columns))
     means = latent.MEAN_SD * random.normal(size=columns)
     return steps, variances, means + spreads * sd * random.normal(size=(N, columns))
 
 
-def draw_loudness(memory, random):
+def draw_log_variance(lag_order, random):
     freedom = latent.ROUGHNESS_FREEDOM
     roughness = freedom * latent.FIRST_ROUGHNESS / random.chisquare(freedom)
-    path = np.sqrt(roughness) * random.normal(size=TIMES - memory).cumsum()
-    return np.r_[np.zeros(memory), path - path.mean()]
+    path = np.sqrt(roughness) * random.normal(size=PERIODS - lag_order).cumsum()
+    return np.r_[np.zeros(lag_order), path - path.mean()]
 
 
 def draw_panel(prior, random, phi=0.0, lags=(), factors=0, robust=False):
     """The values, their covariate, and the truth behind them."""
-    memory = len(lags)
+    lag_order = len(lags)
     hyper, weights = draw_network(prior, random)
-    steps, variances, pooled = draw_rows(hyper, memory, 2 * memory + factors, random)
-    loudness = draw_loudness(memory, random) if robust else np.zeros(TIMES)
-    errors = random.standard_t(FREEDOM, (N, TIMES)) if robust else random.normal(size=(N, TIMES))
+    steps, variances, pooled = draw_rows(hyper, lag_order, 2 * lag_order + factors, random)
+    log_variance = draw_log_variance(lag_order, random) if robust else np.zeros(PERIODS)
+    errors = (
+        random.standard_t(FREEDOM, (N, PERIODS)) if robust else random.normal(size=(N, PERIODS))
+    )
     errors *= np.sqrt(variances)[:, None]
-    errors += pooled[:, 2 * memory :] @ random.normal(size=(factors, TIMES))
-    errors *= np.exp(loudness / 2)
+    errors += pooled[:, 2 * lag_order :] @ random.normal(size=(factors, PERIODS))
+    errors *= np.exp(log_variance / 2)
     errors[:, 0] /= np.sqrt(1 - phi**2)
-    covariates = random.normal(size=(N, min(factors, 1), TIMES))
+    covariates = random.normal(size=(N, min(factors, 1), PERIODS))
     level, slope = np.sqrt(variances)[:, None] * random.normal(size=(2, N, 1))
     inputs = level + steps.cumsum(axis=1) + slope * covariates.sum(axis=1)
-    values = random.normal(size=(N, TIMES))
-    for t in range(memory, TIMES):
+    values = random.normal(size=(N, PERIODS))
+    for t in range(lag_order, PERIODS):
         if t:
             errors[:, t] += phi * errors[:, t - 1]
         past = (
             pooled[:, 0] * values[:, t - 1] + pooled[:, 1] * values[:, t - 1].mean() if lags else 0
         )
         values[:, t] = np.linalg.solve(np.eye(N) - weights, inputs[:, t] + past + errors[:, t])
-    return values, covariates, (hyper, weights, steps, variances, pooled, loudness, values)
+    return values, covariates, (hyper, weights, steps, variances, pooled, log_variance, values)
 
 
-def statistics(hyper, weights, steps, variances, pooled, loudness, values):
+def statistics(hyper, weights, steps, variances, pooled, log_variance, values):
     links = [weights.sum(), np.count_nonzero(weights), weights[0, 1] - weights[1, 0]]
     breaks = [np.count_nonzero(steps[:, 1:]), steps[0, 1:].sum()]
-    unseen = [*pooled[0, :2] ** 2, (pooled**2).sum(), loudness[5], loudness.std(), values[0, 7]]
+    unseen = [
+        *pooled[0, :2] ** 2,
+        (pooled**2).sum(),
+        log_variance[5],
+        log_variance.std(),
+        values[0, 7],
+    ]
     return [*links, np.trace(weights @ weights), *breaks, variances[0], *unseen, *hyper]
 
 
@@ -110,10 +120,10 @@ def statistics(hyper, weights, steps, variances, pooled, loudness, values):
 def test_the_truth_has_a_uniform_rank(case, monkeypatch):
     monkeypatch.setattr(latent, "MEAN_SD", 0.25)  # or most drawn panels would explode
     monkeypatch.setattr(latent, "SPREAD_FREEDOM", 20.0)
-    terms, prior = CASES[case], p.hyperprior(N, TIMES)
+    terms, prior = CASES[case], p.hyperprior(N, PERIODS)
     prior[p.VARIANCE, 1] = prior[p.JUMP, 1] = 0.5  # as on the scale that `set_up` gives the data
     prior[p.EQUALITY, 2], prior[p.DENSITY, 0], prior[p.MUTUAL, 0] = np.log(6), 0, -0.5
-    observed = np.ones((N, TIMES), bool)
+    observed = np.ones((N, PERIODS), bool)
     observed[[0, 0, 1, 2], [2, 7, 7, 15]] = not terms
     random, ranks = np.random.default_rng(0), []
     for seed in range(PANELS):
@@ -125,13 +135,13 @@ def test_the_truth_has_a_uniform_rank(case, monkeypatch):
         state, stream = first_chain(model, seed)
         state.own = state.own._replace(level_precision=1.0)
         state.own.precision[model.places["covariates"]] = 1.0
-        state.noise.freedom[:] = TIMES - model.memory  # no flat term takes one away
+        state.noise.freedom[:] = PERIODS - model.lag_order  # no flat term takes one away
         sweeper, drawn, own = Sweeper(model, state, stream), [], state.own
         pooled = own.coefficients[:, covariates.shape[1] : model.columns]
         for sweeps in [60] + [15] * (KEPT - 1):
             for _ in range(sweeps):
                 sweeper.sweep()
-            found = steps_of(own), state.noise.variances, pooled, state.log_loudness, state.values
+            found = steps_of(own), state.noise.variances, pooled, state.log_variance, state.values
             drawn.append(statistics(state.hyper, state.weights, *found))
         true = statistics(*truth)
         below, ties = np.less(drawn, true).sum(axis=0), np.equal(drawn, true).sum(axis=0)

@@ -11,7 +11,7 @@ from swlasso._bayes import prior as p
 from swlasso._model.regressors import FREEDOM
 from tests.bayes.small_models import BOUND, first_chain, make_model, pinned, sums_over
 
-TIMES, SWEEPS = 12, 25_000
+PERIODS, SWEEPS = 12, 25_000
 WEIGHT, DILUTION, WITHIN, BETWEEN = 0.25, 0.6, 0.5, 0.4
 JUMP, EQUALITY, LINKED, MUTUAL = 2, 6, 1.3, 0.4
 LOG_WEIGHTS = np.linspace(np.log(0.008), np.log(BOUND), 161)
@@ -20,7 +20,7 @@ STRETCHES = p.JUMP_FREEDOM / stats.chi2.ppf((np.arange(40) + 0.5) / 40, p.JUMP_F
 
 
 def known_prior():
-    values = np.full(len(p.hyperprior(2, TIMES)), -12.0)  # effects of sd near 0
+    values = np.full(len(p.hyperprior(2, PERIODS)), -12.0)  # effects of sd near 0
     values[[p.WEIGHT, p.WITHIN, p.BETWEEN, p.JUMP]] = np.log([WEIGHT, WITHIN, BETWEEN, JUMP])
     values[[p.DILUTION, p.RATE, p.SYNCHRONY]] = DILUTION, -1, np.log(2)
     values[[p.VARIANCE, p.EQUALITY]] = 0, np.log(EQUALITY)
@@ -46,16 +46,18 @@ def row_likelihood(errors, shape):
 @pytest.mark.parametrize("phi", [0.0, 0.5])
 def test_a_pair_and_its_breaks(phi):
     """Two locations and two possible dates: 64 models, each integrated on a grid of weights."""
-    shocks = np.random.default_rng(4).normal(size=(2, TIMES)) + [[0], [2]] * (np.arange(TIMES) >= 2)
+    shocks = np.random.default_rng(4).normal(size=(2, PERIODS)) + [[0], [2]] * (
+        np.arange(PERIODS) >= 2
+    )
     y = np.linalg.solve([[1, -0.2], [0, 1]], shocks)
-    lags = np.abs(np.subtract.outer(np.arange(TIMES), np.arange(TIMES)))
+    lags = np.abs(np.subtract.outer(np.arange(PERIODS), np.arange(PERIODS)))
     weights, masses = np.r_[0, WEIGHTS], np.r_[1, slab(np.log(WEIGHTS)[:, None])]
     present, one_way = (weights > 0) * 1, LINKED * (1 - MUTUAL) / 2
     pair = np.array([[1, one_way], [one_way, LINKED * MUTUAL]])[np.ix_(present, present)]
-    base = np.outer(masses, masses) * pair * (1 - np.outer(weights, weights)) ** TIMES
+    base = np.outer(masses, masses) * pair * (1 - np.outer(weights, weights)) ** PERIODS
 
     def row(i, own):
-        steps, errors = np.tri(TIMES)[:, 1:3] * own, y[i] - np.outer(weights, y[1 - i])
+        steps, errors = np.tri(PERIODS)[:, 1:3] * own, y[i] - np.outer(weights, y[1 - i])
         shapes = (phi**lags / (1 - phi**2) + s * JUMP**2 * steps @ steps.T for s in STRETCHES)
         return np.mean([row_likelihood(errors, shape) for shape in shapes], axis=0)
 
@@ -78,11 +80,13 @@ def test_a_pair_and_its_breaks(phi):
 
 def test_a_date_on_which_the_others_break():
     """Three unlinked locations and one possible date, which a sweep tries whenever two have it."""
-    y = np.random.default_rng(3).normal(size=(3, TIMES)) + [[3], [2], [1]] * (np.arange(TIMES) >= 1)
-    step, (a, b) = np.tri(TIMES)[:, [1]], 2 * special.expit([-1, 1])
-    shapes = [np.eye(TIMES) + stretch * JUMP**2 * step @ step.T for stretch in STRETCHES]
+    y = np.random.default_rng(3).normal(size=(3, PERIODS)) + [[3], [2], [1]] * (
+        np.arange(PERIODS) >= 1
+    )
+    step, (a, b) = np.tri(PERIODS)[:, [1]], 2 * special.expit([-1, 1])
+    shapes = [np.eye(PERIODS) + stretch * JUMP**2 * step @ step.T for stretch in STRETCHES]
     with_break = np.mean([row_likelihood(y, shape) for shape in shapes], axis=0)
-    factors = with_break / row_likelihood(y, np.eye(TIMES))
+    factors = with_break / row_likelihood(y, np.eye(PERIODS))
     broken = np.array(list(product([0, 1], repeat=3)))
     count = broken.sum(axis=1)
     mass = (factors**broken).prod(axis=1) * special.beta(a + count, b + 3 - count)
@@ -96,12 +100,12 @@ def test_a_date_on_which_the_others_break():
 def test_two_rival_sources_of_one_location():
     """Their links are added, dropped, exchanged, split and merged, under the bound on their sum."""
     random = np.random.default_rng(1)
-    y = random.normal(size=(3, TIMES)) + 1.5 * random.normal(size=TIMES)
+    y = random.normal(size=(3, PERIODS)) + 1.5 * random.normal(size=PERIODS)
     weights = np.stack(np.meshgrid(*[np.r_[0, WEIGHTS]] * 2, indexing="ij"), axis=-1)
     mass = np.ones(weights.shape[:2])
     mass[0, 1:] = mass[1:, 0] = LINKED * slab(np.log(WEIGHTS)[:, None])
     mass[1:, 1:] = LINKED**2 * slab(np.log(weights[1:, 1:]))
-    mass *= (weights.sum(axis=2) <= BOUND) * row_likelihood(y[0] - weights @ y[1:], np.eye(TIMES))
+    mass *= (weights.sum(axis=2) <= BOUND) * row_likelihood(y[0] - weights @ y[1:], np.eye(PERIODS))
     exact = [np.tensordot(mass, each) / mass.sum() for each in (weights > 0, weights)]
 
     allowed = np.array([[0, 1, 1], [0, 0, 0], [0, 0, 0]], bool)
@@ -127,10 +131,10 @@ def assert_normal(draws, precision, linear):
 
 
 def test_the_factors_given_the_rest():
-    errors = np.random.default_rng(0).normal(size=(4, TIMES))
+    errors = np.random.default_rng(0).normal(size=(4, PERIODS))
     model = make_model(errors, known_prior(), factors=2, robust=True)
     state, random = state_for(model)
-    state.tails[:, 5], state.log_loudness[5] = [0.2, 1, 3, 0.7], 0.8
+    state.tails[:, 5], state.log_variance[5] = [0.2, 1, 3, 0.7], 0.8
     loadings, draws = state.own.coefficients[:, :2], []
     for _ in range(5000):
         latent.update_factors(model, state, errors - loadings @ state.factors, random)
@@ -140,8 +144,11 @@ def test_the_factors_given_the_rest():
 
 
 def test_the_gaps_given_the_rest():
-    """A gap enters its own time, and later ones through the own lags and those of the mean."""
-    values, observed = np.random.default_rng(0).normal(size=(3, TIMES)), np.ones((3, TIMES), bool)
+    """A gap enters its own period, and later ones through the own lags and those of the mean."""
+    values, observed = (
+        np.random.default_rng(0).normal(size=(3, PERIODS)),
+        np.ones((3, PERIODS), bool),
+    )
     observed[[0, 0, 1], [4, 5, 11]] = False
     model = make_model(values, known_prior(), observed=observed, lags=(1, 3), factors=1)
     state, random = state_for(model)
@@ -167,7 +174,7 @@ def test_the_gaps_given_the_rest():
     assert_normal(draws, design @ design.T, -design @ white(0))
 
 
-def test_the_loudness_of_two_times():
+def test_the_volatility_of_two_periods():
     """They are h and -h. The tails and the roughness integrate out, each to a Student's t."""
     noise = np.array([[3.0, 0.2], [-1.0, 0.5], [2.0, -0.1]])
     model = make_model(noise, known_prior(), robust=True)
@@ -179,7 +186,7 @@ def test_the_loudness_of_two_times():
     draws = []
     for _ in range(20_000):
         latent.update_scales(model, state, noise, random)
-        draws.append(state.log_loudness[0])
+        draws.append(state.log_variance[0])
     assert h @ mass / mass.sum() > 0.1
     for power in (1, 2):
         assert np.mean(np.power(draws, power)) == pytest.approx(

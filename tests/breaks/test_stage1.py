@@ -46,7 +46,7 @@ def test_leave_one_out_equals_refitting(seed, times, scale, closed):
 def test_stopping_early_never_changes_the_choice(seed, times, one_se):
     y, _ = series(seed, times)
     search = stage1.Search(1.0, times, one_se, False)
-    _, prices, grid = stage1.adaptive_prices(y, times, search)
+    _, prices, grid = stage1.adaptive_weights(y, times, search)
     chosen = [stage1.cross_validate(y, prices, grid, search, whole)[0] for whole in (False, True)]
     assert chosen[0] == chosen[1]
 
@@ -65,7 +65,7 @@ def test_ridge_sweeps_equal_the_dense_solution():
 @pytest.mark.parametrize("point", [20, 60, 99])
 def test_means_agree_with_glmnet_at_the_same_penalty_and_prices(glmnet, seed, point):
     y, _ = series(seed, 100)
-    _, prices, grid = stage1.adaptive_prices(y, 100, stage1.Search(1.0, 100, False, False))
+    _, prices, grid = stage1.adaptive_weights(y, 100, stage1.Search(1.0, 100, False, False))
     levels = tv.sweep(y, stage1.step_limits(y, prices, grid[point]))[0]
     steps = np.tril(np.ones((100, 100)))[:, 1:]
     intercept, jumps = glmnet.glmnet_path(steps, y, grid[: point + 1] / 100, prices[1:], 1e-15)
