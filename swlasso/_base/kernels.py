@@ -3,9 +3,16 @@
 numba drops a cached kernel when its own file changes. But a kernel also has the constants and
 the other kernels that it uses compiled into it, and those may stand in any file that its own
 file imports. The cache is filed by name, so the name carries a checksum of all those files.
+
+Each special option saves a tenth or more. Without it, a fit of 25 locations by 200 periods takes
+this much more CPU time:
+
+- no wrappers for callers in C, nor in Python around a step: 18% on the sampler's first call;
+- `inline`: 10% on a warm `fit`;
+- `lean` and `lean_kernel`: 15% on a warm `fit_bayes`;
+- `merged`: 18% on a warm `fit_bayes`.
 """
 
-import gc
 import re
 import zlib
 from collections.abc import Callable
@@ -14,6 +21,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+
+from swlasso._base.warning import warn
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -26,6 +36,9 @@ _OPTIONS: Any = {
 }
 _SHORT: Any = {"_nrt": False, "no_cpython_wrapper": True}
 
+# numba compiles a step once more for each plain constant that is passed to it, but not for these.
+ZERO, NOWHERE = cast(int, np.int64(0)), cast(int, np.int64(-1))
+
 _ROOT = Path(__file__).parents[2]
 # Parsing each file would slow every start. ruff keeps imports absolute and one to a statement.
 _IMPORT = re.compile(r"^ *(?:from|import) (swlasso[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
@@ -36,21 +49,13 @@ def kernel(function: _Function) -> _Function:
     return _cached(function)
 
 
-def brief(function: _Function) -> _Function:
-    """A kernel that keeps the GIL: it ends sooner than a waiting thread could wake and take it."""
-    return _cached(function, nogil=False)
-
-
 def inline(function: _Function) -> _Function:
     """Compile into each calling kernel: for steps so short that a call would dominate."""
     return _compiled(function, **_SHORT, forceinline=True)
 
 
 def lean(function: _Function) -> _Function:
-    """Compile a step that neither makes nor returns arrays, and so need not count references.
-
-    In the sampler's short steps, the counting would take longer than the arithmetic.
-    """
+    """Compile a step that neither makes nor returns arrays, and so need not count references."""
     return _compiled(function, **_SHORT)
 
 
@@ -72,39 +77,23 @@ def lean_kernel(function: _Function) -> _Function:
 
 def _cached(function: _Function, **options: Any) -> _Function:
     function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):x}"
-    return _compiled(function, cache=True, **options)
+    try:
+        return _compiled(function, cache=True, **options)
+    except RuntimeError:  # numba has found no folder that it can write to
+        _warn_of_no_cache()
+        return _compiled(function, **options)
 
 
 def _compiled(function: _Function, **options: Any) -> _Function:
-    dispatcher = numba.njit(**_OPTIONS | options)(function)
-    if numba.config.DISABLE_JIT:
-        return function
-    template_for, compile_for = dispatcher.get_call_template, dispatcher.compile
-
-    def without_constants(arguments: Any, keywords: Any) -> Any:
-        """Or numba compiles a function once more for each constant that a kernel passes to it."""
-        return template_for(tuple(map(numba.types.unliteral, arguments)), keywords)
-
-    def without_collecting(signature: Any) -> Any:
-        """Compiling makes millions of objects, and searching them for garbage is slow."""
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return compile_for(signature)
-        finally:
-            if was_collecting:
-                _age_all_objects()
-                gc.enable()
-
-    dispatcher.get_call_template, dispatcher.compile = without_constants, without_collecting
-    return cast(_Function, dispatcher)
+    return cast(_Function, numba.njit(**_OPTIONS | options)(function))
 
 
-def _age_all_objects() -> None:
-    """Move them to the oldest generation at once. Or each is searched twice on its way there."""
-    if not gc.get_freeze_count():  # what the user has frozen stays so
-        gc.freeze()
-        gc.unfreeze()
+@cache
+def _warn_of_no_cache() -> None:
+    warn(
+        "swlasso can write neither to its installation nor to your home folder, so each run has "
+        "to compile its kernels again. Set NUMBA_CACHE_DIR to a folder that you can write to."
+    )
 
 
 @cache

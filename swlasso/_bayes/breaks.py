@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._base.kernels import inline, lean, lean_kernel
+from swlasso._base.kernels import ZERO, inline, lean, lean_kernel
 from swlasso._bayes.metropolis import (
     Bits,
     accepts,
@@ -215,7 +215,7 @@ def update_breaks(
     prior_squares = prior_freedom * np.exp(hyper[VARIANCE])
     for i in range(n):
         power = 0.5 * (prior_freedom + noise.freedom[i])
-        log_volume, stale = factorise(own, products, weights, i, 0), len(own.centre)
+        log_volume, stale = factorise(own, products, weights, i, ZERO), len(own.centre)
         squares = noise.squares[i] + prior_squares
         whole = squares + _explained(own, i)
         date, move = dates.first - 1, 0

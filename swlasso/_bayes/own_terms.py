@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.kernels import lean, lean_kernel
+from swlasso._base.kernels import ZERO, lean, lean_kernel
 from swlasso._bayes.prior import FLAT, MOST_BREAKS
 from swlasso._bayes.products import Products
 
@@ -121,7 +121,7 @@ def project(own: OwnTerms, products: Products, weights: Floats, basis: Floats) -
     n, columns = len(own.steps), len(own.mean)
     for i in range(n):
         m = min(i, len(products.yy) - 1)
-        factorise(own, products, weights, i, 0)
+        factorise(own, products, weights, i, ZERO)
         for a in range(columns + own.steps[i]):
             series = products.xy[i, a] if a < columns else products.ky[m, own.dates[i, a - columns]]
             for j in range(n):

@@ -38,7 +38,7 @@ def toggle(slab: Slab, logs: Logs, i: int, j: int, weight: float, random: Bits) 
     """
     links, mean, scatter = logs
     if links == 0:
-        mean, scatter = level(slab, 0) + np.sqrt(slab.between) * normal(random), 0.0
+        mean, scatter = level(slab, links) + np.sqrt(slab.between) * normal(random), 0.0
     sign = -1 if weight > 0.0 else 1
     shift, others = level(slab, links + sign) - level(slab, links), min(links, links + sign)
     if weight > 0.0:

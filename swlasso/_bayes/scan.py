@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Records
-from swlasso._base.kernels import inline, lean, lean_kernel, merged
+from swlasso._base.kernels import NOWHERE, inline, lean, lean_kernel, merged
 from swlasso._bayes.metropolis import (
     Bits,
     accepts,
@@ -109,7 +109,7 @@ def _propose_for_row(
     weights: Floats, rows: Records, odds: Floats, guides: Floats, slab: Slab, i: int, random: Bits
 ) -> Proposal:
     """Take a step in all weights, or in one; or share one's weight anew with any other source."""
-    logs, j = logs_of(rows, i), -1
+    logs, j = logs_of(rows, i), NOWHERE
     for _ in range(1 + pick_below(logs.links, random)):
         j += 1
         while weights[i, j] == 0.0:

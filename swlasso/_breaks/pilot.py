@@ -12,7 +12,7 @@ without y_t: leave-one-out at the cost of two sweeps.
 import numpy as np
 
 from swlasso._base.arrays import Floats, Mask
-from swlasso._base.kernels import brief, kernel
+from swlasso._base.kernels import kernel
 
 
 @kernel
@@ -71,7 +71,7 @@ def ridge_pilot(y: Floats, step_variances: Floats, kappas: Floats, folds: int) -
     return np.asarray(level[:, 0] + (y - level[:, 0]) / (precision[:, 0] + 1.0))
 
 
-@brief
+@kernel
 def _add_squared_errors(y: Floats, level: Floats, fold: int, stride: int, error: Floats) -> None:
     for t in range(fold, len(y), stride):
         for k in range(len(error)):

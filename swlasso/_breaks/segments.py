@@ -3,12 +3,12 @@
 import numpy as np
 
 from swlasso._base.arrays import Floats, Mask
-from swlasso._base.kernels import brief, kernel
+from swlasso._base.kernels import kernel
 
 HIDDEN_Z = 5.0
 
 
-@brief
+@kernel
 def segment_means(y: Floats, use: Mask, starts: Mask) -> Floats:
     """Return in each period the mean of its segment's points that are in `use`.
 
@@ -35,7 +35,7 @@ def each_segment_means(values: Floats, observed: Mask, starts: Mask) -> Floats:
     return np.array([segment_means(*row) for row in zip(values, observed, starts, strict=True)])
 
 
-@brief
+@kernel
 def noise_sd(y: Floats) -> float:
     """Estimate the sd of the noise from first differences, which a few breaks barely move."""
     sizes = np.empty(len(y) - 1)
@@ -71,7 +71,7 @@ def add_hidden_breaks(y: Floats, starts: Mask, open_until: int) -> None:
         starts[begin] = starts[end] = True
 
 
-@brief
+@kernel
 def _best_interval(residuals: Floats, starts: Mask, open_until: int) -> tuple[float, int, int]:
     """Return the most by which one interval's own mean lowers the squares, and that one's ends."""
     periods = len(residuals)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Mask
-from swlasso._base.kernels import brief, kernel
+from swlasso._base.kernels import kernel
 from swlasso._base.threads import Workers
 from swlasso._breaks.pilot import ridge_pilot
 from swlasso._breaks.segments import add_hidden_breaks, each_segment_means
@@ -56,25 +56,14 @@ def adaptive_weights(y: Floats, open_until: int, search: Search) -> tuple[Floats
     gradient = np.abs(y[: open_until - 1].cumsum())
     steepest = (gradient / spreads).max(initial=DUST)
     pilot = ridge_pilot(y, variances, 1000.0 * steepest * GRID, search.folds)
-    weights, largest = _weights(pilot, spreads, gradient, search.gamma)
+    weights = np.full(len(y), np.inf)
+    with np.errstate(divide="ignore", over="ignore"):
+        weights[1:open_until] = spreads / np.abs(np.diff(pilot[:open_until])) ** search.gamma
+    largest = (gradient / weights[1:open_until]).max(initial=1e-300)  # from it on, no step is left
     return pilot, weights, largest * GRID
 
 
-@brief
-def _weights(
-    pilot: Floats, spreads: Floats, gradient: Floats, gamma: float
-) -> tuple[Floats, float]:
-    """Return the adaptive weights, and the least penalty that leaves no step."""
-    weights, largest = np.empty(len(pilot)), 1e-300
-    for t in range(len(pilot)):
-        weights[t] = np.inf
-        if 0 < t <= len(spreads):
-            weights[t] = spreads[t - 1] / abs(pilot[t] - pilot[t - 1]) ** gamma
-            largest = max(largest, gradient[t - 1] / weights[t])
-    return weights, largest
-
-
-@brief
+@kernel
 def step_limits(y: Floats, weights: Floats, penalty: float) -> Floats:
     """Return penalty times weight, capped where it is so high that no step could pay it."""
     cap = 1.0

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._base.kernels import brief, inline, kernel, merged
+from swlasso._base.kernels import inline, kernel, merged
 
 START, SLOPE, INTERCEPT = 0, 1, 2
 
@@ -55,7 +55,7 @@ def _flatten(pieces: Floats, clip: Clip, count: float, total: float, limit: floa
     pieces[last + 1, SLOPE], pieces[last + 1, INTERCEPT] = -count, total + limit
 
 
-@brief
+@kernel
 def sweep(y: Floats, limits: Floats) -> tuple[Floats, Floats, Ints, Floats]:
     """Return the optimal levels, then the pieces and a record by which to undo each step.
 

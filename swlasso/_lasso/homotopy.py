@@ -13,7 +13,7 @@ the columns of G that become active are ever formed.
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.kernels import inline, kernel
+from swlasso._base.kernels import NOWHERE, ZERO, inline, kernel
 
 ROUNDING = 1e-13  # relative to a source's whole sum of squares, less than this is no variation
 
@@ -72,7 +72,7 @@ def row_path(
         waiting[j] = allowed[j]
         if allowed[j]:
             mu = max(mu, slope[j])
-    first_mu, size, point, written, total = mu, 0, 0, 0, 0.0
+    first_mu, size, point, written, total = mu, ZERO, 0, 0, 0.0
     for _ in range(50 * n + 1000):  # only cycling on exact ties could use these up
         # For each unit that mu falls, w moves by `direction` = G_active^-1 1, its sum rises by
         # `sum_rate`, and the slopes fall by `slope_rate` = G direction.
@@ -89,16 +89,16 @@ def row_path(
             for m in range(n):
                 slope_rate[m] += rate * columns[a, m]
 
-        step, enters, leaves = max(mu - grid[-1], 0.0), -1, -1
+        step, enters, leaves = max(mu - grid[-1], 0.0), NOWHERE, NOWHERE
         for j in range(n):
             closing = 1.0 - slope_rate[j]  # how fast mu gains on this slope
             if waiting[j] and mu - slope[j] < step * closing and closing > 1e-11:
                 step, enters = max(mu - slope[j], 0.0) / closing, j
         for a in range(size):
             if direction[a] < 0.0 and w[a] < -step * direction[a]:
-                step, enters, leaves = -w[a] / direction[a], -1, a
+                step, enters, leaves = -w[a] / direction[a], NOWHERE, a
         if total + step * sum_rate > bound:
-            step, enters, leaves = max(bound - total, 0.0) / sum_rate, -1, -1
+            step, enters, leaves = max(bound - total, 0.0) / sum_rate, NOWHERE, NOWHERE
         finished = enters < 0 and leaves < 0
 
         while point < len(grid) and (finished or grid[point] >= mu - step):

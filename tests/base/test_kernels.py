@@ -1,13 +1,14 @@
 """A kernel is cached, and is compiled anew when anything that it can see is edited."""
 
-import gc
+import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import swlasso
-from swlasso._base import kernels
 
 FILES = {
     "_far/__init__.py": "",
@@ -33,12 +34,21 @@ def outer(x):
 """,
 }
 RUN = "from swlasso._near import outer; print(outer(10), len(outer.stats.cache_hits))"
+LOAD = """
+import sys, numpy, swlasso
+from swlasso._breaks.segments import noise_sd
+print(len(swlasso.load(sys.argv[1]).weights), round(noise_sd(numpy.arange(9.0)), 3))
+"""
 
 
-def test_an_edit_that_a_kernel_can_see_takes_effect(tmp_path):
-    package = tmp_path / "swlasso"
-    source = Path(swlasso.__file__).parent
-    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+@pytest.fixture
+def package(tmp_path):
+    """A copy of the package, with nothing compiled."""
+    source, nothing_compiled = Path(swlasso.__file__).parent, shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(source, tmp_path / "swlasso", ignore=nothing_compiled)
+
+
+def test_an_edit_that_a_kernel_can_see_takes_effect(package):
     (package / "_far").mkdir()
     for name, text in FILES.items():
         (package / name).write_text(text)
@@ -46,7 +56,7 @@ def test_an_edit_that_a_kernel_can_see_takes_effect(tmp_path):
     def answer_and_cache_hits(edited="_far/__init__.py", old="", new=""):
         (package / edited).write_text(FILES[edited].replace(old, new))
         command = [sys.executable, "-B", "-c", RUN]
-        return subprocess.check_output(command, cwd=tmp_path, text=True).split()
+        return subprocess.check_output(command, cwd=package.parent, text=True).split()
 
     assert answer_and_cache_hits() == ["21", "0"]
     assert answer_and_cache_hits("_far/unrelated.py", "2", "3") == ["21", "1"]
@@ -54,13 +64,16 @@ def test_an_edit_that_a_kernel_can_see_takes_effect(tmp_path):
     assert answer_and_cache_hits("_far/step.py", "* x", "+ x") == ["14", "0"]
 
 
-def test_compiling_leaves_the_garbage_collector_as_the_user_set_it():
-    gc.freeze()
-    try:
-        frozen = gc.get_freeze_count()
-        assert kernels.lean(lambda x: x).compile("(float64,)") is not None
-        assert gc.isenabled() and gc.get_freeze_count() > frozen / 2
-    finally:
-        gc.unfreeze()
-    kernels.lean(lambda x: x).compile("(float64,)")
-    assert gc.isenabled() and gc.get_freeze_count() < frozen / 2
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not take the home folder from HOME")
+def test_with_nowhere_to_write_it_runs_and_warns_once(package):
+    """Permissions do not stop root, so a file stands where each of the caches would go."""
+    for module in list(package.rglob("__init__.py")):
+        (module.parent / "__pycache__").touch()
+    home = package.parent / "home"
+    home.touch()
+    env = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
+    saved = Path(__file__).parents[1] / "store" / "format_2" / "dynamic"
+    command = [sys.executable, "-W", "always::UserWarning", "-c", LOAD, saved]
+    done = subprocess.run(command, cwd=package.parent, env=env, text=True, capture_output=True)
+    assert done.stdout.split() == ["4", "0.886"], done.stderr
+    assert done.stderr.count("Set NUMBA_CACHE_DIR") == 1
