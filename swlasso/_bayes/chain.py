@@ -56,7 +56,7 @@ class Record:
 def advance(model: Model, chain: Chain, plans: list[Plan]) -> tuple[Chain, Record]:
     """It works on a copy, so a cluster may run it again after losing a worker."""
     model, chain = copy.deepcopy((model, chain))
-    state, shape = chain.state, model.values.shape
+    state, shape = chain.state, model.panel.values.shape
     record = Record(len(plans), {"steps": np.zeros(shape), "broken": np.zeros(shape)})
     with serial_blas():
         sweeper = Sweeper(model, state, chain.random)
@@ -77,14 +77,14 @@ def advance(model: Model, chain: Chain, plans: list[Plan]) -> tuple[Chain, Recor
 
 def _tables(model: Model, state: State) -> dict[str, Floats]:
     """What is averaged over every sweep, besides the links and the steps."""
-    coefficients = state.own.coefficients[:, : model.columns]
+    coefficients = state.own.coefficients[:, : model.layout.count]
     tables = {"coefficients": coefficients, "noise sd": np.sqrt(state.noise.variances)}
     if len(model.gaps):
         tables["values"] = state.values
     if model.robust:
-        tables["log loudness"] = state.log_variance
+        tables["log variance"] = state.log_variance
     if model.factors:  # a chain may turn its factors, and these two stay the same
-        loadings = coefficients[:, model.places["factors"]]
+        loadings = coefficients[:, model.layout.place["factors"]]
         tables["common"] = loadings @ state.factors
         tables["common covariance"] = loadings @ loadings.T
     return tables

@@ -15,9 +15,10 @@ from swlasso._bayes.chain import Chain
 from swlasso._bayes.options import BayesOptions
 from swlasso._bayes.pooling import pool_chains
 from swlasso._bayes.schedule import sample
-from swlasso._bayes.setup import Habits, first_state, set_up
+from swlasso._bayes.setup import first_state, set_up
 from swlasso._breaks.stage1 import Search
 from swlasso._model.convergence import FEWEST_DRAWS, WORST_RHAT
+from swlasso._model.dynamics import Specification
 from swlasso._model.estimate import Sampled
 from swlasso._model.posterior import Posterior
 from swlasso._panel.coordinates import distances_between, match_points
@@ -49,14 +50,14 @@ def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Sam
     distances = None
     if options.coordinates is not None:
         distances = distances_between(np.asarray(options.coordinates))
-    data, features = prepared.data, Habits(each_lag(options.lags), options.factors, options.robust)
+    data, terms = prepared.data, Specification(each_lag(options.lags), options.factors)
     candidates = data.candidates(Search.default(len(prepared.periods)), workers)
-    model, hints, units = set_up(
-        data, candidates, prepared.allowed, options.max_row_sum, distances, features
+    model, guesses = set_up(
+        data, candidates, prepared.allowed, options.max_row_sum, distances, terms, options.robust
     )
     streams = np.random.default_rng([options.seed, 2]).spawn(options.chains)
-    chains = [Chain(first_state(model, hints, k, each), each) for k, each in enumerate(streams)]
-    return pool_chains(sample(model, chains, options, workers), model, data, units, candidates)
+    chains = [Chain(first_state(model, guesses, k, each), each) for k, each in enumerate(streams)]
+    return pool_chains(sample(model, chains, options, workers), model, data.noise, candidates)
 
 
 def describe(found: Sampled, options: BayesOptions) -> dict[str, str]:

@@ -9,7 +9,8 @@ from swlasso._base.arrays import Floats, Ints
 from swlasso._base.kernels import inline, kernel
 from swlasso._bayes.metropolis import Bits, Random, accepts, normal, pick_below
 from swlasso._bayes.state import FIRST_ROUGHNESS, Model, State
-from swlasso._model.regressors import FREEDOM
+from swlasso._model.cholesky import eliminate, forward_substitute
+from swlasso._model.shocks import NU
 
 # The priors of the pooled coefficients' means are normal, and those of the variances inverse gamma.
 MEAN_SD = 3.0
@@ -29,7 +30,7 @@ def cell_precision(model: Model, state: State) -> Floats:
 
 def update_pools(model: Model, state: State, random: Random) -> None:
     """Draw the mean and the spread, over the locations, of each lag's and factor's coefficients."""
-    own, pooled = state.own, slice(model.places["covariates"].stop, model.columns)
+    own, pooled = state.own, model.layout.pooled
     coefficients, weights = own.coefficients[:, pooled], 1 / state.noise.variances
     precision = own.precision[pooled] * weights.sum() + MEAN_SD**-2
     mean = own.precision[pooled] * (weights @ coefficients) / precision
@@ -40,7 +41,7 @@ def update_pools(model: Model, state: State, random: Random) -> None:
 
 def update_factors(model: Model, state: State, noise: Floats, random: Random) -> None:
     """In each period, regress the errors on the loadings."""
-    loadings = state.own.coefficients[:, model.places["factors"]]
+    loadings = state.own.coefficients[:, model.layout.place["factors"]]
     count, live = model.factors, slice(model.lag_order, None)
     noise += loadings @ state.factors
     weights = (state.tails / state.noise.variances[:, None])[:, live]
@@ -58,16 +59,9 @@ def _draw_normals(precisions: Floats, linear: Floats, scales: Floats, random: Bi
     """Overwrite each row b of `linear` with a draw from N(P^-1 b, scale^2 P^-1)."""
     periods, count = linear.shape
     for t in range(periods):
-        factor, x = precisions[t], linear[t]  # P is overwritten by its Cholesky factor
-        for a in range(count):
-            for b in range(a + 1):
-                for c in range(b):
-                    factor[a, b] -= factor[a, c] * factor[b, c]
-                if b < a:
-                    factor[a, b] /= factor[b, b]
-                    x[a] -= factor[a, b] * x[b]
-            factor[a, a] = np.sqrt(factor[a, a])
-            x[a] /= factor[a, a]
+        factor, x = precisions[t], linear[t]
+        eliminate(factor, count, count)
+        forward_substitute(factor, x[:, None])
         for a in range(count - 1, -1, -1):
             x[a] += scales[t] * normal(random)
             for b in range(a + 1, count):
@@ -79,14 +73,12 @@ def update_scales(model: Model, state: State, noise: Floats, random: Random) -> 
     """Draw each cell's precision, then each period's volatility, and then how rough its path is."""
     live = slice(model.lag_order, None)
     path, squares = state.log_variance[live], noise[:, live] ** 2 / state.noise.variances[:, None]
-    drawn = 2 * random.standard_gamma((FREEDOM + 1) / 2, squares.shape)
-    state.tails[:, live] = drawn / (FREEDOM + squares * np.exp(-path))
-    totals = (state.tails[:, live] * squares).sum(axis=0) + (state.factors[:, live] ** 2).sum(
-        axis=0
-    )
-    _move_volatility(
-        path, totals, len(noise) + model.factors, state.roughness, random.bit_generator
-    )
+    drawn = 2 * random.standard_gamma((NU + 1) / 2, squares.shape)
+    state.tails[:, live] = drawn / (NU + squares * np.exp(-path))
+    totals = (state.tails[:, live] * squares).sum(axis=0)
+    totals += (state.factors[:, live] ** 2).sum(axis=0)
+    cells = len(noise) + model.factors
+    _move_volatility(path, totals, cells, state.roughness, random.bit_generator)
     steps = ROUGHNESS_FREEDOM * FIRST_ROUGHNESS + (np.diff(path) ** 2).sum()
     state.roughness = float(steps / random.chisquare(ROUGHNESS_FREEDOM + len(path) - 1))
 
@@ -126,7 +118,7 @@ def update_gaps(model: Model, state: State, noise: Floats, random: Random) -> No
     if model.phi:
         delays.append(1)
         entries.append(-model.phi * system)
-    own, shared = (coefficients[:, model.places[name]] for name in ("own lags", "mean lags"))
+    own, shared = (coefficients[:, model.layout.place[name]] for name in ("own lags", "mean lags"))
     for k, lag in enumerate(model.lags):
         delays.append(lag)
         entries.append(-np.diag(own[:, k]) - (shared[:, k, None] / n if model.factors else 0))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.kernels import inline, lean, merged
+from swlasso._base.kernels import ZERO, inline, lean, merged
 from swlasso._bayes.metropolis import Bits, accepts, log_hyperprior, normal, random_step, uniform
 from swlasso._bayes.prior import (
     AXES,
@@ -47,7 +47,7 @@ class Pairs(NamedTuple):
 def pairs_of(model: Model, state: State) -> Pairs:
     """They share the state's arrays."""
     n = len(state.weights)
-    fixed, derived = (model.allowed, model.distance_class, model.classes), np.ones((3, n, n))
+    fixed, derived = (model.panel.allowed, model.distance_class, model.classes), np.ones((3, n, n))
     return Pairs(
         state.weights, *fixed, state.effects, derived[0], derived[1:], state.hyper, model.prior
     )
@@ -106,7 +106,7 @@ def prior_odds(
 
 
 @lean
-def _log_partners(pairs: Pairs, low: int, high: int, anew: bool) -> float:
+def _log_partners(pairs: Pairs, low: int, high: int, anew: np.bool_) -> float:
     """The log prior of which pairs are linked and mutual, for the locations from low to high.
 
     That is one location, or all. With `anew`, the table of closeness is not trusted.
@@ -138,7 +138,7 @@ def _log_links(pairs: Pairs, kind: int, low: int, high: int) -> float:
     if kind == DISTANCE:
         low, high = 0, n
     if kind != RECEPTIVENESS:
-        return _log_partners(pairs, low, high, True)
+        return _log_partners(pairs, low, high, np.True_)
     total = 0.0
     for i in range(low, high):
         for j in range(i if high == n else n):
@@ -156,13 +156,13 @@ def _update_odds(pairs: Pairs, random: Bits) -> None:
     for i in range(n):
         for j in range(i):
             linked += pairs.weights[i, j] + pairs.weights[j, i] > 0.0
-    current = _log_partners(pairs, 0, n, False)
+    current = _log_partners(pairs, ZERO, n, np.False_)
     for step in range(2 * STEPS):
         k, step_sd = (MUTUAL, 6.0) if step % 2 else (DENSITY, 2.8)
         old = hyper[k]
         hyper[k] += step_sd * normal(random) / np.sqrt(linked + 2.0)
         odds = log_hyperprior(prior, k, hyper[k]) - log_hyperprior(prior, k, old)
-        proposed = _log_partners(pairs, 0, n, False)
+        proposed = _log_partners(pairs, ZERO, n, np.False_)
         if accepts(odds + proposed - current, random):
             current = proposed
         else:
@@ -209,9 +209,9 @@ def _update_effects(pairs: Pairs, kind: int, random: Bits) -> None:
     # Small effects and a small sd hold each other down, unless they are rescaled together.
     step = random_step(random)
     odds = log_hyperprior(prior, k, hyper[k] + step) - log_hyperprior(prior, k, hyper[k])
-    odds -= _log_links(pairs, kind, 0, count)
+    odds -= _log_links(pairs, kind, ZERO, count)
     _rescale(pairs, kind, axes, np.exp(step))
-    if accepts(odds + _log_links(pairs, kind, 0, count), random):
+    if accepts(odds + _log_links(pairs, kind, ZERO, count), random):
         hyper[k] += step
     else:
         _rescale(pairs, kind, axes, np.exp(-step))

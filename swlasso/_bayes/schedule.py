@@ -26,10 +26,10 @@ Batches = list[Record]  # what is kept of one chain
 
 def seconds_a_sweep(model: Model) -> float:
     """A rough cost from the model's size alone, so that no result depends on a clock."""
-    n, periods = model.values.shape
+    (n, periods), columns = model.panel.values.shape, model.layout.count
     nanoseconds = 2e5 + 2e4 * n + n**3
     if model.has_latent:
-        nanoseconds += n * periods * (60 + 20 * model.columns + 0.15 * n * (1 + model.columns))
+        nanoseconds += n * periods * (60 + 20 * columns + 0.15 * n * (1 + columns))
     if model.robust:
         nanoseconds += n * periods * (5 * n + 0.1 * n**2)
     return nanoseconds / 1e9

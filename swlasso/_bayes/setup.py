@@ -1,5 +1,6 @@
 """From a prepared panel to the sampler's model, and to first states that lie far apart."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,33 +21,17 @@ from swlasso._bayes.products import whiten
 from swlasso._bayes.state import Model, State, state_at
 from swlasso._breaks.segments import each_segment_means
 from swlasso._model.data import Data
+from swlasso._model.design import Layout, bridged, standardise
+from swlasso._model.dynamics import Specification
 from swlasso._model.noise import correlations
-from swlasso._model.regressors import bridged, leading_loadings, standardised_columns
+from swlasso._model.shocks import leading_loadings
 
 ALWAYS_VISITED = 12  # each scan tries this many of a row's likeliest sources, and ever fewer others
 
 
-class Units(NamedTuple):
-    """The sampler sees (values - centre) / unit, and (column - its centre) / its unit."""
-
-    centre: Floats
-    unit: float
-    column_centre: Floats
-    column_unit: Floats
-
-
-class Habits(NamedTuple):
-    """The dynamic model's terms that are asked for."""
-
-    lags: tuple[int, ...] = ()
-    factors: int = 0
-    robust: bool = False
-
-
 class Guesses(NamedTuple):
-    """What a glance at the data suggests: the clear steps, and each source's rank in each row."""
+    """What a glance at the data suggests: each source's rank in each row, and the factors."""
 
-    steps: Floats
     ranks: Ints
     factors: Floats
 
@@ -69,72 +54,67 @@ def set_up(
     allowed: Mask,
     bound: float,
     distances: Floats | None,
-    habits: Habits,
-) -> tuple[Model, Guesses, Units]:
+    specification: Specification,
+    robust: bool,
+) -> tuple[Model, Guesses]:
     """Stage 1's candidates give the unit, the starts and the proposals, but not the prior."""
     n, periods = data.values.shape
-    phi, lag_order = data.noise.phi, max(habits.lags, default=0)
+    phi, lag_order = data.noise.phi, max(specification.lags, default=0)
     net = data.net(candidates)
-    values = bridged(data.values, data.observed) if habits.lags else data.filled(candidates)
+    values = bridged(data.values, data.observed) if specification.lags else data.filled(candidates)
     steps, sd = data.clear_steps(net, candidates)
     steps[:, : lag_order + 1] = 0.0
     starts = steps != 0
     unit = float(max(np.median(sd) * np.sqrt(1 - phi**2), 1e-6 * np.median(values.std(axis=1))))
-    covariates, *column_units = standardised_columns(data.columns)
-    units = Units(values.mean(axis=1), unit, *column_units)
+    filled = replace(data, values=values)
 
     def deviations(series: Floats) -> Floats:
         left = series - each_segment_means(series, data.observed, starts)
         return np.asarray(left * data.observed)
 
-    factors = 1 if data.noise.shock is not None else habits.factors
+    factors = 1 if data.noise.shock is not None else specification.factors
     errors = deviations(net if data.noise.shock is None else net + data.noise.shock)
     scores = _principal_scores(whiten(errors, phi), factors)
-    likeness = correlations(deviations(net) - _fit_on(scores[: habits.factors], errors))
+    likeness = correlations(deviations(net) - _fit_on(scores[: specification.factors], errors))
     ranks = np.where(allowed, -likeness, np.inf).argsort(axis=1).argsort(axis=1)
     visits = allowed * np.minimum(ALWAYS_VISITED / (ranks + 1.0), 1.0)
     dates = 1.0 / periods + candidates / 8 + starts.sum(axis=0) / max(starts.sum(), 1)
     dates[:, : lag_order + 1] = dates[:, periods - data.closed :] = 0.0
     classes = np.zeros((n, n), np.int64) if distances is None else distance_classes(distances)
+    layout = Layout(specification._replace(factors=factors), data.columns.shape[1], constant=False)
     model = Model(
-        values=np.ascontiguousarray((values - units.centre[:, None]) / unit),
-        observed=data.observed,
-        covariates=covariates,
-        allowed=np.ascontiguousarray(allowed),
-        bound=bound,
+        panel=standardise(filled, steps, values.mean(axis=1), unit, allowed, bound),
+        layout=layout,
         prior=hyperprior(n, periods),
-        open_until=periods - data.closed,
         distance_class=classes,
         classes=0 if distances is None else int(classes.max()) + 1,
         visits=np.ascontiguousarray(visits),
         link_guides=_cumulative(allowed / (ranks + 4.0)),
         date_guides=_cumulative(dates),
         phi=float(phi),
-        lags=habits.lags,
-        factors=factors,
-        robust=habits.robust,
+        robust=robust,
     )
-    return model, Guesses(steps / unit, ranks, scores * (model.period_weights > 0)), units
+    return model, Guesses(ranks, scores * (model.period_weights > 0))
 
 
 def first_state(model: Model, guesses: Guesses, chain: int, random: Random) -> State:
     """One of `STARTS`, with the prior's parameters near what suits it."""
-    start, n = STARTS[chain % len(STARTS)], len(model.values)
+    start, n = STARTS[chain % len(STARTS)], len(model.panel.values)
     near = guesses.ranks + random.random((n, n)) * start.sources < 1.5 * start.sources
     linked = near & near.T if start.mutual else near & ~(near.T & (random.random((n, n)) < 0.5))
-    linked &= model.allowed
+    linked &= model.panel.allowed
     counts = linked.sum(axis=1, keepdims=True)
-    weights = linked * start.row_sum * model.bound / np.maximum(counts, 1)
+    weights = linked * start.row_sum * model.panel.bound / np.maximum(counts, 1)
 
     hyper = model.prior[:, 0].copy()
     hyper[[DILUTION, WITHIN, BETWEEN, DENSITY]] += 0.3 * random.standard_normal(4)
     hyper[WEIGHT] = np.log(max(start.row_sum, 0.25) / 3)
     hyper[MUTUAL] = 2.0 if start.mutual else -2.0
-    hyper[JUMP] = np.log(max(np.abs(guesses.steps).max(), 4.0))
+    hyper[JUMP] = np.log(max(np.abs(model.panel.steps).max(), 4.0))
     hyper = hyper.clip(model.prior[:, 2] + 0.01, model.prior[:, 3] - 0.01)
     # A persistent series can be fitted by its lags or by many steps, so some chains have no step.
     has_steps = not model.lags or chain % 4 < 2
-    return state_at(model, weights, (guesses.steps != 0) & has_steps, hyper, guesses.factors)
+    return state_at(model, weights, (model.panel.steps != 0) & has_steps, hyper, guesses.factors)
 
 
 def distance_classes(distances: Floats) -> Ints:

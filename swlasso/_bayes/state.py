@@ -9,6 +9,7 @@ from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._bayes.breaks import RowVariances
 from swlasso._bayes.own_terms import OwnTerms, own_terms_of
 from swlasso._bayes.prior import AXES, JUMP, PLACE
+from swlasso._model.design import Layout, StandardisedPanel
 
 FIRST_ROUGHNESS = 0.1  # the variance of the steps in the periods' log variance, before it is learnt
 LEAST_VISITS = 0.15  # a link is still tried this often when it has seemed sure, or hopeless
@@ -18,61 +19,46 @@ LEAST_VISITS = 0.15  # a link is still tried this often when it has seemed sure,
 class Model:
     """The panel and the model, on the sampler's scale. `prior` is the table of `hyperprior`.
 
-    A row's columns are its covariates, its own lags, the lags of the mean of all locations (only
-    with factors), and the factors. The first periods serve only as lags.
+    A row's columns are the terms of the `layout`. The first periods serve only as lags.
 
     Three tables steer the proposals, and do not change the posterior: `visits` is the first chance
     of trying to add a link, and the two guides are cumulative chances of a source and of a date.
     """
 
-    values: Floats
-    observed: Mask
-    covariates: Floats
-    allowed: Mask
-    bound: float
+    panel: StandardisedPanel
+    layout: Layout
     prior: Floats
-    open_until: int
     distance_class: Ints
     classes: int
     visits: Floats
     link_guides: Floats
     date_guides: Floats
     phi: float = 0.0
-    lags: tuple[int, ...] = ()
-    factors: int = 0
     robust: bool = False
+
+    @property
+    def lags(self) -> tuple[int, ...]:
+        return self.layout.specification.lags
+
+    @property
+    def factors(self) -> int:
+        return self.layout.specification.factors
 
     @cached_property
     def lag_order(self) -> int:
         return max(self.lags, default=0)
 
     @cached_property
-    def places(self) -> dict[str, slice]:
-        """Where each kind of column stands among a row's."""
-        sizes = {
-            "covariates": self.covariates.shape[1],
-            "own lags": len(self.lags),
-            "mean lags": len(self.lags) if self.factors else 0,
-            "factors": self.factors,
-        }
-        ends = np.cumsum(list(sizes.values())).tolist()
-        return {name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)}
-
-    @cached_property
-    def columns(self) -> int:
-        return int(self.places["factors"].stop)
-
-    @cached_property
     def period_weights(self) -> Floats:
         """0 for a period that serves only as a lag. Under AR(1), the first has no past to go by."""
-        weights = (np.arange(self.values.shape[1]) >= self.lag_order).astype(float)
+        weights = (np.arange(self.panel.values.shape[1]) >= self.lag_order).astype(float)
         weights[0] *= 1 - self.phi**2
         return weights
 
     @cached_property
     def gaps(self) -> Ints:
         """The location and period of each gap that is drawn. One among the lags stays bridged."""
-        return np.ascontiguousarray(np.argwhere(~self.observed & (self.period_weights > 0)))
+        return np.ascontiguousarray(np.argwhere(~self.panel.observed & (self.period_weights > 0)))
 
     @cached_property
     def has_latent(self) -> bool:
@@ -105,11 +91,11 @@ class State:
 
 def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors: Floats) -> State:
     """With these links, breaks, parameters and factors, and with no effect and no outlier."""
-    n, periods = model.values.shape
-    own = own_terms_of(starts, model.columns)
+    n, periods = model.panel.values.shape
+    own = own_terms_of(starts, model.layout.count)
     own.jump_precision[:] = np.exp(-2 * hyper[JUMP])
-    own.precision[model.places["covariates"].stop :] = 1.0
-    flat_terms = 1 + model.covariates.any(axis=2).sum(axis=1)
+    own.precision[model.layout.pooled] = 1.0
+    flat_terms = 1 + model.panel.covariates.any(axis=2).sum(axis=1)
     freedom = np.maximum(periods - model.lag_order - flat_terms, 1.0)
     return State(
         weights=weights.copy(),
@@ -118,7 +104,7 @@ def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors
         noise=RowVariances(np.ones(n), np.zeros(n), np.zeros(n), freedom),
         hyper=hyper.copy(),
         effects=np.zeros((PLACE + AXES, max(n, model.classes))),
-        values=model.values.copy(),
+        values=model.panel.values.copy(),
         factors=factors.copy(),
         tails=np.ones((n if model.robust else 1, periods)),
         log_variance=np.zeros(periods),
@@ -132,5 +118,5 @@ def tuned_visits(model: Model, chance: Floats) -> Floats:
     Trying in proportion to the odds of success loses few successes, and spares most failures.
     """
     odds = (chance + 1e-3) / (1 - chance + 1e-3)
-    adding = np.minimum(odds + LEAST_VISITS * model.visits, 1.0) * model.allowed
+    adding = np.minimum(odds + LEAST_VISITS * model.visits, 1.0) * model.panel.allowed
     return np.stack([adding, np.minimum(1 / odds + LEAST_VISITS, 1.0)])

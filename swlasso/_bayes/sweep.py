@@ -19,8 +19,8 @@ from swlasso._bayes.prior import EQUALITY, JUMP, JUMP_FREEDOM, SYNCHRONY, VARIAN
 from swlasso._bayes.products import Products, inner_products, whiten
 from swlasso._bayes.scan import TALLIED, Steering, scan_links
 from swlasso._bayes.state import Model, State
+from swlasso._model.design import DesignMatrix
 from swlasso._model.multiplier import Multiplier
-from swlasso._model.regressors import write_pasts
 
 BREAK_MOVES = 6  # for each row
 BREAK_MOVES_WITH_LAGS = 24  # lags and steps stand in for each other, so the steps are less sure
@@ -32,11 +32,13 @@ class Sweeper:
 
     def __init__(self, model: Model, state: State, random: Random) -> None:
         self.model, self.state, self.random = model, state, random
-        n, periods = model.values.shape
-        self.columns = np.zeros((n, model.columns, periods))
-        self.columns[:, model.places["covariates"]] = whiten(model.covariates, model.phi)
+        n, periods = model.panel.values.shape
+        self.design = DesignMatrix(model.panel, model.layout)
+        self.design.parts["covariates"][:] = whiten(self.design.parts["covariates"], model.phi)
         self.products = self._products()
-        self.dates = Dates(model.lag_order + 1, model.open_until, state.taken, model.date_guides)
+        self.dates = Dates(
+            model.lag_order + 1, model.panel.open_until, state.taken, model.date_guides
+        )
         self.pairs = pairs_of(model, state)
         terms = len(state.own.centre)
         self.network = Network(
@@ -48,7 +50,7 @@ class Sweeper:
             explained=np.empty((n, terms)),
             inverse=np.empty((n + 1, n)),
             periods=float(periods - model.lag_order),
-            bound=model.bound,
+            bound=model.panel.bound,
         )
         self.network.inverse[:n] = Multiplier(state.weights).matrix
         self.spare = np.empty((2, n, n))
@@ -72,7 +74,7 @@ class Sweeper:
     def _update_links(self, tempering: float) -> None:
         state, own, rows = self.state, self.state.own, self.network.rows
         freedom, variance = math.exp(state.hyper[EQUALITY]), math.exp(state.hyper[VARIANCE])
-        rows["terms"] = self.model.columns + own.steps
+        rows["terms"] = self.model.layout.count + own.steps
         rows["offset"] = freedom * variance + own.precision @ own.mean**2
         rows["power"] = tempering / 2 * (freedom + state.noise.freedom)
         project(own, self.products, state.weights, self.network.basis)
@@ -95,7 +97,7 @@ class Sweeper:
 
     def _update_latent(self) -> None:
         model, state, random = self.model, self.state, self.random
-        slopes = state.own.coefficients[:, None, : model.columns]
+        slopes = state.own.coefficients[:, None, : model.layout.count]
         errors = state.values - state.weights @ state.values - steps_of(state.own).cumsum(axis=1)
         noise = whiten(errors, model.phi) - (slopes @ self.columns)[:, 0]
         if model.factors:
@@ -108,11 +110,10 @@ class Sweeper:
         self.network.gram[:] = self.products.yy
 
     def _products(self) -> Products:
-        model, state, places = self.model, self.state, self.model.places
-        pasts = self.columns[:, places["own lags"]].transpose(1, 0, 2)
-        write_pasts(state.values, model.lags, state.values[:, 0], pasts)
-        if model.factors:
-            self.columns[:, places["mean lags"]] = pasts.mean(axis=1)
-            self.columns[:, places["factors"]] = state.factors
+        """Renew each row's columns, and return their inner products."""
+        model, state, design = self.model, self.state, self.design
+        design.write_series(state.values)
+        design.parts["factors"][:] = state.factors
+        self.columns = design.table[design.own]
         precision = state.tails * latent.period_precision(model, state)
         return inner_products(whiten(state.values, model.phi), self.columns, precision, model.phi)

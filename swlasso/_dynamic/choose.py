@@ -1,6 +1,6 @@
-"""Choose the settings: fit the first three quarters of the times, and predict the rest.
+"""Choose the settings: fit the first three quarters of the periods, and predict the rest.
 
-One setting is varied at a time, along its ladder. Of two neighbouring values, the one that
+One setting is varied at a time, along its grid. Of two neighbouring values, the one that
 clearly predicts better wins. But links and factors can stand in for each other in a prediction, so
 often neither is clearly better. Then a penalised likelihood decides, with a margin for the simpler.
 """
@@ -13,20 +13,19 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._base.threads import Workers
 from swlasso._dynamic.criterion import Criterion, criterion_of
-from swlasso._dynamic.ladders import PRICES, Ladder, seasonal_lags
-from swlasso._dynamic.rounds import Rounds
-from swlasso._dynamic.terms import Standard
-from swlasso._dynamic.units import in_units
+from swlasso._dynamic.ecm import ECMState
+from swlasso._dynamic.grids import THRESHOLDS, SettingGrid, seasonal_lags
 from swlasso._model.data import Data
+from swlasso._model.design import StandardisedPanel
 from swlasso._model.prediction import Predictor
 from swlasso._model.tuning import Settings
 
-FEWEST_TIMES = 24  # in a shorter panel, the last quarter is too little to go by
+FEWEST_PERIODS = 24  # in a shorter panel, the last quarter is too little to go by
 TRIAL_ROUNDS = 8
 PERSISTENT = 0.45  # below this, a series' changes and its levels are much the same
 CLEAR = 2.0  # standard errors of a gain in held-out error
-# By price, the signs of links that an empty network seldom shows. A low price adds to them itself.
-SIGNS = dict(zip(PRICES, (1.65, 1.65, 2.0, 4.2), strict=True))
+# By threshold, the signs of links that an empty network seldom shows. A low one adds to them.
+SIGNS = dict(zip(THRESHOLDS, (1.65, 1.65, 2.0, 4.2), strict=True))
 MARGIN = 10.0  # of the penalised likelihood: about what two short fits differ by anyway
 
 
@@ -34,10 +33,10 @@ MARGIN = 10.0  # of the penalised likelihood: about what two short fits differ b
 class Trial:
     """A short fit, with its absolute errors on the held-out cells; 0 in the gaps."""
 
-    choice: Settings
+    settings: Settings
     errors: Floats
     criterion: Criterion
-    fit: Rounds
+    fit: ECMState
 
     @property
     def persistence(self) -> float:
@@ -49,15 +48,15 @@ class Trial:
 
         Without links, a score is as likely to have either sign.
         """
-        z = np.hsplit(self.fit.evidence(), 2)[0]
+        z = np.hsplit(self.fit.score_statistics(), 2)[0]
         scores = np.triu(z + z.T)
         excess = (scores * np.abs(scores)).sum() / np.sqrt((scores**4).sum() + 1e-300)
-        return bool(excess > SIGNS[self.choice.threshold])
+        return bool(excess > SIGNS[self.settings.threshold])
 
     def gain_over(self, other: "Trial") -> float:
         """By how many standard errors this trial predicts better.
 
-        Each location and each time count alike, however noisy they are.
+        Each location and each period count alike, however noisy they are.
         """
         scale = (self.errors + other.errors).mean(axis=1, keepdims=True) + 1e-300
         ours, theirs = (self.errors / scale).sum(axis=0), (other.errors / scale).sum(axis=0)
@@ -70,53 +69,53 @@ class Trial:
     def beats(self, simpler: "Trial") -> bool:
         gain = self.gain_over(simpler)
         # The likelihood cannot judge the start: it likes to cut a persistent series into steps.
-        if abs(gain) > CLEAR or self.choice.start != simpler.choice.start:
+        if abs(gain) > CLEAR or self.settings.start != simpler.settings.start:
             return gain > CLEAR
         margin = MARGIN
-        if self.choice.lags != simpler.choice.lags:  # these two were fitted to different times
+        if self.settings.lags != simpler.settings.lags:  # fitted to different periods
             margin += 3 * np.sqrt(self.errors.size)
         return bool(self.criterion.gain_over(simpler.criterion) > margin)
 
 
 @dataclass(frozen=True)
 class Trials:
-    """`early` is the standardised panel without its held-out times, and `data` the whole."""
+    """`early` is the standardised panel without its held-out periods, and `data` the whole."""
 
-    early: Standard
+    early: StandardisedPanel
     data: Data
-    trackings: list[float]
+    smoothings: list[float]
     workers: Workers
 
-    def run(self, choice: Settings) -> Trial:
-        """Tracking is no part of the fit, so each trial takes as much as goes on helping."""
-        fit = Rounds(self.early, choice, self.workers)
+    def run(self, settings: Settings) -> Trial:
+        """Smoothing is no part of the fit, so each trial takes as much as goes on helping."""
+        fit = ECMState(self.early, settings, self.workers)
         fit.explore(TRIAL_ROUNDS)
-        predictor, criterion = Predictor(in_units(fit)), criterion_of(fit)
+        predictor, criterion = Predictor(fit.estimate()), criterion_of(fit)
 
-        def with_tracking(tracking: float) -> Trial:
-            errors = np.abs(predictor.predict(self.data, tracking) - self.data.values)
+        def with_smoothing(smoothing: float) -> Trial:
+            errors = np.abs(predictor.predict(self.data, smoothing) - self.data.values)
             held_out = (errors * self.data.observed)[:, self.early.values.shape[1] :]
-            return Trial(choice._replace(smoothing=tracking), held_out, criterion, fit)
+            return Trial(settings._replace(smoothing=smoothing), held_out, criterion, fit)
 
-        best = with_tracking(self.trackings[0])
-        for new in map(with_tracking, self.trackings[1:]):
+        best = with_smoothing(self.smoothings[0])
+        for new in map(with_smoothing, self.smoothings[1:]):
             if new.gain_over(best) <= 0.5:
                 break
             best = new
         return best
 
     def climb(self, best: Trial, name: str, values: list[Any]) -> Trial:
-        """Go up a setting's ladder for as long as that wins; failing that, down."""
+        """Go up a setting's grid for as long as that wins; failing that, down."""
 
         def trial_at(place: int) -> Trial:
-            return self.run(best.choice._replace(**{name: values[place]}))
+            return self.run(best.settings._replace(**{name: values[place]}))
 
-        start = values.index(getattr(best.choice, name))
+        start = values.index(getattr(best.settings, name))
         for place in range(start + 1, len(values)):
             if not (richer := trial_at(place)).beats(best):
                 break
             best = richer
-        if getattr(best.choice, name) != values[start]:
+        if getattr(best.settings, name) != values[start]:
             return best
         for place in reversed(range(start)):
             if best.beats(simpler := trial_at(place)):
@@ -125,40 +124,42 @@ class Trials:
         return best
 
     def unless_empty(self, best: Trial) -> Trial:
-        """Fall back on the highest price, unless the panel shows that it has weaker links too.
+        """Fall back on the highest threshold, unless the panel shows that it has weaker links.
 
-        Two short fits differ by chance, and a low price would turn that into dozens of links.
+        Two short fits differ by chance, and a low one would turn that into dozens of links.
         """
-        if best.choice.threshold == PRICES[0] or best.shows_links():
+        if best.settings.threshold == THRESHOLDS[0] or best.shows_links():
             return best
-        strict = self.run(best.choice._replace(threshold=PRICES[0]))
+        strict = self.run(best.settings._replace(threshold=THRESHOLDS[0]))
         has_links = strict.shows_links() or best.gain_over(strict) > CLEAR + 1
         return best if has_links else strict
 
 
-def choose(panel: Standard, data: Data, ladders: dict[str, Ladder], workers: Workers) -> Settings:
-    first = Settings(**{name: ladder.first for name, ladder in ladders.items()})
-    if all(len(ladder.values) == 1 for ladder in ladders.values()):
+def choose(
+    panel: StandardisedPanel, data: Data, grids: dict[str, SettingGrid], workers: Workers
+) -> Settings:
+    first = Settings(**{name: grid.first for name, grid in grids.items()})
+    if all(len(grid.values) == 1 for grid in grids.values()):
         return first
     seen = np.flatnonzero(data.observed.any(axis=0))
-    if len(seen) < FEWEST_TIMES:  # nothing can be tried, so a link must be plain to see
+    if len(seen) < FEWEST_PERIODS:  # nothing can be tried, so a link must be plain to see
         return (
-            first._replace(threshold=PRICES[0]) if len(ladders["threshold"].values) > 1 else first
+            first._replace(threshold=THRESHOLDS[0]) if len(grids["threshold"].values) > 1 else first
         )
 
     early = panel.until(int(seen[3 * len(seen) // 4]))
-    trials = Trials(early, data, ladders["smoothing"].values, workers)
-    best, names = trials.run(first), [name for name in ladders if name != "smoothing"]
+    trials = Trials(early, data, grids["smoothing"].values, workers)
+    best, names = trials.run(first), [name for name in grids if name != "smoothing"]
     for done, name in enumerate(names, 1):
-        values = ladders[name].values
-        can_tell_news = 1 in best.choice.lags and best.persistence > PERSISTENT
-        if name != "restricted" or can_tell_news:
+        values = grids[name].values
+        is_persistent = 1 in best.settings.lags and best.persistence > PERSISTENT
+        if name != "restricted" or is_persistent:
             best = trials.climb(best, name, values)
         if name == "lags" and len(values) > 1:
-            lags = seasonal_lags(best.choice.lags, first.season_length, early.values.shape[1])
+            lags = seasonal_lags(best.settings.lags, first.season_length, early.values.shape[1])
             best = trials.climb(best, name, lags)
         if workers.report is not None:
             workers.report("choosing settings", done, len(names))
-    if len(ladders["threshold"].values) > 1:
+    if len(grids["threshold"].values) > 1:
         best = trials.unless_empty(best)
-    return best.choice
+    return best.settings

@@ -8,20 +8,18 @@ from swlasso._base.labels import listing
 from swlasso._base.limits import check_dynamic_size
 from swlasso._base.threads import Workers
 from swlasso._base.warning import warn
-from swlasso._dynamic.choose import FEWEST_TIMES, choose
-from swlasso._dynamic.ladders import ladders
+from swlasso._dynamic.choose import FEWEST_PERIODS, choose
+from swlasso._dynamic.ecm import ECMState, standardised
+from swlasso._dynamic.grids import grids
 from swlasso._dynamic.links import MOST_ACTIVE
 from swlasso._dynamic.options import DynamicOptions
-from swlasso._dynamic.rounds import Rounds
 from swlasso._dynamic.steps import most_breaks
-from swlasso._dynamic.terms import standardise
-from swlasso._dynamic.units import in_units
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._panel.dynamic_options import check_room
 from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
 
-EXPLORING = 14  # rounds in which the prices adapt, and breaks come and go
+EXPLORING = 14  # rounds in which the thresholds adapt, and breaks come and go
 MOST_ROUNDS = 200
 TOLERANCE = 1e-3  # for the change in any link in one round, between standardised series
 
@@ -43,11 +41,10 @@ def estimate(
 ) -> PenalisedDynamic:
     """With a `given` map, only its ρ and lagged ρ are fitted in place of the links."""
     data, (n, periods) = prepared.data, prepared.data.values.shape
-    panel = standardise(data, prepared.allowed, options.max_row_sum, workers)
-    choice = choose(
-        panel, data, ladders(options, n, periods, prepared.calendar.season_length), workers
-    )
-    fit = Rounds(panel, choice, workers, given)
+    panel = standardised(data, prepared.allowed, options.max_row_sum, workers)
+    offered = grids(options, n, periods, prepared.calendar.season_length)
+    choice = choose(panel, data, offered, workers)
+    fit = ECMState(panel, choice, workers, given)
     converged = False
     for done in range(1, MOST_ROUNDS + 1):
         exploring = done <= EXPLORING
@@ -59,9 +56,9 @@ def estimate(
             workers.report("fitting", MOST_ROUNDS if converged else done, MOST_ROUNDS)
         if converged:
             break
-    scores, lagged_scores = (part.copy() for part in np.hsplit(fit.evidence(), 2))
+    scores, lagged_scores = (part.copy() for part in np.hsplit(fit.score_statistics(), 2))
     return PenalisedDynamic(
-        **vars(in_units(fit)),
+        **vars(fit.estimate()),
         settings=choice,
         scores=scores,
         lagged_scores=lagged_scores,
@@ -72,7 +69,7 @@ def estimate(
 def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]:
     dynamics = found.dynamics
     choice, seen = found.settings, ~np.isnan(found.terms.residuals)
-    short = seen.any(axis=0).sum() < FEWEST_TIMES
+    short = seen.any(axis=0).sum() < FEWEST_PERIODS
 
     def setting(name: str, text: object) -> str:
         how = "too few periods to choose" if short else "chosen"

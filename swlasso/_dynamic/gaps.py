@@ -13,14 +13,14 @@ def fill_gaps(values: Floats, observed: Mask, residuals: Floats, own: Floats, la
     Moving all at once would overshoot in a long gap, more with each round. A filled value stays
     within its series' range, since the fitted lags of a short series need not die out.
     """
-    n, times = values.shape
-    moves = np.empty(times)
+    n, periods = values.shape
+    moves = np.empty(periods)
     for i in range(n):
         low, high = np.inf, -np.inf
-        for t in range(times):
+        for t in range(periods):
             if observed[i, t]:
                 low, high = min(low, values[i, t]), max(high, values[i, t])
-        for t in range(times):
+        for t in range(periods):
             moves[t] = 0.0
             if observed[i, t] or low > high:
                 continue

@@ -1,13 +1,13 @@
 """The links of one row, given all other rows.
 
-    minimise  1/2 b'Gb - g'b - T log(1 - h.w) + sum of price |b| + 1/2 sum of ridge (w - m)^2
+    minimise  1/2 b'Gb - g'b - T log(1 - h.w) + sum of penalty |b| + 1/2 sum of ridge (w - m)^2
 
 Here b holds the row's links w >= 0 and its lagged links, and G and g come from `rows`.
 det(I - W) is linear in one row: it is proportional to 1 - h.w, where h is that row's column of
 (I - W)^-1, scaled to h_i = 1. So each coordinate's optimum is the root of a quadratic.
 
 The ridge draws a link towards 0 and towards its reverse, and m is the mean of those two.
-`symmetry` says how firmly.
+`symmetry` says how strongly.
 """
 
 from typing import NamedTuple
@@ -33,8 +33,8 @@ class RowProblem(NamedTuple):
     gram: Floats
     products: Floats
     h: Floats
-    times: float
-    prices: Floats
+    periods: float
+    penalties: Floats
     ridges: Floats
     centres: Floats
     units: Floats
@@ -42,15 +42,15 @@ class RowProblem(NamedTuple):
 
 
 class AllRows(NamedTuple):
-    """`links` is W beside V, between standardised series, and `prices` theirs in z units.
+    """`links` is W beside V, between standardised series, and `thresholds` theirs in z units.
 
-    `reach` is the transpose of (I - W)^-1. `scales` are the series' units, in which the row sums
-    are bound. `counts` are the rows' numbers of times.
+    `multiplier` is the spatial multiplier (I - W)^-1, transposed. `scales` are the series' units,
+    in which the row sums are bound. `counts` are the rows' numbers of periods.
     """
 
     links: Floats
-    prices: Floats
-    reach: Floats
+    thresholds: Floats
+    multiplier: Floats
     scales: Floats
     counts: Floats
     ridges: Ridges
@@ -68,8 +68,8 @@ def _best_link(curvature: float, slope: float, h: float, room: float, count: flo
 
 
 @lean
-def _descend(row: RowProblem, beta: Floats, surcharge: float, tolerance: float) -> float:
-    """Coordinate descent, with a `surcharge` on the row sum. Return the row sum."""
+def _descend(row: RowProblem, beta: Floats, lagrange: float, tolerance: float) -> float:
+    """Coordinate descent, with a Lagrange multiplier on the row sum. Return the row sum."""
     room = 1.0
     for a in range(len(beta)):
         room -= row.h[a] * beta[a]
@@ -81,12 +81,12 @@ def _descend(row: RowProblem, beta: Floats, surcharge: float, tolerance: float) 
                 slope -= row.gram[a, b] * beta[b]
             slope += own * beta[a]
             if row.units[a] > 0.0:
-                slope += row.ridges[a] * row.centres[a] - row.prices[a] - surcharge * row.units[a]
+                slope += row.ridges[a] * row.centres[a] - row.penalties[a] - lagrange * row.units[a]
                 room += row.h[a] * beta[a]
-                new = _best_link(own + row.ridges[a], slope, row.h[a], room, row.times)
+                new = _best_link(own + row.ridges[a], slope, row.h[a], room, row.periods)
                 room -= row.h[a] * new
             else:
-                new = np.sign(slope) * max(abs(slope) - row.prices[a], 0.0) / own
+                new = np.sign(slope) * max(abs(slope) - row.penalties[a], 0.0) / own
             largest, beta[a] = max(largest, abs(new - beta[a])), new
         if largest < tolerance:
             break
@@ -103,7 +103,7 @@ def solve_row(row: RowProblem, beta: Floats, tolerance: float) -> None:
     if total <= row.bound:
         return
     low, excess_low, high, excess_high = 0.0, total - row.bound, 0.0, -row.bound
-    for a in range(len(beta)):  # at this surcharge, no link is left
+    for a in range(len(beta)):  # at this Lagrange multiplier, no link is left
         if row.units[a] > 0.0:
             most = abs(row.products[a]) + row.ridges[a] * row.centres[a] + row.gram[a, a]
             high = max(high, 2.0 * most / row.units[a])
@@ -122,7 +122,7 @@ def solve_row(row: RowProblem, beta: Floats, tolerance: float) -> None:
 
 
 class Pending(NamedTuple):
-    """Rank-one updates that `reach` has yet to get: it stands for reach + left' right.
+    """Rank-one updates that `multiplier` has yet to get: it lacks left' right.
 
     Applied one by one, they would each pass through all n^2 entries.
     """
@@ -134,12 +134,12 @@ class Pending(NamedTuple):
 @kernel
 def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> None:
     """Solve each row in turn. Its reduced Gram matrix starts at `first[i]` in `grams[i]`."""
-    links, reach, n = problem.links, problem.reach, len(problem.links)
+    links, multiplier, n = problem.links, problem.multiplier, len(problem.links)
     for low in range(0, n, DELAY):
         pending = Pending(np.zeros((DELAY, n)), np.zeros((DELAY, n)))
         for i in range(low, min(low + DELAY, n)):
             column, sources = pending.right[i - low], active.sources[i, : active.counts[i]]
-            _current_column(reach, pending, i - low, i)
+            _current_column(multiplier, pending, i - low, i)
             beta = np.empty(len(sources))
             for a in range(len(sources)):
                 beta[a] = links[i, sources[a]]
@@ -148,7 +148,7 @@ def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> 
         update = np.dot(pending.left.T, pending.right)
         for k in range(n):
             for j in range(n):
-                reach[k, j] += update[k, j]
+                multiplier[k, j] += update[k, j]
 
 
 @kernel
@@ -157,7 +157,7 @@ def _row_problem(
 ) -> RowProblem:
     size, (to_zero, to_reverse) = len(sources), problem.ridges
     gram, work = np.empty((size, size)), np.zeros((6, size))
-    products, h, prices = work[0], work[1], work[2]
+    products, h, penalties = work[0], work[1], work[2]
     ridges, centres, units = work[3], work[4], work[5]
     for a in range(size):
         j = sources[a]
@@ -165,21 +165,21 @@ def _row_problem(
             gram[a, b] = reduced[start + a, start + b]
         gram[a, a] = max(gram[a, a], 1e-9)
         products[a] = reduced[start + size, start + a]
-        prices[a] = problem.prices[i, j] * np.sqrt(gram[a, a])
+        penalties[a] = problem.thresholds[i, j] * np.sqrt(gram[a, a])
         if j < len(column):
             h[a], units[a] = column[j] / column[i], problem.scales[i] / problem.scales[j]
             ridges[a] = (to_zero + to_reverse) * gram[a, a]
             centres[a] = problem.links[j, i] * to_reverse / (to_zero + to_reverse)
     count = problem.counts[i]
-    return RowProblem(gram, products, h, count, prices, ridges, centres, units, problem.bound)
+    return RowProblem(gram, products, h, count, penalties, ridges, centres, units, problem.bound)
 
 
 @lean
-def _current_column(reach: Floats, pending: Pending, place: int, i: int) -> None:
+def _current_column(multiplier: Floats, pending: Pending, place: int, i: int) -> None:
     """Write column i of (I - W)^-1, as it is now, into the pending update at `place`."""
     column = pending.right[place]
     for j in range(len(column)):
-        column[j] = reach[i, j]
+        column[j] = multiplier[i, j]
     for c in range(place):
         factor, earlier = pending.left[c, i], pending.right[c]
         for j in range(len(column)):
@@ -197,7 +197,7 @@ def _publish(
         change, links[i, j] = beta[a] - links[i, j], beta[a]
         if j < n and change != 0.0:
             for k in range(n):
-                shift[k] += change * problem.reach[k, j]
+                shift[k] += change * problem.multiplier[k, j]
             for c in range(place):
                 factor, earlier = change * pending.right[c, j], pending.left[c]
                 for k in range(n):
@@ -208,8 +208,8 @@ def _publish(
 
 
 @kernel
-def choose_active(links: Floats, promise: Floats, allowed: Mask, active: Active) -> None:
-    """A row's present sources, their reverses, and the few of the rest with most `promise`."""
+def choose_active(links: Floats, screening: Floats, allowed: Mask, active: Active) -> None:
+    """A row's present sources, their reverses, and a few more with the best `screening` score."""
     n = len(links)
     taken = np.empty(2 * n, np.bool_)
     for i in range(n):
@@ -224,8 +224,8 @@ def choose_active(links: Floats, promise: Floats, allowed: Mask, active: Active)
         for attempt in range(NEW_LINKS + NEW_LAGGED):
             low, best, most = 0 if attempt < NEW_LINKS else n, -1, 1.0
             for j in range(low, low + n):
-                if promise[i, j] > most and not taken[j]:
-                    best, most = j, promise[i, j]
+                if screening[i, j] > most and not taken[j]:
+                    best, most = j, screening[i, j]
             if best >= 0 and size < MOST_ACTIVE:
                 sources[size], size, taken[best] = best, size + 1, True
         active.counts[i] = size
@@ -250,5 +250,5 @@ def score_active(problem: AllRows, active: Active, grams: Floats, first: Ints, z
             for b in range(size):
                 slope -= gram[a, b] * links[i, sources[b]]
             if j < n:
-                slope -= problem.counts[i] * problem.reach[i, j]
+                slope -= problem.counts[i] * problem.multiplier[i, j]
             z[i, j] = (slope + information * links[i, j]) / np.sqrt(information)

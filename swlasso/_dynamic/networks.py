@@ -1,10 +1,9 @@
-"""The two kinds of network that the rounds can fit: free links, or a given map with its ρ.
+"""The two kinds of network that can be fitted: free links, or a given map with its ρ.
 
-Each says which sources a row may use, and solves for their coefficients once `rows` has reduced
-the rows' Gram matrices to them. All is on the standardised panel.
+Each chooses the sources that are `active` in a row. Once `rows` has reduced the rows' Gram matrices
+to those, which then start at `first`, it solves for their `coefficients`, by row and source.
+`matrices` is W beside V. All is on the standardised panel.
 """
-
-from typing import Protocol
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -12,49 +11,34 @@ from scipy.optimize import minimize_scalar
 from swlasso._base.arrays import Floats, Ints
 from swlasso._dynamic import links, symmetry
 from swlasso._dynamic.rows import Active, Regression
-from swlasso._dynamic.terms import Bank, Standard
+from swlasso._model.design import DesignMatrix, StandardisedPanel
 
 SWEEPS = 2  # over the rows, in each round
-EARLY_ROUNDS = 2  # in which all links have the same price
-LAGGED_PRICE = 2.1  # in z units, at 25 locations
+EARLY_ROUNDS = 2  # in which all links have the same threshold
+LAGGED_THRESHOLD = 2.1  # in z units, at 25 locations
 
 
-def price_growth(n: int) -> float:
-    """Among more locations, chance gives larger z-scores. Prices are stated for 25."""
+def threshold_growth(n: int) -> float:
+    """Among more locations, chance gives larger z-scores. Thresholds are stated for 25."""
     return float(np.sqrt(np.log(max(n, 8)) / np.log(25)))
 
 
-class Network(Protocol):
-    """`coefficients[i, s]` is that of row i's source s, for the sources that are `active`."""
-
-    active: Active
-    coefficients: Floats
-
-    @property
-    def matrices(self) -> Floats:
-        """W beside V."""
-
-    def choose_sources(self, fit: Regression, residuals: Floats, variances: Floats) -> None:
-        """Renew `active`. `variances` are the series' own, after their free terms."""
-
-    def solve(self, grams: Floats, first: Ints, settled: bool) -> None:
-        """Row i's reduced Gram matrix starts at `first[i]`. Once `settled`, prices stay put."""
-
-
 class FreeLinks:
-    """Every allowed link and lagged link has a weight of its own, at a price."""
+    """Every allowed link and lagged link has a weight of its own, under a penalty."""
 
-    def __init__(self, panel: Standard, bank: Bank, price: float, counts: Floats) -> None:
+    def __init__(
+        self, panel: StandardisedPanel, design: DesignMatrix, threshold: float, counts: Floats
+    ) -> None:
         n = len(panel.values)
         self.coefficients, self.z, self.solved = np.zeros((n, 2 * n)), np.zeros((n, 2 * n)), 0
-        self.allowed = np.hstack([panel.allowed, panel.allowed & (1 in bank.lags)])
-        self.sources = bank.table[bank.first_source : bank.first_source + 2 * n]
-        self.active = Active.none(n, links.MOST_ACTIVE, bank.first_source)
-        self.thresholds = np.repeat([price, LAGGED_PRICE], n) * price_growth(n)
+        self.allowed = np.hstack([panel.allowed, panel.allowed & (1 in design.lags)])
+        self.sources = design.sources
+        self.active = Active.none(n, links.MOST_ACTIVE, design.first_source)
+        self.thresholds = np.repeat([threshold, LAGGED_THRESHOLD], n) * threshold_growth(n)
         self.problem = links.AllRows(
             links=self.coefficients,
-            prices=np.tile(self.thresholds, (n, 1)),
-            reach=np.eye(n),
+            thresholds=np.tile(self.thresholds, (n, 1)),
+            multiplier=np.eye(n),
             scales=panel.scale,
             counts=counts,
             ridges=symmetry.FIRST,
@@ -68,20 +52,23 @@ class FreeLinks:
     def gradient(self, fit: Regression, residuals: Floats) -> Floats:
         """The likelihood's slope in each link and lagged link."""
         slopes = (fit.precision * residuals) @ self.sources.T
-        slopes[:, : len(slopes)] -= self.problem.counts[:, None] * self.problem.reach
+        slopes[:, : len(slopes)] -= self.problem.counts[:, None] * self.problem.multiplier
         return slopes
 
     def choose_sources(self, fit: Regression, residuals: Floats, variances: Floats) -> None:
-        """Try the sources whose z-scores look largest, going by a rough information."""
+        """Try the sources whose z-scores look largest, going by a rough information.
+
+        `variances` are the series' own, after their free terms.
+        """
         n = len(residuals)
-        promise = self.gradient(fit, residuals) / np.sqrt(np.tile(variances, 2))
-        promise /= np.sqrt(self.problem.counts / variances + 1e-300)[:, None]
-        promise[:, n:] = np.abs(promise[:, n:])
-        links.choose_active(self.coefficients, promise, self.allowed, self.active)
+        screening = self.gradient(fit, residuals) / np.sqrt(np.tile(variances, 2))
+        screening /= np.sqrt(self.problem.counts / variances + 1e-300)[:, None]
+        screening[:, n:] = np.abs(screening[:, n:])
+        links.choose_active(self.coefficients, screening, self.allowed, self.active)
 
     def solve(self, grams: Floats, first: Ints, settled: bool) -> None:
         if self.solved >= EARLY_ROUNDS and not settled:
-            self._adapt_prices()
+            self._adapt_thresholds()
         for _ in range(SWEEPS):
             links.sweep_rows(self.problem, self.active, grams, first)
         self.z[:] = 0.0
@@ -93,26 +80,28 @@ class FreeLinks:
         parts = self.coefficients[now], gradient[now], information[now], self.allowed[now]
         self.problem = self.problem._replace(ridges=symmetry.learn_ridges(*parts))
 
-    def _adapt_prices(self) -> None:
-        """Lower the price of a strong pair, so that it is hardly shrunk: as the garrote does."""
+    def _adapt_thresholds(self) -> None:
+        """Lower a strong pair's threshold, so that it is hardly shrunk, as by the garrote."""
         n, strength = len(self.z), np.abs(self.z)
         positive = np.maximum(self.z[:, :n], 0.0)
         strength[:, :n] = (positive + positive.T) / 2
-        self.problem.prices[:] = self.thresholds / np.maximum(strength / self.thresholds, 1.0)
+        self.problem.thresholds[:] = self.thresholds / np.maximum(strength / self.thresholds, 1.0)
 
 
 class GivenMap:
-    """W = ρM and V = ρ'M for a given M. Row i's two sources are (My)_i now, and a time earlier."""
+    """W = ρM and V = ρ'M for a given M. Row i's sources are (My)_i now, and a period earlier."""
 
-    def __init__(self, panel: Standard, bank: Bank, given: Floats, counts: Floats) -> None:
+    def __init__(
+        self, panel: StandardisedPanel, design: DesignMatrix, given: Floats, counts: Floats
+    ) -> None:
         n = len(given)
-        self.bank, self.count, self.rho = bank, counts.mean(), np.zeros(2)
+        self.design, self.count, self.rho = design, counts.mean(), np.zeros(2)
         self.map = given * panel.scale / panel.scale[:, None]
         self.roots = np.linalg.eigvals(given)
         self.most = panel.bound / max(np.abs(self.roots).max(), 1.0)
-        self.size = 2 if 1 in bank.lags else 1
+        self.size = 2 if 1 in design.lags else 1
         self.coefficients = np.zeros((n, 2 * n))
-        self.active = Active.none(n, 2, bank.first_neighbours)
+        self.active = Active.none(n, 2, design.first_neighbours)
         self.active.sources[:] = np.arange(n)[:, None] + [0, n]
 
     @property
@@ -121,7 +110,7 @@ class GivenMap:
 
     def choose_sources(self, fit: Regression, residuals: Floats, variances: Floats) -> None:
         self.active.counts[:] = self.size
-        self.bank.write_neighbours(self.map)
+        self.design.write_neighbours(self.map)
 
     def solve(self, grams: Floats, first: Ints, settled: bool) -> None:
         """Add up the rows' Gram matrices, take ρ' out, and search the likelihood in ρ."""

@@ -1,8 +1,8 @@
 """Each row's weighted regression, reduced to the few sources that may be linked to it.
 
-All regressors are rows of one table, the `bank`. Row i's terms are, in order:
+All regressors are rows of the `design` matrix. Row i's terms are, in order:
 
-    its free terms (a constant, lags, season, factors, covariates), its steps,
+    its free terms (a constant, covariates, lags, factors, season), its steps,
     its active sources, and its own series.
 
 Eliminating the first two groups from their Gram matrix leaves a small problem in the rest.
@@ -13,20 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._base.kernels import kernel, lean
-
-REDUNDANT = 1e-10  # a term with less than this share of its sum of squares to itself is left out
+from swlasso._base.kernels import kernel
+from swlasso._model.cholesky import eliminate, forward_substitute, write_covariance
 
 
 class Regression(NamedTuple):
-    """The rows' regressions. `free` holds the free terms' positions in the bank, row by row.
+    """The rows' regressions. `free` holds the free terms' positions in `design`, row by row.
 
     `precision` weighs each cell. `prior` (n by F by F) and `prior_shift` (F) add a normal prior on
     the free terms, and the uncertainty of the factors. Row i steps at `dates[i, :breaks[i]]`.
     """
 
     values: Floats
-    bank: Floats
+    design: Floats
     precision: Floats
     free: Ints
     prior: Floats
@@ -38,7 +37,7 @@ class Regression(NamedTuple):
 class Active(NamedTuple):
     """Row i's sources are `sources[i, :counts[i]]`: j for a link, and n + j for a lagged link.
 
-    Source j stands at `first` + j in the bank.
+    Source j stands at `first` + j in the design matrix.
     """
 
     sources: Ints
@@ -54,7 +53,7 @@ class Active(NamedTuple):
 def row_terms(fit: Regression, active: Active, i: int) -> Floats:
     """Row i's terms, one to a row, in the order given at the top of this file."""
     free, breaks, count = fit.free.shape[1], fit.breaks[i], active.counts[i]
-    terms = np.empty((free + breaks + count + 1, fit.bank.shape[1]))
+    terms = np.empty((free + breaks + count + 1, fit.design.shape[1]))
     for a in range(len(terms)):
         rest = a - free - breaks
         if free <= a < free + breaks:
@@ -62,9 +61,9 @@ def row_terms(fit: Regression, active: Active, i: int) -> Floats:
                 terms[a, t] = t >= fit.dates[i, a - free]
             continue
         if a < free:
-            series = fit.bank[fit.free[i, a]]
+            series = fit.design[fit.free[i, a]]
         elif rest < count:
-            series = fit.bank[active.first + active.sources[i, rest]]
+            series = fit.design[active.first + active.sources[i, rest]]
         else:
             series = fit.values[i]
         for t in range(terms.shape[1]):
@@ -85,26 +84,6 @@ def weighted_gram(fit: Regression, i: int, terms: Floats) -> tuple[Floats, Float
         for b in range(a + 1):
             gram[a, b] += fit.prior[i, a, b]
     return weighted, gram
-
-
-@lean
-def eliminate(gram: Floats, size: int, count: int) -> None:
-    """Cholesky's first `count` columns, in place, on the lower triangle of `size` terms.
-
-    The rest becomes the Gram matrix of the other terms, with those projected out. A redundant
-    term gets an infinite pivot, and so a coefficient of 0.
-    """
-    for a in range(size):
-        for b in range(a + 1):
-            value = whole = gram[a, b]
-            for c in range(min(b, count)):
-                value -= gram[a, c] * gram[b, c]
-            if b >= count:
-                gram[a, b] = value
-            elif b < a:
-                gram[a, b] = value / gram[b, b]
-            else:
-                gram[a, a] = np.sqrt(value) if value > REDUNDANT * whole else np.inf
 
 
 @kernel
@@ -161,24 +140,9 @@ def complete_rows(
 
 
 @kernel
-def write_covariance(factor: Floats, size: int, out: Floats) -> None:
-    """The top left corner of (LL')^-1, where L is the first `size` rows of `factor`."""
-    inverse = np.zeros((size, len(out)))
-    for a in range(len(out)):
-        inverse[a, a] = 1.0
-    forward_substitute(factor, inverse)
-    for a in range(len(out)):
-        for b in range(a + 1):
-            total = 0.0
-            for c in range(a, size):
-                total += inverse[c, a] * inverse[c, b]
-            out[a, b] = out[b, a] = total
-
-
-@kernel
 def source_information(fit: Regression, none: Active, out: Floats, low: int, high: int) -> None:
     """Each source's weighted sum of squares in each row, less what the free terms explain."""
-    sources = fit.bank[none.first : none.first + out.shape[1]]
+    sources = fit.design[none.first : none.first + out.shape[1]]
     for i in range(low, high):
         weighted, gram = weighted_gram(fit, i, row_terms(fit, none, i))
         count = fit.free.shape[1] + fit.breaks[i]
@@ -193,16 +157,3 @@ def source_information(fit: Regression, none: Active, out: Floats, low: int, hig
             for a in range(count):
                 out[i, j] -= products[a, j] ** 2
             out[i, j] = max(out[i, j], 1e-9 * total, 1e-300)
-
-
-@lean
-def forward_substitute(factor: Floats, rows: Floats) -> None:
-    """Replace `rows` by L^-1 times them."""
-    for a in range(len(rows)):
-        for b in range(a):
-            value = factor[a, b]
-            for t in range(rows.shape[1]):
-                rows[a, t] -= value * rows[b, t]
-        scale = 1.0 / factor[a, a]
-        for t in range(rows.shape[1]):
-            rows[a, t] *= scale

@@ -1,8 +1,8 @@
 """Drop, move and add one row's breaks, with all its other terms projected out.
 
-Let k_t be the step that is 1 from time t on, less its fit on the row's other terms. A break at t
+Let k_t be the step that is 1 from period t on, less its fit on the row's other terms. A break at t
 lowers the weighted sum of squares by (k_t . r)^2 / (k_t . k_t), and is kept if that is above its
-price. Both products are running sums, so one pass gives the gain at every date.
+penalty. Both products are running sums, so one pass gives the gain at every date.
 """
 
 from typing import NamedTuple
@@ -10,53 +10,45 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
-from swlasso._base.kernels import kernel, lean
-from swlasso._dynamic.rows import (
-    Active,
-    Regression,
-    Solution,
-    eliminate,
-    forward_substitute,
-    row_terms,
-    weighted_gram,
-    write_covariance,
-)
+from swlasso._base.kernels import NOWHERE, kernel, lean
+from swlasso._dynamic.rows import Active, Regression, Solution, row_terms, weighted_gram
+from swlasso._model.cholesky import eliminate, forward_substitute, write_covariance
 
-PRICE, EVENT_PRICE = 3.5, 1.0  # times log T
-EVENT = 0.2  # the share of the locations that must break on one date to make it an event
-SHORTEST = 3  # times in a level; a shorter one is an outlier, which the weights deal with
+PENALTY, COMMON_PENALTY = 3.5, 1.0  # times log T
+COMMON = 0.2  # the share of the locations that must break on one date to make it a common one
+SHORTEST = 3  # periods in a level; a shorter one is an outlier, which the weights deal with
 NEW_BREAKS = 4  # that one search may add
 
 
 class Dating(NamedTuple):
-    """Where a break may fall (n by T), and its price at each date.
+    """Where a break may fall (n by T), and its penalty at each date.
 
-    Most of the `full` price pays for the search of a date. So a break is cheaper on the date of an
-    event: one on which many locations have a `firm` break, worth the full price.
+    Most of the `full` penalty is for the search of a date. So it is lower on a common date: one on
+    which many locations have a `significant` break, whose gain is above the full penalty.
     """
 
     open_dates: Mask
-    firm: Mask
-    prices: Floats
+    significant: Mask
+    penalties: Floats
     full: float
 
     @classmethod
     def of(cls, open_dates: Mask) -> "Dating":
-        times = open_dates.shape[1]
-        full = float(PRICE * np.log(times))
-        return cls(open_dates, np.zeros_like(open_dates), np.full(times, full), full)
+        periods = open_dates.shape[1]
+        full = float(PENALTY * np.log(periods))
+        return cls(open_dates, np.zeros_like(open_dates), np.full(periods, full), full)
 
-    def find_common_breaks(self) -> None:
-        is_event = self.firm.sum(axis=0) >= max(EVENT * len(self.firm), 4)
-        self.prices[:] = np.where(is_event, EVENT_PRICE / PRICE, 1.0) * self.full
+    def find_common_dates(self) -> None:
+        is_common = self.significant.sum(axis=0) >= max(COMMON * len(self.significant), 4)
+        self.penalties[:] = np.where(is_common, COMMON_PENALTY / PENALTY, 1.0) * self.full
 
 
-def most_breaks(times: int) -> int:
+def most_breaks(periods: int) -> int:
     """At one location. A series that would take more is better described as persistent."""
-    return min(times // 8 + 1, 40)
+    return min(periods // 8 + 1, 40)
 
 
-class Steps(NamedTuple):
+class StepProducts(NamedTuple):
     """k_t . k_u is `after[max(t, u)]` less `overlap[:, t] . overlap[:, u]`; k_t . r is `slopes`."""
 
     after: Floats
@@ -83,8 +75,8 @@ def search_breaks(
             _write_column(steps, dates[k], columns[k])
             for t in range(len(steps.after)):
                 steps.slopes[t] += found.coefficients[i, fit.free.shape[1] + k] * columns[k, t]
-        count = _drop_pairs(steps, columns, dates, count, dating.prices)
-        dating.firm[i] = False
+        count = _drop_pairs(steps, columns, dates, count, dating.penalties)
+        dating.significant[i] = False
         waiting, added = count, 0
         while waiting > 0 or (added < NEW_BREAKS and count < len(columns)):
             if waiting > 0:  # take one out, to see where it is best put back
@@ -94,7 +86,7 @@ def search_breaks(
                 added += 1
             date, gain = _best_date(steps, columns[:count], dates, dating, i)
             if date > 0:
-                dates[count], dating.firm[i, date] = date, gain > dating.full
+                dates[count], dating.significant[i, date] = date, gain > dating.full
                 _write_column(steps, date, columns[count])
                 count += 1
             elif added:
@@ -112,8 +104,10 @@ def _remove(columns: Floats, dates: Ints, count: int, k: int) -> int:
 
 
 @kernel
-def _drop_pairs(steps: Steps, columns: Floats, dates: Ints, count: int, prices: Floats) -> int:
-    """Drop two breaks at once, while that costs less than their prices.
+def _drop_pairs(
+    steps: StepProducts, columns: Floats, dates: Ints, count: int, penalties: Floats
+) -> int:
+    """Drop two breaks at once, while that loses less than their penalties.
 
     A rise and the fall after it each need the other, so neither would ever go by itself.
     """
@@ -124,14 +118,14 @@ def _drop_pairs(steps: Steps, columns: Floats, dates: Ints, count: int, prices: 
                 gram[a, b] = columns[a, dates[b]]
         eliminate(gram, count, count)
         write_covariance(gram, count, covariance)
-        sizes, least, first, second = np.zeros(count), 0.0, -1, -1
+        sizes, least, first, second = np.zeros(count), 0.0, NOWHERE, NOWHERE
         for a in range(count):
             for b in range(count):
                 sizes[a] += covariance[a, b] * steps.slopes[dates[b]]
             for b in range(a):
                 aa, ab, bb = covariance[a, a], covariance[a, b], covariance[b, b]
                 loss = sizes[a] ** 2 * bb - 2 * sizes[a] * sizes[b] * ab + sizes[b] ** 2 * aa
-                loss = loss / (aa * bb - ab * ab) - prices[dates[a]] - prices[dates[b]]
+                loss = loss / (aa * bb - ab * ab) - penalties[dates[a]] - penalties[dates[b]]
                 if loss < least:
                     least, first, second = loss, a, b
         if first < 0:
@@ -141,31 +135,31 @@ def _drop_pairs(steps: Steps, columns: Floats, dates: Ints, count: int, prices: 
 
 
 @kernel
-def _steps(fit: Regression, linked: Active, residuals: Floats, i: int) -> Steps:
+def _steps(fit: Regression, linked: Active, residuals: Floats, i: int) -> StepProducts:
     breaks = fit.breaks[i]
     fit.breaks[i] = 0
     weighted, gram = weighted_gram(fit, i, row_terms(fit, linked, i))
     fit.breaks[i] = breaks
-    count, times = fit.free.shape[1] + linked.counts[i], len(residuals)
+    count, periods = fit.free.shape[1] + linked.counts[i], len(residuals)
     eliminate(gram, count, count)
     overlap = weighted[:count]
     for a in range(count):
-        for t in range(times - 2, -1, -1):
+        for t in range(periods - 2, -1, -1):
             overlap[a, t] += overlap[a, t + 1]
     forward_substitute(gram, overlap)
-    after, lengths, slopes = np.empty(times), np.empty(times), np.empty(times)
+    after, lengths, slopes = np.empty(periods), np.empty(periods), np.empty(periods)
     weight, total = 0.0, 0.0
-    for t in range(times - 1, -1, -1):
+    for t in range(periods - 1, -1, -1):
         weight, total = weight + fit.precision[i, t], total + fit.precision[i, t] * residuals[t]
         after[t], lengths[t], slopes[t] = weight, weight, total
     for a in range(count):
-        for t in range(times):
+        for t in range(periods):
             lengths[t] -= overlap[a, t] ** 2
-    return Steps(after, overlap, lengths, slopes)
+    return StepProducts(after, overlap, lengths, slopes)
 
 
 @kernel
-def _write_column(steps: Steps, date: int, out: Floats) -> None:
+def _write_column(steps: StepProducts, date: int, out: Floats) -> None:
     for t in range(len(out)):
         out[t] = steps.after[max(t, date)]
     for a in range(len(steps.overlap)):
@@ -176,7 +170,7 @@ def _write_column(steps: Steps, date: int, out: Floats) -> None:
 
 @kernel
 def _best_date(
-    steps: Steps, columns: Floats, dates: Ints, dating: Dating, i: int
+    steps: StepProducts, columns: Floats, dates: Ints, dating: Dating, i: int
 ) -> tuple[int, float]:
     """The date at which one more break pays best, and its gain; or 0 if none pays."""
     lengths, slopes, basis = steps.lengths.copy(), steps.slopes.copy(), columns.copy()
@@ -198,7 +192,7 @@ def _best_date(
     best, most = 0, 0.0
     for t in range(len(lengths)):
         if dating.open_dates[i, t] and lengths[t] > 1e-7 * steps.after[0]:
-            gain = slopes[t] ** 2 / lengths[t] - dating.prices[t]
+            gain = slopes[t] ** 2 / lengths[t] - dating.penalties[t]
             if gain > most:
                 best, most = t, gain
-    return best, most + dating.prices[best]
+    return best, most + dating.penalties[best]

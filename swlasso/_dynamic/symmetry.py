@@ -1,7 +1,7 @@
-"""How firmly to draw each link towards its reverse.
+"""How strongly to draw each link towards its reverse.
 
 The data tell the sum of a pair's two weights well, and their difference poorly. If the network is
-symmetric, or if nothing tells directions, a firm ridge on the difference removes much noise.
+symmetric, or if nothing tells directions, a tight ridge on the difference removes much noise.
 If links run one way and the data show it, that ridge hides it. So the data set its strength.
 """
 
@@ -25,7 +25,7 @@ class Ridges(NamedTuple):
     to_reverse: float
 
 
-FIRST, FIRM, LOOSE = Ridges(0.1, 0.08), Ridges(0.1, 0.25), Ridges(0.06, 0.0)
+FIRST, TIGHT, LOOSE = Ridges(0.1, 0.08), Ridges(0.1, 0.25), Ridges(0.06, 0.0)
 
 
 def learn_ridges(weights: Floats, gradient: Floats, information: Floats, allowed: Mask) -> Ridges:
@@ -41,4 +41,4 @@ def learn_ridges(weights: Floats, gradient: Floats, information: Floats, allowed
     if_symmetric = difference + curvature * (fitted - fitted.T)
     excess = np.mean(if_symmetric[strong] ** 2) / 2 - SYMMETRIC_SPREAD * curvature
     share = float(np.clip(excess / ONE_WAY, 0, 1))
-    return Ridges(*(firm + share * (loose - firm) for firm, loose in zip(FIRM, LOOSE, strict=True)))
+    return Ridges(*(a + share * (b - a) for a, b in zip(TIGHT, LOOSE, strict=True)))

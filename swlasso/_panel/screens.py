@@ -5,7 +5,7 @@ import numpy as np
 from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
 from swlasso._base.labels import dropping, listing, show
-from swlasso._model.regressors import bridged
+from swlasso._model.design import bridged
 from swlasso._panel import aggregates, outliers
 from swlasso._panel.findings import Finding, not_checked, passed, with_transform
 from swlasso._panel.prepare import Prepared

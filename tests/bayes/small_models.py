@@ -1,9 +1,14 @@
 """Models small enough to integrate or to draw from, and a way to sample them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from swlasso._bayes.chain import Chain, Plan, advance
 from swlasso._bayes.state import Model, state_at
+from swlasso._model.data import Data
+from swlasso._model.design import Layout, standardise
+from swlasso._model.dynamics import Specification
 
 BOUND = 0.9
 
@@ -17,27 +22,23 @@ def make_model(values, prior, open_until=None, **more):
     sources, dates = allowed * np.arange(1.0, n + 1), np.tile(is_open * clock**0.5, (n, 1))
     sums = [shares.cumsum(axis=1) for shares in (sources, dates)]
     link_guides, date_guides = (each / np.maximum(each[:, -1:], 1e-300) for each in sums)
-    defaults = {
-        "observed": np.ones((n, periods), bool),
-        "covariates": np.empty((n, 0, periods)),
-        "distance_class": np.zeros((n, n), np.int64),
-        "classes": 0,
-    }
+    covariates = more.pop("covariates", np.empty((n, 0, periods)))
+    data = Data(values, more.pop("observed", np.ones((n, periods), bool)), covariates)
+    panel = standardise(data, np.zeros((n, periods)), np.zeros(n), 1.0, allowed, BOUND)
+    specification = Specification(more.pop("lags", ()), more.pop("factors", 0))
     return Model(
-        values=np.ascontiguousarray(values),
-        allowed=allowed,
-        bound=BOUND,
+        panel=replace(panel, covariates=covariates, open_until=open_until),
+        layout=Layout(specification, covariates.shape[1], constant=False),
         prior=prior,
-        open_until=open_until,
         visits=sources / (n + 1),
         link_guides=link_guides,
         date_guides=date_guides,
-        **defaults | more,
+        **{"distance_class": np.zeros((n, n), np.int64), "classes": 0} | more,
     )
 
 
 def first_chain(model, seed):
-    (n, periods), random = model.values.shape, np.random.default_rng(seed)
+    (n, periods), random = model.panel.values.shape, np.random.default_rng(seed)
     factors = random.normal(size=(model.factors, periods)) * (model.period_weights > 0)
     state = state_at(
         model, np.zeros((n, n)), np.zeros((n, periods), bool), model.prior[:, 0], factors

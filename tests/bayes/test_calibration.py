@@ -12,7 +12,7 @@ from swlasso._bayes import latent
 from swlasso._bayes import prior as p
 from swlasso._bayes.own_terms import steps_of
 from swlasso._bayes.sweep import Sweeper
-from swlasso._model.regressors import FREEDOM
+from swlasso._model.shocks import NU
 from tests.bayes.small_models import BOUND, first_chain, make_model
 
 N, PERIODS, KEPT, PANELS = 4, 16, 9, 200
@@ -82,9 +82,7 @@ def draw_panel(prior, random, phi=0.0, lags=(), factors=0, robust=False):
     hyper, weights = draw_network(prior, random)
     steps, variances, pooled = draw_rows(hyper, lag_order, 2 * lag_order + factors, random)
     log_variance = draw_log_variance(lag_order, random) if robust else np.zeros(PERIODS)
-    errors = (
-        random.standard_t(FREEDOM, (N, PERIODS)) if robust else random.normal(size=(N, PERIODS))
-    )
+    errors = random.standard_t(NU, (N, PERIODS)) if robust else random.normal(size=(N, PERIODS))
     errors *= np.sqrt(variances)[:, None]
     errors += pooled[:, 2 * lag_order :] @ random.normal(size=(factors, PERIODS))
     errors *= np.exp(log_variance / 2)
@@ -134,10 +132,10 @@ def test_the_truth_has_a_uniform_rank(case, monkeypatch):
         )
         state, stream = first_chain(model, seed)
         state.own = state.own._replace(level_precision=1.0)
-        state.own.precision[model.places["covariates"]] = 1.0
+        state.own.precision[model.layout.place["covariates"]] = 1.0
         state.noise.freedom[:] = PERIODS - model.lag_order  # no flat term takes one away
         sweeper, drawn, own = Sweeper(model, state, stream), [], state.own
-        pooled = own.coefficients[:, covariates.shape[1] : model.columns]
+        pooled = own.coefficients[:, model.layout.pooled]
         for sweeps in [60] + [15] * (KEPT - 1):
             for _ in range(sweeps):
                 sweeper.sweep()

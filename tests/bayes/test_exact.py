@@ -8,7 +8,7 @@ from scipy import special, stats
 
 from swlasso._bayes import latent
 from swlasso._bayes import prior as p
-from swlasso._model.regressors import FREEDOM
+from swlasso._model.shocks import NU
 from tests.bayes.small_models import BOUND, first_chain, make_model, pinned, sums_over
 
 PERIODS, SWEEPS = 12, 25_000
@@ -119,7 +119,7 @@ def state_for(model):
     chain = first_chain(model, 0)
     coefficients = chain.state.own.coefficients
     coefficients[:] = np.random.default_rng(3).normal(0.4, 0.3, coefficients.shape)
-    chain.state.noise.variances[:] = np.linspace(0.5, 2, len(model.values))
+    chain.state.noise.variances[:] = np.linspace(0.5, 2, len(model.panel.values))
     return chain
 
 
@@ -181,7 +181,7 @@ def test_the_volatility_of_two_periods():
     state, random = first_chain(model, 0)
     h = np.linspace(-4, 4, 801)
     sd = np.exp(np.stack([h, -h], axis=1) / 2)[:, None]
-    mass = stats.t.pdf(noise, FREEDOM, scale=sd).prod(axis=(1, 2))
+    mass = stats.t.pdf(noise, NU, scale=sd).prod(axis=(1, 2))
     mass *= stats.t.pdf(2 * h, latent.ROUGHNESS_FREEDOM, scale=np.sqrt(latent.FIRST_ROUGHNESS))
     draws = []
     for _ in range(20_000):

@@ -5,7 +5,7 @@ from pandas.testing import assert_frame_equal
 
 from swlasso import fit, fit_dynamic, simulate
 from swlasso._base import progress
-from swlasso._dynamic import estimator, rounds
+from swlasso._dynamic import ecm, estimator
 
 FREE_OF_UNITS = ["weights", "lagged_weights", "evidence", "own_lags", "factors"]
 IN_UNITS = ["residuals", "loadings"]
@@ -56,7 +56,7 @@ def test_one_locations_units_go_into_its_row_and_column(monthly, settings):
 
 
 def test_threads_second_calls_and_stated_options_repeat_the_fit(monthly, monkeypatch):
-    monkeypatch.setattr(rounds, "THREADED_CELLS", 0)
+    monkeypatch.setattr(ecm, "THREADED_CELLS", 0)
     monthly.iloc[5:9, 2] = np.nan
     given = {"transform": "scale", "covariates": {"x": np.cos(np.arange(200))}}
     result = fit_dynamic(monthly, threads=1, **given)

@@ -7,19 +7,18 @@ from scipy.optimize import minimize
 from swlasso import simulate
 from swlasso._base.threads import Workers
 from swlasso._dynamic import links, steps
-from swlasso._dynamic.rounds import Rounds
-from swlasso._dynamic.terms import standardise
+from swlasso._dynamic.ecm import ECMState, standardised
 from swlasso._model.tuning import Settings
 from swlasso._panel.options import PanelOptions
 from swlasso._panel.prepare import prepare
 
-CHOICE = Settings(lags=(1,), factors=0, season_length=0, threshold=1.2, start="breaks")
+SETTINGS = Settings(lags=(1,), factors=0, season_length=0, threshold=1.2, start="breaks")
 
 
-def explored(panel, choice=CHOICE, given=None, bound=0.999):
+def explored(panel, settings=SETTINGS, given=None, bound=0.999):
     prepared = prepare(panel, PanelOptions())
-    standard = standardise(prepared.data, prepared.allowed, bound, Workers())
-    fit = Rounds(standard, choice, Workers(), given)
+    standard = standardised(prepared.data, prepared.allowed, bound, Workers())
+    fit = ECMState(standard, settings, Workers(), given)
     fit.explore(6)
     return fit
 
@@ -27,19 +26,19 @@ def explored(panel, choice=CHOICE, given=None, bound=0.999):
 def own_terms(fit, i, dates):
     """Row i's free terms and steps, as columns."""
     clock = np.arange(fit.values.shape[1])
-    return np.column_stack([*fit.bank.table[fit.bank.free[i]], *(clock >= t for t in dates)])
+    return np.column_stack([*fit.design.table[fit.design.own[i]], *(clock >= t for t in dates)])
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("bound", [0.999, 0.2])
 def test_a_rows_optimum_is_that_of_a_general_optimiser(bound, seed):
-    random, n, times = np.random.default_rng(seed), 6, 150
-    truth = simulate(shape=(2, 3), rho=0.7, times=times + 1, breaks="none", seed=seed)
+    random, n, periods = np.random.default_rng(seed), 6, 150
+    truth = simulate(shape=(2, 3), rho=0.7, times=periods + 1, breaks="none", seed=seed)
     values, weights = truth.panel.to_numpy(), truth.weights.to_numpy().copy()
     sources = np.hstack([values[1:, 1:], values[:-1, 1:]])
     y = values[1:, 0] + values[:-1, 1:3] @ [0.3, -0.3]
     is_link = np.arange(2 * (n - 1)) < n - 1
-    prices, units = random.uniform(2, 12, len(is_link)), is_link * random.uniform(0.7, 1.3, 10)
+    penalties, units = random.uniform(2, 12, len(is_link)), is_link * random.uniform(0.7, 1.3, 10)
     ridges, centres = is_link * 20.0, is_link * random.uniform(0, 0.2, len(is_link))
 
     def objective(parts):
@@ -49,7 +48,7 @@ def test_a_rows_optimum_is_that_of_a_general_optimiser(bound, seed):
         weights[0, 1:] = beta[is_link]
         log_det = np.linalg.slogdet(np.eye(n) - weights)[1]
         squares = ((y - sources @ beta) ** 2).sum() + ridges @ (beta - centres) ** 2
-        return (squares / 2 - times * log_det + prices @ (up + down)) / times
+        return (squares / 2 - periods * log_det + penalties @ (up + down)) / periods
 
     slow = minimize(
         objective,
@@ -62,7 +61,9 @@ def test_a_rows_optimum_is_that_of_a_general_optimiser(bound, seed):
     column = np.linalg.inv(np.eye(n) - weights)[:, 0]
     h = np.concatenate([column[1:] / column[0], np.zeros(n - 1)])
     gram, products, beta = sources.T @ sources, sources.T @ y, np.zeros(10)
-    row = links.RowProblem(gram, products, h, float(times), prices, ridges, centres, units, bound)
+    row = links.RowProblem(
+        gram, products, h, float(periods), penalties, ridges, centres, units, bound
+    )
     links.solve_row(row, beta, 1e-9)
     assert beta == pytest.approx(slow[:10] - slow[10:], abs=1e-4)
     assert (beta < 0).any() and (units @ beta == pytest.approx(bound)) == (bound == 0.2)
@@ -73,7 +74,9 @@ def test_the_running_inverse_is_numpys(shape):
     problem = explored(simulate(shape=shape, lifelike=True).panel).network.problem
     n = len(problem.links)
     assert np.count_nonzero(problem.links[:, :n]) > n
-    assert np.allclose(problem.reach.T, np.linalg.inv(np.eye(n) - problem.links[:, :n]), atol=1e-10)
+    assert np.allclose(
+        problem.multiplier.T, np.linalg.inv(np.eye(n) - problem.links[:, :n]), atol=1e-10
+    )
 
 
 def test_the_other_terms_are_those_of_a_weighted_regression(truth):
@@ -95,7 +98,7 @@ def test_the_other_terms_are_those_of_a_weighted_regression(truth):
 def test_the_best_break_and_its_gain_are_those_of_plain_regressions(truth, present):
     fit = explored(truth.panel.mask(np.random.default_rng(0).random((200, 12)) < 0.05))
     linked = links.linked_only(fit.network.coefficients, fit.network.active)
-    fit.fit.prior[:], fit.dating.prices[:] = 0.0, 0.0
+    fit.fit.prior[:], fit.dating.penalties[:] = 0.0, 0.0
 
     def residuals(i, dates):
         sources = fit.network.sources[linked.sources[i, : linked.counts[i]]]
@@ -125,7 +128,7 @@ def test_a_given_maps_rho_maximises_the_full_likelihood(truth):
     fit.network.solve(fit._reduce(), fit.fit.free.shape[1] + fit.fit.breaks, settled=True)
     scale, n = fit.panel.scale[:, None], len(given)
     now = given @ (scale * fit.values) / scale
-    before = np.roll(now, 1, axis=1)  # the first time has no weight
+    before = np.roll(now, 1, axis=1)  # the first period has no weight
 
     def cost(rhos):
         total = -199 * np.linalg.slogdet(np.eye(n) - rhos[0] * given)[1]

@@ -1,0 +1,88 @@
+"""The way back from a fit on the standardised panel to an estimate in the panel's own units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swlasso._base.arrays import Floats
+from swlasso._model.design import Layout, StandardisedPanel, season_basis
+from swlasso._model.dynamics import Dynamics, Process
+from swlasso._model.estimate import DynamicEstimate, Terms
+
+
+class StandardisedFit(NamedTuple):
+    """The dynamic model on the standardised panel. `lagged` is V, before the restriction's -phi W.
+
+    The `coefficients` are in the order of the `layout`. A step in period 0 is part of the first
+    level. `values` are the panel's, with what the fit expects in the gaps.
+    """
+
+    layout: Layout
+    weights: Floats
+    coefficients: Floats
+    steps: Floats
+    factors: Floats
+    noise_sd: Floats
+    volatility: Floats
+    values: Floats
+    lagged: Floats | float = 0.0
+    phi: float = 0.0
+
+    def of(self, kind: str) -> Floats:
+        """The coefficients of one kind of term, with a row for each location."""
+        return self.coefficients[:, self.layout.place[kind]]
+
+
+def in_units(panel: StandardisedPanel, fit: StandardisedFit) -> DynamicEstimate:
+    ratios = panel.scale[:, None] / panel.scale
+    weights = fit.weights * ratios
+    dynamics = _dynamics(panel, fit, fit.lagged * ratios - fit.phi * weights)
+    terms = _terms(panel, fit, Process(weights, dynamics))
+    return DynamicEstimate(weights, panel.bound, terms, terms.steps != 0, dynamics)
+
+
+def _dynamics(panel: StandardisedPanel, fit: StandardisedFit, lagged: Floats) -> Dynamics:
+    specification, scale, own = fit.layout.specification, panel.scale[:, None], fit.of("own lags")
+    turn = _principal_axes(fit.of("factors"))
+    return Dynamics(
+        specification=specification,
+        own=own.copy(),
+        lagged=lagged,
+        mean_lags=scale / panel.mean_scale * fit.of("mean lags") if len(fit.factors) else 0 * own,
+        mixture=panel.mean_scale / (len(scale) * panel.scale),
+        presample=panel.centre + panel.scale * panel.presample,
+        season=scale * fit.of("season") @ season_basis(specification.season_length),
+        loadings=scale * fit.of("factors") @ turn,
+        factors=turn.T @ fit.factors,
+        noise_sd=panel.scale * fit.noise_sd,
+        volatility=fit.volatility,
+        phi=fit.phi,
+    )
+
+
+def _principal_axes(loadings: Floats) -> Floats:
+    """Any rotation of the factors fits alike. This one puts the strongest first, and upright."""
+    turn = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
+    return np.asarray(turn * np.where((loadings @ turn).sum(axis=0) < 0, -1.0, 1.0))
+
+
+def _terms(panel: StandardisedPanel, fit: StandardisedFit, process: Process) -> Terms:
+    scale, centre = panel.scale[:, None], panel.centre[:, None]
+    slopes = scale * fit.of("covariates") / panel.covariate_scale
+    centred = (slopes * panel.covariate_centre).sum(axis=1, keepdims=True)
+    expected = centred + scale * np.einsum("ik,ikt->it", fit.of("covariates"), panel.covariates)
+    expected += process.dynamics.seasonal(fit.values.shape[1])
+
+    # The first level takes up all that centring took out of the series and of the covariates.
+    level = centre - process.weights @ centre - centred
+    level -= process.carried([centre] * len(fit.layout.specification.lags))
+    steps = scale * fit.steps
+    means = level + scale * fit.of("constant").sum(axis=1, keepdims=True) + steps.cumsum(axis=1)
+    steps[:, 0] = 0.0
+
+    values = centre + scale * fit.values
+    effects = expected + process.effects(values)
+    residuals = np.where(
+        panel.observed, values - process.weights @ values - means - effects, np.nan
+    )
+    return Terms(means, effects, residuals, slopes, steps, expected)
