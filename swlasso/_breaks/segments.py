@@ -101,7 +101,7 @@ def _best_interval(residuals: Floats, starts: Mask, open_until: int) -> tuple[fl
 
 @kernel
 def _merge_weak_steps(
-    y: Floats, use: Mask, starts: Mask, means: Floats, inflation: float, tolerance: Floats
+    y: Floats, use: Mask, starts: Mask, means: Floats, tolerance: Floats, inflation: float
 ) -> tuple[Floats, float]:
     """Return the size of each step that stands out from the noise (0 elsewhere), and sigma.
 
@@ -155,5 +155,5 @@ def significant_steps(
     tolerance = np.zeros_like(values) if tolerance is None else tolerance
     means = each_segment_means(values, observed, starts)
     rows = zip(values, observed, starts, means, tolerance, strict=True)
-    found = [_merge_weak_steps(*row, inflation, slack) for *row, slack in rows]
+    found = [_merge_weak_steps(*row, inflation) for row in rows]
     return np.array([steps for steps, _ in found]), np.array([sigma for _, sigma in found])
