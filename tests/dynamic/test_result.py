@@ -34,7 +34,7 @@ def test_the_summary_does_not_count_the_restriction_as_lagged_links(monthly, set
     echo = np.median(-lagged[weights > 0] / weights[weights > 0])
     count = (np.abs(lagged + echo * weights) > 1e-12).sum()
     assert 0 < count < np.count_nonzero(lagged) / 2
-    assert f"lagged links  {count}; besides, each link takes back {echo:.0%}" in repr(result)
+    assert f"lagged links  {count}; besides, V includes −{echo:.2f} W" in repr(result)
 
 
 def test_impacts_ripples_and_the_export_follow_from_the_weights(dynamic):
