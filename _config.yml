@@ -2,7 +2,7 @@ title: Spatial weights under structural breaks
 author: The swlasso contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", README.md, _build, benchmarks, swlasso, tests, tools]
+exclude_patterns: [".*", README.md, CONTRIBUTING.md, _build, benchmarks, swlasso, tests, tools]
 
 # The one place for the repository's address (https://github.com/OWNER/NAME). Once it is set,
 # every chapter links to Binder, and a downloaded one installs the package from there. The site is

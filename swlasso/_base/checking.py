@@ -13,7 +13,7 @@ Name = str | Remedy
 Check = Callable[[Name, Any], Any]
 
 
-def refusal(name: Name, wanted: str, value: object) -> ValueError:
+def wrong_value(name: Name, wanted: str, value: object) -> ValueError:
     subject = named(name) if isinstance(name, str) and name.isidentifier() else name
     return ValueError(Message("{} must be {}; got {!r}.", subject, wanted, value))
 
@@ -21,21 +21,21 @@ def refusal(name: Name, wanted: str, value: object) -> ValueError:
 def check_choice(name: Name, value: object, choices: Sequence[str]) -> str:
     """Refuse a value that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:
-        raise refusal(name, f"one of {', '.join(map(repr, choices))}", value)
+        raise wrong_value(name, f"one of {', '.join(map(repr, choices))}", value)
     return str(value)
 
 
 def check_flag(name: Name, value: object) -> bool:
     """Refuse anything but True and False."""
     if not isinstance(value, bool | np.bool_):
-        raise refusal(name, "True or False", value)
+        raise wrong_value(name, "True or False", value)
     return bool(value)
 
 
 def check_count(name: Name, value: object, least: int = 0) -> int:
     """Refuse anything but a whole number from `least` up."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise refusal(name, f"a whole number of at least {least}", value)
+        raise wrong_value(name, f"a whole number of at least {least}", value)
     return int(value)
 
 
@@ -50,7 +50,7 @@ def check_number(
     wanted = f"of at least {low:g}" if from_low else f"above {low:g}"
     if high < math.inf:
         wanted += f" and below {high:g}"
-    raise refusal(name, f"a finite number {wanted}", value)
+    raise wrong_value(name, f"a finite number {wanted}", value)
 
 
 def or_auto(check: Check, kind: str) -> Check:
@@ -58,7 +58,7 @@ def or_auto(check: Check, kind: str) -> Check:
 
     def checked(name: Name, value: object) -> Any:
         if isinstance(value, str) and value != "auto":
-            raise refusal(name, f"'auto' or {kind}", value)
+            raise wrong_value(name, f"'auto' or {kind}", value)
         return value if isinstance(value, str) else check(name, value)
 
     return checked

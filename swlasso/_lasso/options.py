@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from swlasso._base.advice import Message
-from swlasso._base.checking import Name, check_count, check_number, refusal
+from swlasso._base.checking import Name, check_count, check_number, wrong_value
 from swlasso._base.options import Flag, Options, described, option, whole_if_possible
 from swlasso._panel.options import EstimatorOptions
 
@@ -115,7 +115,7 @@ class PenaltySearch(Options):
 
 def _checked_candidates(name: Name, value: Any) -> Any:
     if not isinstance(value, BreakSearch | Mapping):
-        raise refusal(name, "a dict of location: [periods], or a BreakSearch", value)
+        raise wrong_value(name, "a dict of location: [periods], or a BreakSearch", value)
     return value
 
 

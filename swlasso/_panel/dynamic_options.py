@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from swlasso._base.advice import Message, named
-from swlasso._base.checking import Name, check_count, refusal
+from swlasso._base.checking import Name, check_count, wrong_value
 from swlasso._base.options import Flag
 
 
@@ -44,4 +44,6 @@ def check_room(lags: int | Sequence[int] | str, factors: int | str, n: int, peri
             wanted = f"must reach back at most a third of the panel's {periods} periods"
             raise ValueError(Message("{} {}; got {}.", named("lags"), wanted, longest))
     if isinstance(factors, int) and factors > (most := min(n // 2, periods // 5)):
-        raise refusal("factors", f"at most {most} for {n} locations and {periods} periods", factors)
+        raise wrong_value(
+            "factors", f"at most {most} for {n} locations and {periods} periods", factors
+        )

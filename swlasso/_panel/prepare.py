@@ -9,7 +9,7 @@ import pandas as pd
 
 from swlasso._base.advice import Message, Remedy, give, named
 from swlasso._base.arrays import Floats, Mask
-from swlasso._base.checking import refusal
+from swlasso._base.checking import wrong_value
 from swlasso._base.labels import dropping, listing, positions, show
 from swlasso._base.limits import MIN_PERIODS, check_size
 from swlasso._model.data import Data
@@ -174,7 +174,9 @@ def _check_room(data: Data, options: PanelOptions, locations: pd.Index) -> None:
     """Refuse options for which the panel is too small."""
     periods = data.values.shape[1]
     if data.closed >= periods:
-        raise refusal("no_breaks_in_last", f"less than the panel's {periods} periods", data.closed)
+        raise wrong_value(
+            "no_breaks_in_last", f"less than the panel's {periods} periods", data.closed
+        )
     if options.common_shock and len(locations) < 3:
         template = "{common_shock} needs at least 3 locations; got 2."
         raise ValueError(Message(template, common_shock=True))
