@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import unicodedata
+from unittest.mock import patch
 
 import nbformat
 import numpy as np
@@ -46,6 +47,13 @@ def files(folder):
 def table(output):
     text = (output / "lecturer" / "answers.csv").read_text("utf-8-sig")
     return list(csv.DictReader(io.StringIO(text)))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def few_placebos():
+    """The sheets must repeat the placebo's numbers, which any count of draws shows."""
+    with patch.object(questions, "PLACEBOS", 3), patch.object(answers, "PLACEBOS", 3):
+        yield
 
 
 @pytest.fixture(scope="module")

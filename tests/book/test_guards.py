@@ -1,6 +1,7 @@
 """The guards bite. Each test spoils a one-chapter copy of the book."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,8 @@ import pytest
 
 from tools import ROOT
 from tools.book import chapters, config, links, notebooks, site
+
+pytestmark = pytest.mark.slow
 
 CHAPTER = """\
 # %% [markdown]
@@ -58,37 +61,9 @@ def root(original, tmp_path):
     )
 
 
-def nbval_passes(root):
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "--nbval",
-        "--nbval-current-env",
-        "notebooks/tiny.ipynb",
-    ]
-    clean = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST")}
-    return subprocess.run(command, cwd=root, env=clean, capture_output=True).returncode == 0
-
-
-def page(root):
-    return (root / "_build/html/notebooks/tiny.html").read_text("utf-8")
-
-
-def test_stale_output(root):
-    assert nbval_passes(root) and chapters.faults(root) == []
-    (root / "notebooks/core/__init__.py").write_text("def answer(default=420): return default")
-    settings = root / "_config.yml"
-    settings.write_text(
-        settings.read_text().replace('  url: ""', "  url: https://github.com/OWNER/NAME")
-    )
-    site.build(root)
-    assert "answer 420" in page(root) and "mybinder.org/v2/gh/OWNER/NAME/main" in page(root)
-    assert not nbval_passes(root)
-
-
-SAMPLED = """
+SAMPLED = """\
 # %%
+import core
 import swlasso
 
 panel = swlasso.simulate(shape=(2, 2), times=60).panel
@@ -97,30 +72,55 @@ print(sampled.link_probability, sampled.links_at(core.answer() // 40 / 5))
 """
 
 
-@pytest.mark.slow
-def test_a_chapters_sampler_may_take_another_path_but_its_outputs_may_not_be_stale(root):
-    shutil.copy(ROOT / "notebooks/conftest.py", root / "notebooks")
-    chapter = CHAPTER.replace('print("answer", core.answer() + seed)', "") + SAMPLED
-    (root / "notebooks/tiny.py").write_text(chapter)
-    notebooks.main(["renew"], root)
-    (root / "notebooks/core/__init__.py").write_text("def answer(): return 42")  # another seed
-    assert nbval_passes(root)
-    (root / "notebooks/core/__init__.py").write_text("def answer(): return 160")  # a longer list
-    assert not nbval_passes(root)
+def test_nbval_fails_a_stale_or_broken_chapter_but_lets_the_sampler_take_another_path(root):
+    """Each case is a folder, with its own answer in the place of the 41 that was stored."""
+    (root / "notebooks/sampled.py").write_text(SAMPLED)
+    notebooks.main(["renew", "sampled"], root)
+    cases = {
+        "same/tiny.ipynb": ("41", True),
+        "stale/tiny.ipynb": ("420", False),
+        "broken/tiny.ipynb": ("1 / 0", False),
+        "another_seed/sampled.ipynb": ("42", True),
+        "a_longer_list/sampled.ipynb": ("160", False),
+    }
+    for name, (answer, _) in cases.items():
+        folder = (root / name).parent
+        shutil.copytree(root / "notebooks", folder, ignore=shutil.ignore_patterns("__pycache__"))
+        (folder / "core/__init__.py").write_text(f"def answer(): return {answer}")
+    shutil.copy(ROOT / "notebooks/conftest.py", root)
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST")}
+    flags = ["-p", "nbval.plugin", "--nbval", "--nbval-current-env", "-rA", "--color=no"]
+    report = subprocess.run(
+        [sys.executable, "-m", "pytest", *flags, *cases],
+        cwd=root,
+        env=clean | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+        capture_output=True,
+        text=True,
+    ).stdout
+    for name, (_, passes) in cases.items():
+        outcomes = set(re.findall(rf"^(PASSED|FAILED) {name}", report, re.MULTILINE))
+        assert outcomes and ("FAILED" not in outcomes) == passes, report
+    assert "does not repeat its stored run" not in report and chapters.faults(root) == []
 
 
-def test_broken_chapter(root):
+def test_the_site_shows_fresh_outputs_and_stops_at_a_broken_chapter(root):
+    (root / "notebooks/core/__init__.py").write_text("def answer(default=420): return default")
+    settings = root / "_config.yml"
+    settings.write_text(
+        settings.read_text().replace('  url: ""', "  url: https://github.com/OWNER/NAME")
+    )
+    site.build(root)
+    page = (root / "_build/html/notebooks/tiny.html").read_text("utf-8")
+    assert "answer 420" in page and "mybinder.org/v2/gh/OWNER/NAME/main" in page
     (root / "notebooks/core/__init__.py").write_text("def answer(): return 1 / 0")
-    for _ in range(2):
-        with pytest.raises(chapters.ChapterError, match=r"tiny\.py raised ZeroDivisionError"):
-            site.build(root)
-    assert not nbval_passes(root)
+    with pytest.raises(chapters.ChapterError, match=r"tiny\.py raised ZeroDivisionError"):
+        site.build(root)  # and nothing of the first build stands in for it
 
 
 def test_a_warning_is_an_error(root):
     (root / "notebooks/tiny.py").write_text(CHAPTER + "import warnings; warnings.warn('careful')")
     with pytest.raises(chapters.ChapterError, match=r"(?s)tiny\.py warned.*careful"):
-        site.build(root)
+        staged(root)
 
 
 def test_a_notebook_that_was_never_executed(root):

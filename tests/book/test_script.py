@@ -13,11 +13,16 @@ from swlasso import book
 from tools import ROOT
 
 NO_IPYTHON = "import sys; sys.modules['IPython'] = None\n"
-PRELUDES = {
-    "blocked": NO_IPYTHON,
-    "imported": "import IPython.display\n",
-    "terminal": "import IPython; IPython.InteractiveShell.instance()\n",
-}
+WITH_IPYTHON = """
+import IPython.display, matplotlib.pyplot as plt
+from swlasso import book
+
+for name in ("Imported.", "In a terminal."):
+    book.say(name)
+    plt.plot([1, 2])
+    book.show("Up.", "A line")
+    IPython.InteractiveShell.instance()
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -38,16 +43,20 @@ def run(code, **environment):
     return done.stdout
 
 
-@pytest.mark.parametrize("ipython", PRELUDES)
-def test_the_quick_start_runs_as_a_script(ipython):
+def test_the_quick_start_runs_as_a_script():
     Path("figure-1.png").write_text("mine")
-    out = run(PRELUDES[ipython] + (ROOT / "notebooks/quickstart.py").read_text("utf-8"))
+    out = run(NO_IPYTHON + (ROOT / "notebooks/quickstart.py").read_text("utf-8"))
     assert Path("figure-1.png").read_text() == "mine"
     for name in ("figure-2.png", "figure-3.png"):
         assert plt.imread(name).std() > 0 and f"Saved as {Path.cwd() / name}" in out
     assert "The fit found" in out and "Figure. The true weights" in out
     assert ["location", "time", "size"] in [line.split() for line in out.splitlines()]
     assert max(map(len, out.split())) < 200 and "IPython" not in out  # no base64, and no repr
+
+
+def test_ipython_outside_a_notebook_changes_nothing():
+    first, second = (f"Figure. Up.\nSaved as {Path.cwd() / f'figure-{k}.png'}" for k in (1, 2))
+    assert run(WITH_IPYTHON).split() == f"Imported. {first} In a terminal. {second}".split()
 
 
 def test_an_interactive_figure_is_saved_as_a_page_without_ipython():

@@ -7,6 +7,7 @@ import pytest
 
 from swlasso import fit, fit_bayes
 from swlasso._api.result import unlabelled
+from swlasso._bayes import schedule
 from swlasso._model.convergence import diagnose_traces
 from tools.book.monte_carlo import Difference
 from tools.studies import RESULTS, replications, runner
@@ -69,7 +70,8 @@ def errors_of_scores(truth, result):
 
 def sampled_differences(name, k):
     """Row `k` against the stored one. The lasso's columns must be the same."""
-    with patch.object(replications, "scores", wraps=scores) as scored:
+    short = patch.object(schedule, "BUDGET_SECONDS", 0.0)  # a run then stops at 1,200 sweeps
+    with short, patch.object(replications, "scores", wraps=scores) as scored:
         row, stored = recomputed(name, k)
     assert_stored(name, k, {column: row[column] for column in row if column.startswith("fit: ")})
     _, truth, result = scored.call_args_list[0].args

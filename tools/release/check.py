@@ -33,6 +33,7 @@ SITE = [*PYTEST, "--dist", "worksteal", "tests/site"]
 def passes(steps: list[Step]) -> bool:
     """Run the steps in order, until one fails."""
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # two processes share two cores
+    env.pop("PYTHONDONTWRITEBYTECODE", None)  # or each chapter would parse every module again
     return not any(subprocess.call([sys.executable, *step], cwd=ROOT, env=env) for step in steps)
 
 
