@@ -16,7 +16,8 @@ def encode_index(index: pd.Index) -> dict[str, Any]:
     """Describe an index such that `decode_index` gives it back, or refuse it."""
     about = _describe(index)
     with suppress(ValueError, OverflowError):
-        back = decode_index(json.loads(json.dumps(about, allow_nan=False)))
+        written = json.dumps(about, allow_nan=False, ensure_ascii=False).encode()
+        back = decode_index(json.loads(written))
         if back.equals(index) or back.tolist() == index.tolist():
             return about
     raise ValueError(f"The labels {listing(index, 3)} cannot be saved. Use simpler ones.")
@@ -53,7 +54,7 @@ def decode_index(about: dict[str, Any]) -> pd.Index:
     if zoned := re.fullmatch(r"datetime64\[(\w+), (.*)\]", dtype):
         index = _in_zone(index, *zoned.groups())
     elif dtype != "str":  # pandas 2 has no such type, and infers its own
-        with suppress(TypeError, ImportError, NotImplementedError):  # some types of pyarrow
+        with suppress(TypeError, ValueError, ImportError, NotImplementedError):  # of pyarrow
             index = pd.Index(labels, dtype=dtype, name=name, tupleize_cols=False)
     if about.get("freq") and isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         with suppress(ValueError):  # a fit reads its calendar from the labels alone
@@ -65,7 +66,7 @@ def _in_zone(moments: pd.Index, unit: str, zone: str) -> pd.Index:
     """Put moments in the named zone, if its clocks agree. Or else they keep their offsets."""
     if path := re.fullmatch(r"tzfile\('(?:.*zoneinfo[^/]*/)?([\w+-][\w+/-]*)'\)", zone):
         zone = f"dateutil/{path[1]}"
-    with suppress(KeyError, TypeError, ValueError):
+    with suppress(KeyError, TypeError, ValueError, AttributeError):
         dtype = pd.DatetimeTZDtype(unit, zone.replace("tzfile('/etc/localtime')", "tzlocal()"))
         local = pd.DatetimeIndex([x.tz_convert("UTC") for x in moments]).astype(dtype)
         if [x.utcoffset() for x in local] == [x.utcoffset() for x in moments]:

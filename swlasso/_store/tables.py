@@ -19,7 +19,8 @@ def to_csv(table: pd.DataFrame, labelled: bool) -> bytes:
     for k, name in enumerate(table.columns):
         column = table.iloc[:, k]
         is_label = not labelled and name in ("source", "target", "location", "time")
-        columns.append(as_cells(pd.Index(column)) if is_label else _numbers(column.tolist()))
+        cells = as_cells(pd.Index(column, column.dtype)) if is_label else _numbers(column.tolist())
+        columns.append(cells)
     corner = as_cells(pd.Index([table.index.name or ""])) if labelled else []
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
