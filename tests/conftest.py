@@ -13,6 +13,20 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 LABELS = ["01067", "1067", "00501", "<b>", "$x$", "=1+1", "Köln, Stadt", "NA", "island"]
+#: Each takes a minute or so. Started last, one would leave the other core idle.
+LONGEST = ["bayes_real", "test_calibration", "bayes", "five_questions", "berlin", "test_studies"]
+
+
+def pytest_collection_modifyitems(items):
+    """Order the files: the longest, the other chapters, those with slow tests, and the rest."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+
+    def place(item):
+        if item.path.stem in LONGEST:
+            return LONGEST.index(item.path.stem)
+        return len(LONGEST) + (item.path.suffix != ".ipynb") * (1 + (item.path not in slow))
+
+    items.sort(key=place)
 
 
 @pytest.fixture

@@ -26,6 +26,7 @@ def test_every_released_name_argument_and_flag_is_kept():
         assert set(parts) <= set(today[name]), name
 
 
+@pytest.mark.slow
 def test_the_readmes_first_screen_runs_as_it_stands(tmp_path, monkeypatch, capsys):
     readme = (ROOT / "README.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
@@ -35,6 +36,7 @@ def test_the_readmes_first_screen_runs_as_it_stands(tmp_path, monkeypatch, capsy
     assert len(commands) == 2 and all(main(command.split()) == 0 for command in commands)
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)

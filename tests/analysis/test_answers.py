@@ -57,6 +57,7 @@ def test_a_step_under_log_is_given_in_per_cent(refits):
     ).all()
 
 
+@pytest.mark.slow
 def test_a_scaling_is_undone_first(prices):
     result = swlasso.fit_dynamic(prices, transform=["log", "scale"], **PLAIN)
     assert_planted_per_cents(swlasso.bootstrap(result, draws=9).breaks())
@@ -156,6 +157,7 @@ def changed(first, second, noise=1.0):
     return swlasso.network_change(swlasso.fit_dynamic(panel, **PLAIN), draws=39)
 
 
+@pytest.mark.slow
 def test_a_rewiring_is_dated_and_its_pairs_are_named():
     found = changed(two_way((0, 1), (4, 5)), two_way((2, 3), (4, 5)))
     assert found.p_value == 1 / 40 and found.statistics.max() > found.threshold
@@ -169,6 +171,7 @@ def test_a_rewiring_is_dated_and_its_pairs_are_named():
     assert str(found.time) in repr(found)
 
 
+@pytest.mark.slow
 def test_a_louder_spell_is_no_new_network():
     found = changed(two_way((0, 1), (4, 5)), two_way((0, 1), (4, 5)), noise=3.0)
     assert found.p_value > 0.05 and "No change shows" in repr(found)

@@ -10,15 +10,18 @@ def p_values(count, options=None, **design):
     return np.array([placebo(fit(p, **options or {}), draws=19).p_value for p in panels])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [{}, {"ar": 0.5}])
 def test_the_placebo_rarely_rejects_without_links(design):
     assert np.mean(p_values(20, rho=0, **design) <= 0.05) <= 0.15
 
 
+@pytest.mark.slow
 def test_the_placebo_rejects_with_links():
     assert (p_values(5, rho=0.5) == 0.05).all()
 
 
+@pytest.mark.slow
 def test_the_placebo_keeps_a_shock_that_the_fit_removes():
     assert (p_values(4, rho=0, common_shock=1) == 0.05).all()
     assert np.mean(p_values(12, {"common_shock": True}, rho=0, common_shock=1) <= 0.05) <= 0.25
@@ -35,6 +38,7 @@ def test_workers_do_not_change_the_answer_and_the_seed_does(result):
     assert 0 < one.chance_links < one.links == len(result.links)
 
 
+@pytest.mark.slow
 def test_true_links_return_more_often_than_false_ones():
     truth = simulate()
     links = stability(fit(truth.panel), draws=30)

@@ -42,6 +42,7 @@ def fitted(request, truth):
     return swlasso.fit_bayes(plain.panel, chains=2, sweeps=200)
 
 
+@pytest.mark.slow
 def test_the_list_is_mostly_true_and_holds_most_true_pairs(fitted, truth):
     real = set(map(frozenset, np.argwhere(truth.weights > 0).tolist()))
     found = set(listed(fitted.pairs_at(0.1)))
@@ -49,6 +50,7 @@ def test_the_list_is_mostly_true_and_holds_most_true_pairs(fitted, truth):
     assert len(found - real) <= len(found) / 4
 
 
+@pytest.mark.slow
 def test_a_higher_rate_only_adds_to_the_end_of_the_list(fitted):
     longest, lengths = fitted.pairs_at(0.99), set()
     assert len(set(listed(longest))) == len(longest)
@@ -60,6 +62,7 @@ def test_a_higher_rate_only_adds_to_the_end_of_the_list(fitted):
     assert len(lengths) > 2
 
 
+@pytest.mark.slow
 def test_a_row_reads_from_source_to_target(fitted):
     table = fitted.pairs_at(0.2)
     assert table.columns.tolist() == COLUMNS and table["direction"].min() >= 0.5
@@ -70,12 +73,14 @@ def test_a_row_reads_from_source_to_target(fitted):
         assert row.reverse_weight == fitted.weights.loc[row.source, row.target]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fdr", [0, 1, 10, -0.1, np.nan, "0.1", None, True])
 def test_a_rate_lies_between_0_and_1(fitted, fdr):
     with pytest.raises(ValueError, match="fdr must be a finite number above 0 and below 1"):
         fitted.pairs_at(fdr)
 
 
+@pytest.mark.slow
 def test_a_dense_network_does_not_flood_the_list():
     shares = []
     for seed in range(8):
@@ -86,6 +91,7 @@ def test_a_dense_network_does_not_flood_the_list():
     assert np.mean(shares) < 0.15
 
 
+@pytest.mark.slow
 def test_a_list_from_a_fit_that_failed_a_check_comes_with_a_warning():
     panel = swlasso.simulate(shape=(2, 3), ar=0.7, breaks="none").panel
     result = swlasso.fit_dynamic(panel, lags=0, factors=0, start="none")
@@ -102,6 +108,7 @@ def test_a_faint_pair_is_never_listed_however_low_the_drawn_scores():
     assert np.array_equal(found.q_values < 0.1, found.strength >= 1)
 
 
+@pytest.mark.slow
 def test_a_one_way_link_heads_the_list_and_mostly_in_its_direction():
     weights = np.zeros((6, 6))
     weights[1, 4] = 0.7

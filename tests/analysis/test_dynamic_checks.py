@@ -72,6 +72,7 @@ def next_step(result):
     return found[1] if (found := re.match(r"Do not use .*: next, (.*)\.$", verdict)) else None
 
 
+@pytest.mark.slow
 def test_the_checks_are_quiet_on_most_lifelike_panels():
     schemes = ["queen", "random"] * 5
     fits = (fit_dynamic(lifelike(seed, weights=scheme)) for seed, scheme in enumerate(schemes))
@@ -83,6 +84,7 @@ def test_every_check_has_a_spoilt_panel():
     assert set(DYNAMIC_CHECKS) - {check for check, _ in SPOILT} == {"convergence"}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The fit has not converged")
 @pytest.mark.parametrize(("check", "step"), SPOILT)
 def test_each_check_fires_and_its_advice_is_flags_and_ends(check, step):

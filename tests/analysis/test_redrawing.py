@@ -68,6 +68,7 @@ def assert_same(found, expected):
         assert_frame_equal(found[name], table, check_exact=True, obj=name)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings(f"ignore:{pairs.RATE_IN_DOUBT}")
 @pytest.mark.parametrize("case", CASES)
 def test_every_answer_is_finite_and_labelled(case):
@@ -126,12 +127,14 @@ def test_a_panel_too_short_for_a_change_says_what_it_needs():
     assert swlasso.network_change(fit(PANEL[:27]), draws=5).time == 14
 
 
+@pytest.mark.slow
 def test_the_numbers_depend_on_the_seed_and_not_on_the_workers():
     serial = answers(fit(), workers=1)
     assert_same(answers(fit(), workers=2), serial)
     assert not answers(fit(), seed=1)["responses"].equals(serial["responses"])
 
 
+@pytest.mark.slow
 def test_a_loaded_or_pickled_result_gives_the_same(tmp_path):
     panel = np.exp(MONTHLY / 10).mask(np.eye(100, 6, -10, dtype=bool))
     result = fit(panel, transform=["log", "scale"], factors=1, news=True)

@@ -13,6 +13,7 @@ def test_the_summary_is_plain_about_direction_and_cause(result):
     assert "direction is weakly determined" in text and "not causation" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trouble", REMEDIES)
 def test_each_remedy_restores_the_weights(trouble):
     cases = [REMEDIES[trouble](seed) for seed in range(6)]

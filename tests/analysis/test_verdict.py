@@ -30,6 +30,7 @@ def wild(seed):
     return prices.assign(Sum=prices.sum(axis=1)).set_axis(quarters)
 
 
+@pytest.mark.slow
 def test_the_checks_are_quiet_on_clean_panels():
     fits = (fit(panel, **options) for panel, options in map(clean, range(36)))
     fired = pd.DataFrame([result.checks()["fired"] for result in fits])
@@ -81,6 +82,7 @@ def test_a_penalty_of_zero_is_an_end_of_the_grid():
     assert "at a penalty of 0" in result.checks().loc["choice of penalty", "finding"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("default:The chains have not converged")  # as the command prints it
 @pytest.mark.parametrize("seed", range(2))
 def test_the_commands_advice_is_flags_that_work_and_it_ends(seed, tmp_path, capsys):

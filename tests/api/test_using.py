@@ -49,6 +49,7 @@ def test_spreg_fits_a_model_with_the_export():
     assert "0" in exported.islands and model.betas[1:, 0] == pytest.approx([3, 1], abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unlinked", [False, True])
 def test_islands(result, areas, unlinked):
     if unlinked:

@@ -29,6 +29,7 @@ def default(small):
     return fit_bayes(small)
 
 
+@pytest.mark.slow
 def test_a_default_run_ends_as_soon_as_every_quantity_has_converged(small, monkeypatch):
     verdicts, agree = [], schedule._agree
 
@@ -67,6 +68,7 @@ def test_the_summary_gives_the_worst_of_the_table(default):
     assert result.options["sweeps"] is None
 
 
+@pytest.mark.slow
 def test_a_run_that_never_agrees_doubles_until_its_budget_is_spent(small, monkeypatch):
     monkeypatch.setattr(Diagnosis, "passes", False)
     monkeypatch.setattr(schedule, "BUDGET_SECONDS", 0.0)
@@ -75,6 +77,7 @@ def test_a_run_that_never_agrees_doubles_until_its_budget_is_spent(small, monkey
     assert kept(result) == 900 and unlabelled(result).estimate.posterior.shape == (2, 225)
 
 
+@pytest.mark.slow
 @short
 @pytest.mark.parametrize(("sweeps", "draws"), [(8, 8), (200, 200), (401, 134)])
 def test_given_sweeps_are_run_exactly(small, sweeps, draws):
@@ -93,6 +96,7 @@ def test_any_one_quantity_can_fail_the_run(default, name):
     assert not posterior.converged
 
 
+@pytest.mark.slow
 @short
 def test_the_stated_error_is_the_spread_between_seeds(small):
     runs = [fit_bayes(small, sweeps=300, chains=2, seed=seed, workers=1) for seed in range(10)]

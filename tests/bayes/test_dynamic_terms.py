@@ -10,7 +10,7 @@ from swlasso import BayesResult, fit_bayes, plot, simulate
 from swlasso._command.main import main
 from swlasso._model.dynamic_design import FEATURES
 
-pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The chains have not converged")]
 TERMS = {"lags": 1, "factors": 2, "robust": True}
 QUICK = {"sweeps": 40, "chains": 2}
 

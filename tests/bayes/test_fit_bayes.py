@@ -19,12 +19,14 @@ def posterior(truth):
     return fit_bayes(truth.panel, coordinates=truth.coordinates[::-1])
 
 
+@pytest.mark.slow
 def test_it_beats_the_two_stages(truth, posterior):
     ours, theirs = truth.score(posterior), truth.score(fit(truth.panel))
     assert posterior.converged and ours["auc"] > 0.99
     assert ours["mae_a"] < 0.5 * theirs["mae_a"] and min(ours["recall"], ours["precision"]) > 0.9
 
 
+@pytest.mark.slow
 def test_the_tables_follow_the_probabilities(truth, posterior):
     chance = posterior.link_probability
     assert len(posterior.links) == (chance > 0.5).sum().sum()
@@ -42,6 +44,7 @@ def test_the_tables_follow_the_probabilities(truth, posterior):
     assert (posterior.residuals - noise).pow(2).mean(axis=None) < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["weights", "local_means", "overall_means"])
 def test_intervals_cover_the_truth(truth, posterior, name):
     (low, high), true = posterior.interval(name), getattr(truth, name)
@@ -50,6 +53,7 @@ def test_intervals_cover_the_truth(truth, posterior, name):
     assert (narrow[1] - narrow[0]).mean(axis=None) < 0.6 * (high - low).mean(axis=None)
 
 
+@pytest.mark.slow
 def test_impacts_plots_and_export(posterior):
     low, high = posterior.interval("impacts")
     assert ((low < posterior.impacts()) & (posterior.impacts() < high)).mean(axis=None) > 0.9
@@ -58,12 +62,14 @@ def test_impacts_plots_and_export(posterior):
     assert "Bayesian" in posterior.summary()
 
 
+@pytest.mark.slow
 @short
 def test_no_links_in_noise():
     result = fit_bayes(simulate(rho=0, breaks="none").panel, sweeps=400)
     assert len(result.links) <= 1 and result.breaks.empty
 
 
+@pytest.mark.slow
 @short
 def test_each_location_has_its_own_variance():
     sd = np.linspace(0.5, 2, 9)
@@ -71,6 +77,7 @@ def test_each_location_has_its_own_variance():
     assert np.allclose(result.noise_sd, sd, rtol=0.2)
 
 
+@pytest.mark.slow
 @short
 @pytest.mark.parametrize(
     ("design", "options"),
@@ -83,6 +90,7 @@ def test_the_remedies_work_with_gaps(design, options):
     assert score["auc"] > 0.9 and score["relative_error"] < 0.75
 
 
+@pytest.mark.slow
 @short
 def test_options_workers_and_saving(panel, areas, tmp_path):
     panel.iloc[9, 2] = np.nan
@@ -111,6 +119,7 @@ def test_options_workers_and_saving(panel, areas, tmp_path):
     assert_frame_equal(*(swlasso.placebo(each, draws=1, workers=1).draws for each in (one, loaded)))
 
 
+@pytest.mark.slow
 @short
 def test_unit_and_extreme_breaks(panel):
     panel.iloc[37:, 0] += 500

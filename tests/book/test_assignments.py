@@ -121,6 +121,7 @@ def test_an_interrupted_run_leaves_nothing(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_the_command_explains_a_mistake_without_a_traceback(tmp_path):
     command = [sys.executable, "-m", "tools.assignments", str(tmp_path / "absent.txt")]
     ran = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
@@ -141,6 +142,7 @@ def test_an_assignment_that_was_handed_out_can_be_made_again():
     assert hashlib.sha256(panels).hexdigest()[:16] == "16a13748adb17bbe"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_a_student_who_follows_the_sheet_gets_its_numbers(output, name, monkeypatch):
     own = folder_name(name)
@@ -173,6 +175,7 @@ def run(code, panel):
     return eval(last, variables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("check", TROUBLES)
 def test_each_trouble_fires_its_check_and_the_printed_cure_silences_it(check, tmp_path):
     assignments = (draw(f"Student {k}", 0) for k in range(1, 999))
@@ -202,6 +205,7 @@ def test_an_awkward_name_is_safe_as_a_folder_and_shown_as_typed(name):
     assert [(token.type, token.content) for token in line.children] == [("code_inline", name)]
 
 
+@pytest.mark.slow
 @given(st.text(min_size=1))
 def test_any_text_gives_a_safe_folder(name):
     assert_safe(folder_name(name))

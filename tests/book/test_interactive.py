@@ -55,6 +55,7 @@ def test_a_map_takes_gaps_absent_months_and_covariates(panel, areas):
     assert data.get("d").count("M") == 3
 
 
+@pytest.mark.slow
 def test_a_map_of_a_bayesian_fit_has_its_colour_and_only_its_links(panel, areas):
     result = swlasso.fit_bayes(panel)
     book.link_map(result, areas, "")

@@ -39,7 +39,7 @@ def test_a_sampler_with_a_wrong_jacobian_fails(stored, monkeypatch, power):
     scan = sweep.scan_links
 
     def broken(network, *others):
-        return scan(network._replace(times=power * network.times), *others)
+        return scan(network._replace(periods=power * network.periods), *others)
 
     monkeypatch.setattr(sweep, "scan_links", broken)
     with pytest.raises(AssertionError, match="mean row sum differs"):

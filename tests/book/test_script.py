@@ -43,6 +43,7 @@ def run(code, **environment):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_the_quick_start_runs_as_a_script():
     Path("figure-1.png").write_text("mine")
     out = run(NO_IPYTHON + (ROOT / "notebooks/quickstart.py").read_text("utf-8"))
@@ -54,17 +55,20 @@ def test_the_quick_start_runs_as_a_script():
     assert max(map(len, out.split())) < 200 and "IPython" not in out  # no base64, and no repr
 
 
+@pytest.mark.slow
 def test_ipython_outside_a_notebook_changes_nothing():
     first, second = (f"Figure. Up.\nSaved as {Path.cwd() / f'figure-{k}.png'}" for k in (1, 2))
     assert run(WITH_IPYTHON).split() == f"Imported. {first} In a terminal. {second}".split()
 
 
+@pytest.mark.slow
 def test_an_interactive_figure_is_saved_as_a_page_without_ipython():
     out = run(NO_IPYTHON + "from swlasso import book; book.ripple_slider((2, 2), 0.5, 'Try it.')")
     assert out == f"Figure. Try it.\nSaved as {Path.cwd() / 'figure-1.html'}\n"
     assert "ρ = 0.5" in Path("figure-1.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_with_a_screen_the_figure_is_shown_and_not_saved():
     Path("screen.py").write_text(
         "from matplotlib.backends.backend_agg import FigureCanvasAgg as FigureCanvas\n"

@@ -116,6 +116,7 @@ def test_the_lassos_columns_are_recomputed_in_every_row_of_the_bayesian_study():
         assert_stored("bayes", k, scores("fit", truth, fit(truth.panel)))
 
 
+@pytest.mark.slow
 def test_any_number_of_workers_gives_the_same_file(tmp_path):
     for workers in (1, 2):
         runner.run(SMALL, tmp_path / f"{workers}.csv", tmp_path, workers)

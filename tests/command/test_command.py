@@ -63,6 +63,7 @@ def test_saved_breaks_serve_as_candidates(file):
     assert {k: v for k, v in swlasso.load("b").candidates.items() if v} == breaks != {}
 
 
+@pytest.mark.slow
 def test_the_bayesian_estimator(file, panel):
     swlasso.simulate(shape=(3, 3)).coordinates.set_axis(panel.columns)[::-1].to_csv("xy.csv")
     assert main(["fit", file, "--out", "out", "--bayes", "--coordinates", "xy.csv"]) == 0
@@ -98,6 +99,7 @@ def test_sparse_locations_are_dropped_only_on_request(file, panel, capsys):
     assert re.search("error: .*--drop-sparse.*warning: .*'thin'", capsys.readouterr().err, re.S)
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_and_stops_on_ctrl_c(file, tmp_path):
     command = [sys.executable, "-m", "swlasso", "fit", file, "--out", "out", "--progress"]
     with subprocess.Popen(

@@ -61,6 +61,7 @@ def test_bad_flags_give_a_message(file, capsys, flags, message):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_report(file, tmp_path):
     assert main(["report", file, "--out", "report.html", "--dynamic", "--placebo", "3"]) == 0
     html = (tmp_path / "report.html").read_text("utf-8")

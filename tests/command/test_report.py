@@ -60,6 +60,7 @@ def chosen(file, flags):
     return choose(file, parsed(file, "--out", "page.html", *flags.split()))
 
 
+@pytest.mark.slow
 def test_one_page_opens_with_five_marked_answers(folder):
     html = (folder / "page.html").read_text("utf-8")
     _, *answers = html[: html.index("</section>")].split("<h3>")
@@ -69,6 +70,7 @@ def test_one_page_opens_with_five_marked_answers(folder):
     assert "matched by its column 'place'" in text_of(folder / "page.html")
 
 
+@pytest.mark.slow
 def test_it_records_the_command_the_file_and_the_version(folder):
     html, data = (folder / "page.html").read_text("utf-8"), folder / "my panel.csv"
     _, _, file, *flags = shlex.split(unescape(re.search("<pre>(.*)</pre>", html)[1]))
@@ -84,6 +86,7 @@ def test_any_flags_come_back_from_their_command():
     assert parsed(*shlex.split(command_line("f", given))[2:]) == given
 
 
+@pytest.mark.slow
 def test_only_pairs_that_hold_are_named(folder):
     pairs = pd.read_csv(folder / "out/pairs.csv", dtype={"source": str, "target": str})
     opening = text_of(folder / "page.html").partition("2. How far")[0]
@@ -95,6 +98,7 @@ def test_only_pairs_that_hold_are_named(folder):
     assert named and all(named)
 
 
+@pytest.mark.slow
 def test_the_export_has_every_table_and_figure(folder):
     html, out = (folder / "page.html").read_text("utf-8"), folder / "out"
     assert len(list(out.glob("*.csv"))) == len(list(out.glob("*.tex"))) == html.count("<table>")
@@ -129,6 +133,7 @@ def test_the_interval_of_a_gain_is_as_wide_as_its_test():
     assert "0.0 to 40.3; p = 0.1)" in rivals._against_none(table)
 
 
+@pytest.mark.slow
 def test_the_papers_estimator_says_what_needs_another(file, panel):
     flags = ["--out", "page.html", "--penalty", "5", "--placebo", "5", "--drop", "NA"]
     Path("page.html").write_text('<meta name="generator" content="swlasso report">')
@@ -139,6 +144,7 @@ def test_the_papers_estimator_says_what_needs_another(file, panel):
     assert text.count("Did the network change?") == 1  # it has no section
 
 
+@pytest.mark.slow
 def test_the_sampler_gives_probabilities_and_its_warnings_are_kept(file):
     flags = "--bayes --sweeps 20 --warmup 10 --chains 2"
     assert main(["report", file, "--out", "page.html", *flags.split()]) == 0

@@ -9,6 +9,7 @@ from swlasso import compare, fit_dynamic, simulate
 from swlasso._inference import held_out
 
 
+@pytest.mark.slow
 def test_the_true_map_beats_a_wrong_one():
     truth = simulate(shape=(4, 4), times=300, lifelike=True)
     order = np.random.default_rng(0).permutation(16)
@@ -40,6 +41,7 @@ def test_a_map_of_any_kind_is_matched_by_label(monthly, settings):
     assert rows.loc["reversed", "error"] != pytest.approx(rows.loc["array", "error"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transform", [None, "pit", ["difference", "scale"]])
 def test_nothing_is_chosen_on_the_held_out_times(truth, transform):
     changed = truth.panel

@@ -16,6 +16,7 @@ def assert_same(one, other):
         assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True, obj=name)
 
 
+@pytest.mark.slow
 def test_it_finds_a_lifelike_network_that_fit_does_not():
     truths = [simulate(scheme, lifelike=True, times=240) for scheme in ("queen", "random")]
     ours = pd.DataFrame([each.score(fit_dynamic(each.panel)) for each in truths]).mean()
@@ -55,6 +56,7 @@ def test_one_locations_units_go_into_its_row_and_column(monthly, settings):
     assert np.allclose(other.lagged_weights, plain.lagged_weights * units[:, None] / units)
 
 
+@pytest.mark.slow
 def test_threads_second_calls_and_stated_options_repeat_the_fit(monthly, monkeypatch):
     monkeypatch.setattr(ecm, "THREADED_CELLS", 0)
     monthly.iloc[5:9, 2] = np.nan
@@ -99,6 +101,7 @@ def gaps(kind, shape):
     }[kind]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["5%", "30%", "late starters", "empty times"])
 def test_filled_gaps_make_no_links_and_hide_few(truth, settings, kind):
     empty = gaps(kind, (200, 12))
@@ -128,6 +131,7 @@ def awkward(kind):
     }[kind]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Location 'twin' is a copy")
 @pytest.mark.parametrize(
     "kind",

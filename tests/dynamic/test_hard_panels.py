@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy.signal import lfilter
 
 from swlasso import fit_dynamic, simulate
@@ -14,6 +15,7 @@ def test_a_long_gap_in_a_series_with_strong_lags_does_not_run_away():
     assert np.abs(result.effects[0]).max() < 2 * np.nanmax(np.abs(panel[:, 0]))
 
 
+@pytest.mark.slow
 def test_an_empty_network_gets_few_links():
     panels = [simulate(rho=0, lifelike=True, times=240, seed=seed).panel for seed in range(8)]
     assert np.mean([len(fit_dynamic(panel).links) for panel in panels]) <= 10

@@ -131,6 +131,7 @@ def test_an_absent_period_is_a_row_of_gaps(truth, settings, kind):
     assert_frame_equal(result.predict(panel[later]), expected[later])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["text, weeks", *SPELT_OTHERWISE])
 def test_compare_takes_absent_periods(truth, settings, kind):
     empty = truth.panel.copy()
@@ -220,6 +221,7 @@ def test_the_forecasts_mean_follows_the_recursion(monthly, settings, more):
     assert_frame_equal(result.forecast(15), forecast, check_exact=True)
 
 
+@pytest.mark.slow
 def test_the_forecasts_intervals_cover_about_as_often_as_they_say(settings):
     inside = {0.5: [], 0.9: []}
     for seed in range(25):

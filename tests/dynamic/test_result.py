@@ -44,6 +44,7 @@ def test_impacts_ripples_and_the_export_follow_from_the_weights(dynamic):
     assert np.array_equal(dynamic.to_libpysal().full()[0], dynamic.weights)
 
 
+@pytest.mark.slow
 def test_the_plots(panel, areas, settings):
     result = fit_dynamic(panel, **settings)
     assert np.array_equal(plot.matrix(result).images[0].get_array().filled(0), result.weights)
@@ -55,6 +56,7 @@ def test_the_plots(panel, areas, settings):
         plot.path(result)
 
 
+@pytest.mark.slow
 def test_the_placebo_tells_links_from_lags_and_factors(settings):
     def p_value(rho, seed):
         panel = simulate(shape=(3, 4), times=150, rho=rho, lifelike=True, seed=seed).panel
@@ -64,6 +66,7 @@ def test_the_placebo_tells_links_from_lags_and_factors(settings):
     assert np.mean([p_value(0, seed) == 0.1 for seed in range(6)]) <= 1 / 3
 
 
+@pytest.mark.slow
 def test_true_links_return_more_often_than_false_ones(truth, settings):
     links = stability(fit_dynamic(truth.panel, **settings | {"price": 0.5}), draws=20, workers=1)
     real = truth.weights.to_numpy()[links["target"], links["source"]] > 0

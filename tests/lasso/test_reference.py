@@ -20,6 +20,7 @@ def test_the_solvers_agree_on_the_same_candidates_and_penalty(panel, bound):
     assert largest_gap(fast, slow) < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"common_shock": True}, {"ar": 0.3}])
 def test_the_solvers_agree_end_to_end(glmnet, panel, options):
     """glmnet stops a little short of the optimum, so a few candidates differ. Nothing else may."""

@@ -24,6 +24,7 @@ def make_problem(seed, n, times, bound=0.999, gaps=0.0, columns=0, **more):
     return Problem(values, observed, starts, extra, False, allowed, bound, **more)
 
 
+@pytest.mark.slow
 @given(
     st.integers(0, 10**6),
     st.integers(2, 30),

@@ -52,6 +52,7 @@ def prices():
     return np.exp((simulate(shape=(3, 3), times=T, breaks="none").panel + 3).cumsum() / 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CALENDARS)
 @given(absent=st.sets(st.integers(1, T - 2), max_size=8))
 def test_the_absent_periods_come_back(name, absent):
@@ -59,6 +60,7 @@ def test_the_absent_periods_come_back(name, absent):
     assert read_calendar(whole.delete(sorted(absent))).periods.tolist() == whole.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["first days", "quarters", "weeks", "whole years", "months as text"]
 )

@@ -139,6 +139,7 @@ def test_a_trends_origin_and_unit_do_not_matter(clock, options):
     assert len(plain.breaks) < 50
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
 @pytest.mark.parametrize("estimator", [fit, fit_bayes])
 def test_the_overall_means_lie_on_the_data_whatever_a_covariates_mean(panel, estimator, tmp_path):

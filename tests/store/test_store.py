@@ -89,6 +89,7 @@ def test_no_cell_is_a_formula_to_a_spreadsheet(result, tmp_path):
     assert_frame_equal(swlasso.read_panel(tmp_path / "panel.csv"), result.panel, check_names=False)
 
 
+@pytest.mark.slow
 def test_an_interrupted_save_leaves_the_earlier_result(panel, tmp_path, monkeypatch):
     earlier, later = fit(panel, common_shock=True), fit(panel * 2)
     replace, budget = os.replace, [np.inf]
