@@ -1,6 +1,6 @@
 """The inside of each stage, for teaching and for checking. `fit` needs none of it."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,6 @@ from swlasso._breaks.total_variation import sweep
 from swlasso._lasso.estimator import choose_solver, stage1_settings
 from swlasso._lasso.options import BreakSearch, LassoOptions
 from swlasso._lasso.problem import stage2_problem
-from swlasso._model.estimate import LassoEstimate
 
 __all__ = ["FirstStage", "first", "second"]
 
@@ -76,12 +75,8 @@ def second(result: Result) -> Floats:
         A fit by `swlasso.fit`, whose candidates and options are kept.
     """
     fitted = unlabelled(result)
-    prepared, estimate, options = (
-        fitted.prepared,
-        fitted.estimate,
-        cast(LassoOptions, fitted.options),
-    )
-    if not isinstance(estimate, LassoEstimate):
+    prepared, estimate, options = fitted.prepared, fitted.estimate, fitted.options
+    if not isinstance(options, LassoOptions):
         raise ValueError(
             f"This result has no path of penalties; it comes from {fitted.estimator.name}."
         )

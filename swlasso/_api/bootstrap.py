@@ -1,7 +1,9 @@
 """`bootstrap`: how large the links, the spillovers and the breaks are, with intervals."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Literal
 
@@ -13,17 +15,19 @@ from swlasso._api.dynamic_result import DynamicResult, discoveries_of, dynamic_f
 from swlasso._api.fitted import Fitted
 from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
-from swlasso._base.checking import check_choice, check_count, check_number
-from swlasso._base.jobs import Running
+from swlasso._base.checking import at_least, check_choice, check_count, check_number, check_share
 from swlasso._base.labels import position
 from swlasso._base.limits import check_draws, check_steps
+from swlasso._base.options import option, positional, takes
 from swlasso._base.threads import serial_blas
-from swlasso._inference import common_breaks, intervals
+from swlasso._inference import intervals
+from swlasso._inference.common_breaks import find_common_breaks, in_user_units
 from swlasso._inference.discoveries import Discoveries
 from swlasso._inference.impacts import warn_at_bound
 from swlasso._inference.wild_bootstrap import draw_panel, unshrunk_dgp
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.multiplier import IMPACTS
+from swlasso._panel.options import Replication
 
 PILOT_DRAWS = 24
 SIDES = ["estimate", "low", "high"]
@@ -160,17 +164,14 @@ class Bootstrap:
             If fewer than five replicates find a break, the interval of its size includes 0.
         """
         prepared, margins = self._fitted.prepared, self._errors.break_margins()
+        periods = prepared.periods
         table, (rows, dates) = self._fitted.break_table(), np.nonzero(self._steps)
-        table["earliest"] = prepared.periods[(dates - margins.dates).clip(1)]
-        table["latest"] = prepared.periods[
-            (dates + margins.dates).clip(0, len(prepared.periods) - 1)
-        ]
+        table["earliest"] = periods[(dates - margins.dates).clip(1)]
+        table["latest"] = periods[(dates + margins.dates).clip(0, len(periods) - 1)]
         table["low"], table["high"] = table["size"] - margins.sizes, table["size"] + margins.sizes
         table["returns"] = margins.frequency
         for name, fitted in (("effect", "size"), ("effect_low", "low"), ("effect_high", "high")):
-            table[name], unit = common_breaks.in_user_units(
-                prepared, rows, table[fitted].to_numpy()
-            )
+            table[name], unit = in_user_units(prepared, rows, table[fitted].to_numpy())
         return table.assign(unit=unit)
 
     def events(self) -> pd.DataFrame:
@@ -183,8 +184,8 @@ class Bootstrap:
             ``median_effect`` with its ``unit``; and the list of the ``locations``.
         """
         prepared, rows = self._fitted.prepared, []
-        for common in common_breaks.find_common_breaks(self._steps):
-            effects, unit = common_breaks.in_user_units(prepared, common.rows, common.sizes)
+        for common in find_common_breaks(self._steps):
+            effects, unit = in_user_units(prepared, common.rows, common.sizes)
             counts = int((effects > 0).sum()), int((effects < 0).sum())
             names = prepared.locations[common.rows].tolist()
             rows.append((prepared.periods[common.date], *counts, np.median(effects), unit, names))
@@ -204,34 +205,22 @@ def _with_sides(values: Floats, rows: pd.Index, columns: pd.Index) -> pd.DataFra
     return pd.concat(tables, axis=1, keys=SIDES)
 
 
-def bootstrap(
-    result: DynamicResult,
-    *,
-    draws: int = 99,
-    level: float = 0.9,
-    seed: int = 0,
-    workers: int | None = None,
-    progress: bool | None = None,
-) -> Bootstrap:
+@dataclass(frozen=True)
+class _Arguments(Replication):
+    result: DynamicResult = positional("The fit in question.")
+    _: KW_ONLY
+    draws: int = option(99, "The number of replicates behind each interval.", check=at_least(1))
+    level: float = option(0.9, "The chance that an interval holds the truth.", check=check_share)
+
+
+@takes(_Arguments)
+def bootstrap(given: _Arguments) -> Bootstrap:
     """A wild bootstrap of a dynamic fit, for intervals on all that it says.
 
     Each replicate selects its links and breaks anew, with the settings of the fit. The samples are
     drawn from the fit less its own bias, which a few replicates measure first.
 
-    Parameters
-    ----------
-    result : DynamicResult
-        The fit in question.
-    draws : int
-        The number of replicates behind each interval.
-    level : float
-        The chance that an interval holds its true value.
-    seed : int
-        For the bootstrap samples.
-    workers : int, optional
-        joblib's number of jobs; by default all cores. The answer does not depend on it.
-    progress : bool, optional
-        Show a bar during long work. By default, in a terminal or a notebook.
+    {parameters}
 
     Returns
     -------
@@ -245,8 +234,7 @@ def bootstrap(
     >>> replicates.average_impacts().columns.tolist()
     ['estimate', 'low', 'high']
     """
-    fitted, level = dynamic_fit(result, "bootstrap"), check_number("level", level, 0, 1)
-    draws, running = check_count("draws", draws, 1), Running(seed, workers, progress)
+    fitted, draws, level = dynamic_fit(given.result, "bootstrap"), given.draws, given.level
     if draws < (fewest := int(np.ceil(level / (1 - level) - 1e-9))):
         raise ValueError(
             f"A {100 * level:g}% interval needs at least {fewest} replicates; got draws={draws}. "
@@ -255,10 +243,10 @@ def bootstrap(
     check_draws(len(fitted.prepared.locations), draws)
 
     def replicates(step: str, count: int, dgp: PenalisedDynamic) -> list[intervals.Replicate]:
-        return fitted.replicates(step, partial(draw_panel, dgp), intervals.keep, count, running)
+        return fitted.replicates(step, partial(draw_panel, dgp), intervals.keep, count, given)
 
     pilot = replicates("bias", PILOT_DRAWS, fitted.estimate)
     with serial_blas():
         dgp = unshrunk_dgp(fitted.estimate, [each.process for each in pilot])
     errors = intervals.Errors(fitted.estimate, dgp, replicates("intervals", draws, dgp), level)
-    return Bootstrap(fitted, errors, discoveries_of(result, pairs.NULL_DRAWS, running))
+    return Bootstrap(fitted, errors, discoveries_of(given.result, pairs.NULL_DRAWS, given))

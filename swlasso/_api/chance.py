@@ -1,16 +1,19 @@
 """Is it chance? Fit panels with the dependence destroyed, or with the periods resampled."""
 
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from swlasso._api.result import Result, unlabelled
-from swlasso._base.checking import check_count
-from swlasso._base.jobs import Running
+from swlasso._base.checking import at_least
+from swlasso._base.options import option, positional, takes
 from swlasso._inference import shuffling
 from swlasso._model.estimate import DynamicEstimate
+from swlasso._panel.options import Replication
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,14 +49,19 @@ class Placebo:
         )
 
 
-def placebo(
-    result: Result,
-    *,
-    draws: int = 199,
-    seed: int = 0,
-    workers: int | None = None,
-    progress: bool | None = None,
-) -> Placebo:
+@dataclass(frozen=True)
+class _PlaceboArguments(Replication):
+    result: Result = positional("The fit to test. Each placebo fit repeats its options.")
+    _: KW_ONLY
+    draws: int = option(
+        199,
+        "The number of placebo panels. The smallest p-value is 1 / (draws + 1).",
+        check=at_least(1),
+    )
+
+
+@takes(_PlaceboArguments)
+def placebo(given: _PlaceboArguments) -> Placebo:
     """Test for spatial dependence, and count the links that chance alone gives.
 
     A placebo panel keeps the overall means, the covariates' effect and any common shock that the
@@ -69,18 +77,7 @@ def placebo(
     its lags, factors and volatility. Their replicates keep the chosen settings. The statistic is
     the root mean square of the pairs' positive score statistics.
 
-    Parameters
-    ----------
-    result : Result
-        The fit to test. Each placebo fit repeats its options.
-    draws : int
-        The number of placebo panels. The smallest p-value is 1 / (draws + 1).
-    seed : int
-        For the offsets.
-    workers : int, optional
-        joblib's number of jobs; by default all cores. The answer does not depend on it.
-    progress : bool, optional
-        Show a bar during long work. By default, in a terminal or a notebook.
+    {parameters}
 
     Returns
     -------
@@ -92,48 +89,38 @@ def placebo(
     >>> swlasso.placebo(swlasso.fit(swlasso.simulate(rho=0.5).panel), draws=19).p_value
     0.05
     """
-    fitted, draws = unlabelled(result), check_count("draws", draws, 1)
+    fitted, draws = unlabelled(given.result), given.draws
     prepared, null, statistic = fitted.prepared, fitted.estimate, shuffling.correlation_left
     if isinstance(null, DynamicEstimate):
         null = fitted.again(replace(prepared, allowed=np.zeros_like(prepared.allowed)))
         statistic = shuffling.positive_scores
     draw = partial(shuffling.shuffled_panel, null, prepared.data, shuffling.rotate, True)
-    measure, running = partial(shuffling.dependence, statistic), Running(seed, workers, progress)
-    table = pd.DataFrame(fitted.replicates("placebo", draw, measure, draws, running))
+    measure = partial(shuffling.dependence, statistic)
+    table = pd.DataFrame(fitted.replicates("placebo", draw, measure, draws, given))
     real, links, _ = measure(prepared.data, fitted.estimate).values()
     p_value = (1 + (table["statistic"] >= real).sum()) / (1 + draws)
     return Placebo(float(p_value), real, links, float(table["links"].mean()), table)
 
 
-def stability(
-    result: Result,
-    *,
-    draws: int = 200,
-    block: int | None = None,
-    seed: int = 0,
-    workers: int | None = None,
-    progress: bool | None = None,
-) -> pd.DataFrame:
+@dataclass(frozen=True)
+class _StabilityArguments(Replication):
+    result: Result = positional("The fit in question. Each replicate repeats its options.")
+    _: KW_ONLY
+    draws: int = option(200, "The number of resampled panels.", check=at_least(1))
+    block: int | None = option(
+        None, "A block's length; by default, twice the cube root of T.", check=at_least(1)
+    )
+
+
+@takes(_StabilityArguments)
+def stability(given: _StabilityArguments) -> pd.DataFrame:
     """Report each link's selection frequency when the periods are resampled in blocks.
 
     The deviations from the overall means are resampled, so the breaks stay where they are.
     A high share says that a link does not hang on a few periods. It is not a probability that the
     link is real: a correlation that is in the panel by chance is in its resamples too.
 
-    Parameters
-    ----------
-    result : Result
-        The fit whose links are in question. Each replicate repeats its options.
-    draws : int
-        The number of resampled panels.
-    block : int, optional
-        The length of a block. By default, twice the cube root of the number of periods.
-    seed : int
-        For the choice of blocks.
-    workers : int, optional
-        joblib's number of jobs; by default all cores. The answer does not depend on it.
-    progress : bool, optional
-        Show a bar during long work. By default, in a terminal or a notebook.
+    {parameters}
 
     Returns
     -------
@@ -141,15 +128,15 @@ def stability(
         `Result.links` with two more columns: the link's selection frequency, ``returns``, and
         that of a link in ``either`` direction.
     """
-    fitted, draws = unlabelled(result), check_count("draws", draws, 1)
+    fitted, draws = unlabelled(given.result), given.draws
     periods = len(fitted.prepared.periods)
-    length = round(2 * periods ** (1 / 3)) if block is None else check_count("block", block, 1)
+    length = given.block or round(2 * periods ** (1 / 3))
     if length > periods / 2:
         raise ValueError(f"block={length} must be at most half the panel's {periods} periods.")
-    shuffle, running = partial(shuffling.resample, length), Running(seed, workers, progress)
+    shuffle = partial(shuffling.resample, length)
     draw = partial(shuffling.shuffled_panel, fitted.estimate, fitted.prepared.data, shuffle, False)
     returns, either = np.zeros((2, *fitted.estimate.weights.shape))
-    for cells in fitted.replicates("resampling", draw, shuffling.link_cells, draws, running):
+    for cells in fitted.replicates("resampling", draw, shuffling.link_cells, draws, given):
         linked = np.zeros(returns.shape, bool)
         linked.flat[cells] = True
         returns, either = returns + linked, either + (linked | linked.T)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ import pandas as pd
 from swlasso._api.running import warn_of_screens
 from swlasso._base.advice import joined
 from swlasso._base.arrays import Floats
-from swlasso._base.checking import check_number
+from swlasso._base.checking import check_share
 from swlasso._base.labels import show
 from swlasso._base.options import option, part_of, positional, takes
 from swlasso._base.progress import working
@@ -41,9 +40,7 @@ class _Arguments(Threads, DataOptions, DynamicOptions, Panel):
     )
     _: KW_ONLY
     held_out: float = option(
-        0.25,
-        "The share of the periods, at the end, that is held out.",
-        check=partial(check_number, low=0, high=1),
+        0.25, "The share of the periods, at the end, that is held out.", check=check_share
     )
 
 
@@ -120,16 +117,12 @@ def _earlier_part(whole: Prepared, held_out: float) -> Prepared:
             f"{FEWEST_HELD_OUT} to predict."
         )
     calendar = whole.calendar
-    end = (
-        len(calendar.periods) - len(whole.periods) + seen[fitted]
-    )  # a difference cost the first period
+    lost = len(calendar.periods) - len(whole.periods)  # to a difference
+    end = lost + seen[fitted]
     panel = whole.panel().loc[calendar.places < end]
+    earlier = replace(calendar, given=panel.index, periods=calendar.periods[:end])
     try:
-        return prepare(
-            panel,
-            whole.options,
-            replace(calendar, given=panel.index, periods=calendar.periods[:end]),
-        )
+        return prepare(panel, whole.options, earlier)
     except ValueError as error:
         fact = f"The periods before {show(calendar.periods[end])} cannot be fitted by themselves."
         raise ValueError(joined([fact, error, "A smaller held_out may do instead."])) from None

@@ -10,9 +10,9 @@ from swlasso._api.dynamic_terms import DynamicTerms
 from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.checking import check_count, check_number
-from swlasso._base.jobs import Running
 from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import PenalisedDynamic
+from swlasso._panel.options import Replication
 
 
 class DynamicResult(DynamicTerms):
@@ -115,7 +115,9 @@ class DynamicResult(DynamicTerms):
             free of units, so the likelier direction need not have the larger weight.
         """
         fdr, draws = check_number("fdr", fdr, 0, 1), check_count("draws", draws, 2)
-        found = discoveries_of(self, draws, Running(seed, workers, progress))
+        found = discoveries_of(
+            self, draws, Replication(seed=seed, workers=workers, progress=progress)
+        )
         pairs.warn_of_failed_checks(self._fitted)
         return pairs.pair_table(self._fitted, found, fdr)
 
@@ -136,8 +138,8 @@ def dynamic_fit(result: Result, purpose: str) -> Fitted[PenalisedDynamic]:
     return fitted
 
 
-def discoveries_of(result: DynamicResult, draws: int, running: Running) -> Discoveries:
-    known, key = result._discoveries, (draws, check_count("seed", running.seed))  # noqa: SLF001
+def discoveries_of(result: DynamicResult, draws: int, given: Replication) -> Discoveries:
+    known, key = result._discoveries, (draws, given.seed)  # noqa: SLF001
     if key not in known:
-        known[key] = pairs.discover(unlabelled(result), draws, running)
+        known[key] = pairs.discover(unlabelled(result), draws, given)
     return known[key]

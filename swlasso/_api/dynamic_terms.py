@@ -47,10 +47,8 @@ class DynamicTerms(Result):
     @property
     def factors(self) -> pd.DataFrame:
         """The factors' estimated values, by period. A factor's sd is its period's volatility."""
-        periods = self._prepared.periods.copy()
-        return pd.DataFrame(
-            self._dynamic.dynamics.factors.T, periods, self.loadings.columns, copy=True
-        )
+        periods, factors = self._prepared.periods.copy(), self._dynamic.dynamics.factors
+        return pd.DataFrame(factors.T, periods, self.loadings.columns, copy=True)
 
     @property
     def volatility(self) -> pd.Series:

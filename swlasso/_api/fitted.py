@@ -10,14 +10,13 @@ import pandas as pd
 
 from swlasso._api.estimators import Estimator
 from swlasso._base.arrays import Floats, Mask
-from swlasso._base.checking import check_count
-from swlasso._base.jobs import Running, run_draws
+from swlasso._base.jobs import run_draws
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._checks.suites import run_checks
 from swlasso._model.data import Data
 from swlasso._model.estimate import Estimate
 from swlasso._panel.findings import Finding
-from swlasso._panel.options import EstimatorOptions
+from swlasso._panel.options import EstimatorOptions, Replication
 from swlasso._panel.prepare import Prepared
 
 _Estimate = TypeVar("_Estimate", bound=Estimate, covariant=True)
@@ -55,14 +54,12 @@ class Fitted(Generic[_Estimate]):
         draw: Callable[[np.random.Generator], Floats],
         measure: Callable[[Data, _Estimate], _Outcome],
         draws: int,
-        running: Running,
+        given: Replication,
     ) -> list[_Outcome]:
         """Draw panels that stand in for the transformed one, fit each, and measure that fit."""
-        stream = check_count("seed", running.seed), STREAMS[step]
+        work = partial(self._replicate, draw, measure, (given.seed, STREAMS[step]))
         batch = min(BATCH, 1 + BATCH_CELLS // self.prepared.data.values.size)
-        return run_draws(
-            step, partial(self._replicate, draw, measure, stream), draws, batch, running
-        )
+        return run_draws(step, work, draws, batch, given.workers, given.progress)
 
     def _replicate(self, draw: Any, measure: Any, stream: tuple[int, int], k: int) -> Any:
         """Draw k has the same random numbers on any worker."""

@@ -1,7 +1,9 @@
 """`network_change`: did one W hold throughout, and if not, when did it change?"""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,14 +12,15 @@ import pandas as pd
 from swlasso._api.dynamic_result import DynamicResult, dynamic_fit
 from swlasso._api.fitted import Fitted
 from swlasso._base.arrays import Floats
-from swlasso._base.checking import check_count
-from swlasso._base.jobs import Running
+from swlasso._base.checking import at_least
 from swlasso._base.labels import show
+from swlasso._base.options import option, positional, takes
 from swlasso._base.threads import serial_blas
 from swlasso._inference import change, discoveries
 from swlasso._inference.wild_bootstrap import draw_panel
 from swlasso._model.data import Data
 from swlasso._model.estimate import PenalisedDynamic
+from swlasso._panel.options import Replication
 
 FDR = 0.1  # among the pairs that are listed as changed
 FEWEST_DRAWS = 19  # with fewer, no change however large could reach p = 0.05
@@ -70,14 +73,19 @@ class NetworkChange:
         )
 
 
-def network_change(
-    result: DynamicResult,
-    *,
-    draws: int = 99,
-    seed: int = 0,
-    workers: int | None = None,
-    progress: bool | None = None,
-) -> NetworkChange:
+@dataclass(frozen=True)
+class _Arguments(Replication):
+    result: DynamicResult = positional("The fit of all the periods.")
+    _: KW_ONLY
+    draws: int = option(
+        99,
+        "The number of bootstrap samples. The smallest p-value is 1 / (draws + 1).",
+        check=at_least(1),
+    )
+
+
+@takes(_Arguments)
+def network_change(given: _Arguments) -> NetworkChange:
     """Test whether the network changed, and find the likeliest date.
 
     At each date, each pair's residual correlation after it is set against that before it. The
@@ -87,18 +95,7 @@ def network_change(
 
     A change in the factors' loadings also changes these correlations, and is not told apart.
 
-    Parameters
-    ----------
-    result : DynamicResult
-        The fit of all the periods.
-    draws : int
-        The number of bootstrap samples. The smallest p-value is 1 / (draws + 1).
-    seed : int
-        For the bootstrap samples.
-    workers : int, optional
-        joblib's number of jobs; by default all cores. The answer does not depend on it.
-    progress : bool, optional
-        Show a bar during long work. By default, in a terminal or a notebook.
+    {parameters}
 
     Returns
     -------
@@ -113,8 +110,7 @@ def network_change(
     >>> swlasso.network_change(result, draws=19).p_value
     0.05
     """
-    fitted = dynamic_fit(result, "network_change")
-    draws, running = check_count("draws", draws, 1), Running(seed, workers, progress)
+    fitted, draws = dynamic_fit(given.result, "network_change"), given.draws
     prepared, estimate = fitted.prepared, fitted.estimate
     if not len(change.candidate_dates(estimate)):
         raise ValueError(
@@ -125,7 +121,7 @@ def network_change(
         real = change.scan(estimate)
         before, after = (_side(fitted, span) for span in (np.s_[: real.date], np.s_[real.date :]))
     draw = partial(draw_panel, estimate)
-    scans = fitted.replicates("change", draw, change.scan_of_replicate, draws, running)
+    scans = fitted.replicates("change", draw, change.scan_of_replicate, draws, given)
     statistics, sizes = zip(*scans, strict=True)
 
     (i, j), locations = np.triu_indices(len(before), 1), prepared.locations

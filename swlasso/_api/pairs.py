@@ -7,12 +7,12 @@ import pandas as pd
 
 from swlasso._api.fitted import Fitted
 from swlasso._base.arrays import Ints
-from swlasso._base.jobs import Running
 from swlasso._base.warning import warn
 from swlasso._checks.verdict import failed_for_links
 from swlasso._inference import discoveries, wild_bootstrap
 from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import Estimate, PenalisedDynamic
+from swlasso._panel.options import Replication
 
 NULL_DRAWS = 40
 
@@ -21,18 +21,15 @@ class FailedCheckWarning(UserWarning):
     """The false discovery rate is in doubt."""
 
 
-def discover(fitted: Fitted[PenalisedDynamic], draws: int, running: Running) -> Discoveries:
+def discover(fitted: Fitted[PenalisedDynamic], draws: int, given: Replication) -> Discoveries:
     """Calibrate a dynamic fit's scores on bootstrap samples that have only its surest links."""
     estimate, allowed = fitted.estimate, fitted.prepared.allowed
     sure = discoveries.pair_scores(estimate.link_scores, allowed) > discoveries.SURE
     dgp = wild_bootstrap.with_weights(estimate, estimate.weights * sure)
-    draw, measure = (
-        partial(wild_bootstrap.draw_panel, dgp),
-        partial(discoveries.null_scores, allowed, dgp),
-    )
-    return discoveries.calibrated(
-        estimate, allowed, fitted.replicates("null scores", draw, measure, draws, running)
-    )
+    draw = partial(wild_bootstrap.draw_panel, dgp)
+    measure = partial(discoveries.null_scores, allowed, dgp)
+    nulls = fitted.replicates("null scores", draw, measure, draws, given)
+    return discoveries.calibrated(estimate, allowed, nulls)
 
 
 def warn_of_failed_checks(fitted: Fitted[Estimate]) -> None:

@@ -70,9 +70,8 @@ class Message(str):
     def capitalize(self) -> "Message":
         """With a capital first letter, and all else as it is."""
         first, *others = (part for part in self.parts if part)
-        return joined(
-            [first[0].upper() + first[1:] if isinstance(first, str) else first, *others], ""
-        )
+        capital = first[0].upper() + first[1:] if isinstance(first, str) else first
+        return joined([capital, *others], "")
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         """An error may be pickled on its way back from a worker."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -39,6 +40,10 @@ def check_count(name: Name, value: object, least: int = 0) -> int:
     return int(value)
 
 
+def at_least(least: int) -> Check:
+    return partial(check_count, least=least)
+
+
 def check_number(
     name: Name, value: object, low: float, high: float = math.inf, *, from_low: bool = False
 ) -> float:
@@ -51,6 +56,10 @@ def check_number(
     if high < math.inf:
         wanted += f" and below {high:g}"
     raise wrong_value(name, f"a finite number {wanted}", value)
+
+
+def check_share(name: Name, value: object) -> float:
+    return check_number(name, value, 0, 1)
 
 
 def or_auto(check: Check, kind: str) -> Check:

@@ -1,6 +1,6 @@
 """The sizes that are supported, and a prompt refusal of anything larger."""
 
-from swlasso._base.advice import USE_BAYES, USE_DYNAMIC, Message, give, joined, named
+from swlasso._base.advice import USE_BAYES, USE_DYNAMIC, Message, Remedy, give, joined, named
 
 MIN_PERIODS = 10
 MAX_LOCATIONS = 5_000
@@ -37,42 +37,30 @@ def check_size(locations: int, periods: int) -> None:
         )
 
 
-def check_bayes_size(locations: int, periods: int, chains: int) -> None:
+def _too_large(way: Remedy, locations: int, periods: int, needed: float, limit: str) -> ValueError:
+    size = f"on {periods:,} periods by {locations:,} locations would need about {needed:,.1f} GB"
+    return ValueError(Message("{} {} of memory. It takes at most {}", way, size, limit))
+
+
+def check_bayes_size(locations: int, periods: int, chains: int, robust: bool) -> None:
     """Refuse a panel beyond the sampler's lower limits."""
     if locations > MAX_BAYES_LOCATIONS or locations * periods > MAX_BAYES_CELLS:
         needed = 0.5 + 8 * chains * 12 * (locations**2 + 2 * locations * periods) / 1e9
-        fault = (
-            f"on {periods:,} periods by {locations:,} locations would need about {needed:,.1f} GB "
-            f"of memory, and hours. Its limits are {MAX_BAYES_LOCATIONS:,} locations and "
-            f"{MAX_BAYES_CELLS:,} cells. Use the paper's estimator, or pool locations."
-        )
-        raise ValueError(joined([USE_BAYES, fault]))
-
-
-def check_robust_size(locations: int, periods: int) -> None:
-    """Refuse a panel for which the robust sampler's tables would fill the memory."""
-    if (products := locations**2 * max(locations, periods)) > MAX_ROBUST_PRODUCTS:
-        fault = (
-            f"on {periods:,} periods by {locations:,} locations would need about "
-            f"{32 * products / 1e9:,.1f} GB of memory for each chain, and hours. Its limit is "
-            f"{MAX_ROBUST_PRODUCTS:,} for the square of the locations, multiplied by the larger of "
-            "the two numbers."
-        )
-        raise ValueError(
-            Message("{robust} {} Use {}, or pool locations.", fault, USE_DYNAMIC, robust=True)
-        )
+        limit = f"{MAX_BAYES_LOCATIONS:,} locations and {MAX_BAYES_CELLS:,} cells."
+        advice = " Use the paper's estimator, or pool locations."
+        raise _too_large(USE_BAYES, locations, periods, needed, limit + advice)
+    if robust and (products := locations**2 * max(locations, periods)) > MAX_ROBUST_PRODUCTS:
+        limit = f"{MAX_ROBUST_PRODUCTS:,} for n² × max(n, T). "
+        limit += Message("Use {}, or pool locations.", USE_DYNAMIC)
+        raise _too_large(give(robust=True), locations, periods, 32 * chains * products / 1e9, limit)
 
 
 def check_dynamic_size(locations: int, periods: int) -> None:
     """Refuse a panel beyond the dynamic estimator's lower limits."""
     if locations > MAX_DYNAMIC_LOCATIONS or locations * periods > MAX_DYNAMIC_CELLS:
         needed = 0.3 + 8 * (40 * locations**2 + 60 * locations * periods) / 1e9
-        fault = (
-            f"on {periods:,} periods by {locations:,} locations would need about {needed:,.1f} GB "
-            f"of memory. Its limits are {MAX_DYNAMIC_LOCATIONS:,} locations and "
-            f"{MAX_DYNAMIC_CELLS:,} cells. Pool locations or periods."
-        )
-        raise ValueError(joined([USE_DYNAMIC, fault]))
+        limit = f"{MAX_DYNAMIC_LOCATIONS:,} locations and {MAX_DYNAMIC_CELLS:,} cells. Pool some."
+        raise _too_large(USE_DYNAMIC, locations, periods, needed, limit)
 
 
 def check_draws(locations: int, draws: int) -> None:

@@ -17,6 +17,10 @@ _Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
 
 
+def _silent(step: str, done: int, total: int) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class Workers:
     """How many threads to use, and whom to tell (step, done, total) as blocks finish.
@@ -25,7 +29,7 @@ class Workers:
     """
 
     threads: int = 1
-    report: Callable[[str, int, int], None] | None = None
+    report: Callable[[str, int, int], None] = _silent
     jobs: int = 1
 
     def map(
@@ -38,7 +42,7 @@ class Workers:
         """
         waiting, done = deque(range(len(tasks))), {}
 
-        def drain(report: Callable[[str, int, int], None] | None = None) -> None:
+        def drain(report: Callable[[str, int, int], None] = _silent) -> None:
             try:
                 while True:
                     try:
@@ -46,7 +50,7 @@ class Workers:
                     except IndexError:
                         return
                     done[k] = work(tasks[k])
-                    if report is not None and waiting:
+                    if waiting:
                         report(step, len(done), len(tasks))
             finally:
                 waiting.clear()
@@ -57,8 +61,7 @@ class Workers:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-        if self.report is not None:
-            self.report(step, len(tasks), len(tasks))
+        self.report(step, len(tasks), len(tasks))
         return [done[k] for k in range(len(tasks))]
 
     def split(self, count: int, cost: float) -> list[range]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from swlasso._base.advice import Message, give, named
 from swlasso._base.labels import listing
-from swlasso._base.limits import check_bayes_size, check_robust_size
+from swlasso._base.limits import check_bayes_size
 from swlasso._base.threads import Workers
 from swlasso._base.warning import warn
 from swlasso._bayes.caps import caps_reached
@@ -32,10 +32,8 @@ WIDELY_SHARED = 0.25  # the share of the locations that may break on one date
 def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
     """Refuse what does not suit the panel, and put the coordinates in its order."""
     n, periods = prepared.data.values.shape
-    check_bayes_size(n, periods, options.chains)
+    check_bayes_size(n, periods, options.chains, options.robust)
     check_room(options.lags, options.factors, n, periods)
-    if options.robust:
-        check_robust_size(n, periods)
     for name, instead in {"common_shock": give(factors=1), "ar": give(lags=1)}.items():
         if options.is_dynamic and getattr(prepared.options, name):
             template = "{} cannot be combined with lags, factors or robust. Use {} for it."

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from swlasso._base.advice import USE_BAYES, USE_DYNAMIC, Message
-from swlasso._base.checking import Check, Name, check_count
+from swlasso._base.checking import Check, Name, at_least, check_count
 from swlasso._base.options import Flag, option
 from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags
 from swlasso._panel.options import EstimatorOptions
@@ -64,7 +64,7 @@ class BayesOptions(EstimatorOptions):
         "The number of Markov chains. They start far apart, and their agreement is the check of "
         "convergence.",
         Flag("COUNT", int),
-        partial(check_count, least=2),
+        at_least(2),
     )
     sweeps: int | None = option(
         None,
@@ -73,13 +73,13 @@ class BayesOptions(EstimatorOptions):
         "first quarter is dropped. The budget is 19,200 sweeps, halved for a large panel until a "
         "chain takes under about two minutes, but never under 1,200.",
         Flag("COUNT", int),
-        partial(check_count, least=8),
+        at_least(8),
     )
     warmup: int | None = option(
         None,
         "The sweeps that are discarded first; by default a third of `sweeps`, or else 150.",
         Flag("COUNT", int),
-        partial(check_count, least=1),
+        at_least(1),
     )
 
     def __post_init__(self) -> None:

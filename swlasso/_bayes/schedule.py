@@ -76,8 +76,7 @@ class _Run:
             self.chains = [chain for chain, _ in moved]
             records = [old + new for old, (_, new) in zip(records, moved, strict=True)]
             self.done += len(stretch)
-            if self.team.report is not None:
-                self.team.report(self.step, self.done, self.total)
+            self.team.report(self.step, self.done, self.total)
         return records
 
     def tune(self, records: list[Record]) -> None:

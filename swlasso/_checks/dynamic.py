@@ -7,7 +7,6 @@ import numpy as np
 
 from swlasso._base.advice import Message
 from swlasso._base.labels import listing, show
-from swlasso._checks import diagnostics
 from swlasso._checks.inspection import Inspection
 from swlasso._model.estimate import DynamicEstimate, PenalisedDynamic
 from swlasso._model.noise import unit_rows
@@ -71,11 +70,10 @@ def steps_for_a_trend(e: Dynamic) -> Finding:
 
 
 def serial_correlation(e: Dynamic) -> Finding:
-    value, lags = diagnostics.lag_one(e.noise), e.estimate.dynamics.specification.lags
-    bias = 6 / e.periods if value < 0 else 0.0
+    (value, chance), lags = e.autocorrelation(), e.estimate.dynamics.specification.lags
     more = next((count for count in (1, 2, 4) if count not in lags and 3 * count <= e.periods), 0)
     return Finding(
-        bool(abs(value) > 0.15 + 3 / np.sqrt(e.seen.sum()) + bias),
+        bool(abs(value) > 0.15 + chance),
         f"The residuals have a correlation of {value:.2f} from one period to the next.",
         "The links' score statistics are then overstated.",
         use(lags=sorted({*lags, *range(1, more + 1)})) if more else "",

@@ -8,7 +8,7 @@ import numpy as np
 from swlasso._base.advice import USE_DYNAMIC, Message, Remedy, give, joined
 from swlasso._base.arrays import Floats, Mask
 from swlasso._breaks.segments import each_segment_means
-from swlasso._checks.diagnostics import around_breaks, spans_cycle
+from swlasso._checks.diagnostics import around_breaks, lag_one, spans_cycle
 from swlasso._model.estimate import Estimate
 from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
@@ -33,6 +33,11 @@ class Inspection(Generic[_Estimate]):
     def periods(self) -> int:
         """The number of periods in which anything was observed."""
         return int(self.prepared.data.observed.any(axis=0).sum())
+
+    def autocorrelation(self) -> tuple[float, float]:
+        """That of the noise, and what chance gives. Each fitted mean lowers it by about 2 / T."""
+        value = lag_one(self.noise)
+        return value, 3 / np.sqrt(self.seen.sum()) + (6 / self.periods if value < 0 else 0.0)
 
     def used(self, *transforms: str) -> bool:
         return any(name in self.prepared.options.transforms for name in transforms)

@@ -14,7 +14,7 @@ from swlasso._panel.findings import Finding, not_checked, passed, use
 
 def missed_season(e: Dynamic, step: Callable[[Dynamic, int], str]) -> Finding:
     if e.periods < 24:
-        return not_checked("there are few periods")
+        return not_checked("the panel is short")
     harm = "A season that some locations share poses as links."
     data = e.prepared.data
     if not e.estimate.dynamics.specification.season_length:

@@ -16,17 +16,14 @@ Static = Inspection[StaticEstimate]
 def trend(e: Static) -> Finding:
     gain = diagnostics.trend_gain(net_series(e.estimate), e.prepared.data, e.estimate.candidates)
     trending = gain > 0.75
-    found = Finding(
-        bool(trending.sum() >= max(0.2 * len(gain), 2) or gain.max() > 3),
+    fired = bool(trending.sum() >= max(0.2 * len(gain), 2) or gain.max() > 3)
+    return Finding(
+        fired,
         f"{trending.sum()} of {len(gain)} locations drift steadily instead of stepping.",
         "A trend is cut into false breaks, and what is left poses as links.",
         e.difference_step(),
-    )
-    # Series with some serial dependence drift too. Differences would harm them, and lags cure them.
-    return (
-        found._replace(dynamic_step=e.dynamic_step())
-        if found.fired and _is_stationary(e)
-        else found
+        # Stationary series drift too. Differences would harm them, and lags cure them.
+        e.dynamic_step() if fired and _is_stationary(e) else "",
     )
 
 
@@ -47,9 +44,7 @@ def seasonality(e: Static) -> Finding:
     if height <= 1:
         if e.prepared.calendar.frequency == IRREGULAR:
             return not_checked("the periods are irregular, so a season would not show as a cycle")
-        return (
-            passed("No cycle shows.") if e.periods >= 24 else not_checked("there are few periods")
-        )
+        return passed("No cycle shows.") if e.periods >= 24 else not_checked("the panel is short")
     whole = round(cycle)
     return Finding(
         True,
@@ -60,15 +55,12 @@ def seasonality(e: Static) -> Finding:
 
 
 def serial_correlation(e: Static) -> Finding:
-    value = diagnostics.lag_one(e.noise)
-    bias = (
-        6 / e.periods if value < 0 else 0.0
-    )  # each fitted mean lowers the estimate by about 2 / T
+    value, chance = e.autocorrelation()
     step: str = use(ar="auto")
     if e.prepared.options.ar == "auto":
         step = e.difference_step() if value > 0 else ""
     return Finding(
-        bool(abs(value) > 0.1 + 3 / np.sqrt(e.seen.sum()) + bias),
+        bool(abs(value) > 0.1 + chance),
         f"The noise has a correlation of {value:.2f} from one period to the next.",
         "That brings false breaks and false links.",
         step,

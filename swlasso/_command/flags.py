@@ -9,13 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from swlasso._api.estimators import ESTIMATORS, Estimator
-from swlasso._base.options import (
-    Flag,
-    Options,
-    flag_of,
-    number_or_auto,
-    searches_in,
-)
+from swlasso._base.options import Flag, Options, flag_of, number_or_auto, searches_in
 from swlasso._base.wording import spelt
 from swlasso._panel.options import EstimatorOptions, Jobs, PanelOptions, Threads
 
@@ -101,9 +95,7 @@ REPORTING = {
 
 def estimator_groups(estimator: Estimator) -> dict[str, Flags]:
     """An estimator's switch and options, and then the settings of each of its searches."""
-    switch = (
-        {} if estimator.switch is None else {estimator.switch[0]: Flag(help=estimator.switch[1])}
-    )
+    switch = {estimator.switch[0]: Flag(help=estimator.switch[1])} if estimator.switch else {}
     groups = {estimator.title: switch | flags_of(estimator.options)}
     for name, search in searches_in(estimator.options).items():
         groups[f"its search for the {name}"] = flags_of(search)

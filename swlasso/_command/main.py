@@ -10,6 +10,7 @@ from typing import Any
 from swlasso import __version__
 from swlasso._base.wording import as_flags
 from swlasso._command.flags import REPORTING, add_flags, all_groups
+from swlasso._panel.options import Replication
 
 EXAMPLES = """examples:
   swlasso fit prices.csv --out result --transform pit
@@ -93,7 +94,7 @@ def _fit(flags: dict[str, Any]) -> None:
     from swlasso._api.chance import placebo
     from swlasso._api.result import unlabelled
     from swlasso._api.summary import summarise
-    from swlasso._command.request import from_flags, resampling
+    from swlasso._command.request import from_flags, given_of
     from swlasso._store.folder import check_free
     from swlasso._store.layout import ALWAYS
 
@@ -103,7 +104,7 @@ def _fit(flags: dict[str, Any]) -> None:
     result.save(out)
     print(summarise(unlabelled(result), as_flags))
     if draws := flags.get("placebo"):
-        print(f"\n{placebo(result, draws=draws, **resampling(flags))}")
+        print(f"\n{placebo(result, draws=draws, **given_of(Replication, flags))}")
     print(f"\nSaved in {out}")
 
 

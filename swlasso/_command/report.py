@@ -13,8 +13,9 @@ from swlasso._base.checking import check_count
 from swlasso._base.extras import require
 from swlasso._base.threads import serial_blas
 from swlasso._base.wording import as_flags, flags_for, spelt
-from swlasso._command.flags import DRAWS, estimator_groups, flags_of
-from swlasso._command.request import Given, Request, from_flags, resampling
+from swlasso._command.flags import DRAWS, estimator_groups
+from swlasso._command.request import Given, Request, from_flags, given_of
+from swlasso._panel.options import Replication
 from swlasso._panel.transform_choice import pick_transform
 from swlasso._report import export, page, record
 from swlasso._report.answers import answer_all
@@ -29,8 +30,7 @@ class Choices(NamedTuple):
     """The fit to make, why it is this one, and the flags that would have asked for it."""
 
     request: Request
-    why_estimator: str
-    why_transform: str
+    reasons: list[str]
     flags: Given
 
 
@@ -51,19 +51,16 @@ def write_report(file: str, out: Path, flags: Given) -> None:
             geography = read_map(flags["map"], flags.get("map_label"), locations)
         result = choices.request.run()
         draws = flags.get("draws") or default_draws(result, DRAWS)
-        fitting = {
-            name: flags[name]
-            for name in flags_of(choices.request.estimator.running)
-            if name in flags
-        }
-        study = Study(result, draws, flags.get("placebo", 0), geography, fitting, resampling(flags))
+        fitting = given_of(choices.request.estimator.running, flags)
+        running = given_of(Replication, flags)
+        study = Study(result, draws, flags.get("placebo", 0), geography, fitting, running)
         answers = answer_all(study)
     again = {"out": out} | choices.flags | {"draws": draws}
     again |= {} if geography is None else {"map_label": geography.column}
     source = record.Source(
         files=[file, *([flags["map"]] if "map" in flags else [])],
         left_out=_left_out(flags),
-        reasons=[choices.why_estimator, choices.why_transform],
+        reasons=choices.reasons,
         warned=warned,
         command=command_line(file, again),
     )
@@ -113,7 +110,7 @@ def choose(file: str, given: Given) -> Choices:
     switch = "paper" if request.estimator.switch is None else request.estimator.switch[0]
     chosen = {switch: True, "transform": request.keywords.get("transform") or ["none"]}
     chosen["seed"] = given.get("seed", request.estimator.options.seed)
-    return Choices(request, why_estimator, why_transform, given | chosen)
+    return Choices(request, [why_estimator, why_transform], given | chosen)
 
 
 def _flags_of(estimator: Estimator) -> list[str]:

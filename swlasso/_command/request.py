@@ -48,9 +48,8 @@ def from_flags(file: str, flags: Given) -> Request:
     return Request(panel, estimator, keywords)
 
 
-def resampling(flags: Given) -> dict[str, Any]:
-    """The arguments of any call that draws panels."""
-    return {name: flags[name] for name in ("seed", "workers", "progress") if name in flags}
+def given_of(record: type[Options], flags: Given) -> Given:
+    return {name: flags[name] for name in flags_of(record) if name in flags}
 
 
 def _chosen_estimator(flags: Given) -> Estimator:

@@ -158,8 +158,7 @@ def choose(
         if name == "lags" and len(values) > 1:
             lags = seasonal_lags(best.settings.lags, first.season_length, early.values.shape[1])
             best = trials.climb(best, name, lags)
-        if workers.report is not None:
-            workers.report("choosing settings", done, len(names))
+        workers.report("choosing settings", done, len(names))
     if len(grids["threshold"].values) > 1:
         best = trials.unless_empty(best)
     return best.settings

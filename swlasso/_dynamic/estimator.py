@@ -52,8 +52,7 @@ def estimate(
         if done == EXPLORING // 2:
             fit.learn_symmetry()
         converged = not exploring and moved < TOLERANCE
-        if workers.report is not None:
-            workers.report("fitting", MOST_ROUNDS if converged else done, MOST_ROUNDS)
+        workers.report("fitting", MOST_ROUNDS if converged else done, MOST_ROUNDS)
         if converged:
             break
     scores, lagged_scores = (part.copy() for part in np.hsplit(fit.score_statistics(), 2))
@@ -67,7 +66,7 @@ def estimate(
 
 
 def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]:
-    dynamics = found.dynamics
+    dynamics, cycle = found.dynamics, found.settings.season_length
     choice, seen = found.settings, ~np.isnan(found.terms.residuals)
     short = seen.any(axis=0).sum() < FEWEST_PERIODS
 
@@ -84,9 +83,7 @@ def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]
         "lagged links": f"{found.process.lagged_links.sum():,}{restricted}",
         "own lags": setting("lags", listing(choice.lags, 8) or "none"),
         "factors": setting("factors", choice.factors),
-        "season": setting(
-            "season", f"{choice.season_length} periods" if choice.season_length else "none"
-        ),
+        "season": setting("season", f"{cycle} periods" if cycle else "none"),
         "restriction": setting("news", "V = −φW" if choice.restricted else "none"),
         "threshold": setting("price", f"{choice.threshold:g}"),
         "start": setting("start", "stage 1's breaks" if choice.start == "breaks" else "no breaks"),
@@ -99,8 +96,7 @@ def caution(prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions
     names = prepared.locations
     if not found.converged:
         warn(
-            f"The fit has not converged in {MOST_ROUNDS} iterations, so the weights are rough. "
-            "Links "
+            f"The fit has not converged in {MOST_ROUNDS} rounds, so the weights are rough. Links "
             + Message("and factors may stand in for each other: raise {price} or lower {factors}."),
             RuntimeWarning,
         )
@@ -112,9 +108,13 @@ def caution(prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions
         )
     most = most_breaks(len(prepared.periods))
     if (full := found.candidates.sum(axis=1) >= most).any():
-        fact = f"Location {listing(names[full], 12)} reached the {most} breaks that one may have."
         is_differenced = {"growth", "difference"} & set(prepared.options.transforms)
-        advice = (
-            "" if is_differenced else Message(": try {}", with_transform(prepared, "difference"))
+        warn(
+            f"Location {listing(names[full], 12)} reached the {most} breaks that one location may "
+            "have. So many usually stand for a trend."
+            + (
+                ""
+                if is_differenced
+                else Message(" Try {}.", with_transform(prepared, "difference"))
+            )
         )
-        warn(Message("{} So many usually stand for a trend{}.", fact, advice))

@@ -28,10 +28,8 @@ def find_common_breaks(steps: Floats) -> list[CommonBreak]:
         near = padded[:, :-2] + left + padded[:, 2:]
         counts = np.count_nonzero(near, axis=0)
         date = int(np.argmax(counts + np.count_nonzero(left, axis=0) / (n + 1)))
-        if (
-            counts[date] < max(SHARE * n, FEWEST)
-            or pdtrc(counts[date] - 1, usual) > CHANCE / periods
-        ):
+        by_chance = pdtrc(counts[date] - 1, usual) > CHANCE / periods
+        if counts[date] < max(SHARE * n, FEWEST) or by_chance:
             return found
         rows = np.flatnonzero(near[:, date])
         found.append(CommonBreak(date, rows, near[rows, date]))

@@ -39,12 +39,10 @@ def pair_scores(z: Floats, allowed: Mask) -> Floats:
     return (z + z.T) / np.maximum(1 * allowed + allowed.T, 1)
 
 
-def null_scores(allowed: Mask, truth: Estimate, _: Data, replicate: Estimate) -> NullScores:
+def null_scores(allowed: Mask, truth: Estimate, _: Data, fit: Estimate) -> NullScores:
     pairs, linked = np.triu(allowed | allowed.T), (truth.weights + truth.weights.T) > 0
-    lead = replicate.link_scores - replicate.link_scores.T
-    return NullScores(
-        pair_scores(replicate.link_scores, allowed)[pairs & ~linked], lead[pairs & linked]
-    )
+    lead = fit.link_scores - fit.link_scores.T
+    return NullScores(pair_scores(fit.link_scores, allowed)[pairs & ~linked], lead[pairs & linked])
 
 
 def q_values(scores: Floats, null: Floats) -> Floats:

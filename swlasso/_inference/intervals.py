@@ -36,11 +36,9 @@ class Replicate(NamedTuple):
     sizes: Floats
 
 
-def keep(_: Data, replicate: PenalisedDynamic) -> Replicate:
-    rows, dates = np.nonzero(replicate.terms.steps)
-    return Replicate(
-        replicate.process, replicate.scores, rows, dates, replicate.terms.steps[rows, dates]
-    )
+def keep(_: Data, fit: PenalisedDynamic) -> Replicate:
+    rows, dates = np.nonzero(fit.terms.steps)
+    return Replicate(fit.process, fit.scores, rows, dates, fit.terms.steps[rows, dates])
 
 
 def _to_logs(values: Floats) -> Floats:
@@ -141,9 +139,8 @@ class Errors:
 
         random = np.random.default_rng(0)
         replicates = [_with_sampled_scales(each, random) for each in self._processes]
-        found = self._in_proportion(
-            self._tables(both_ways, replicates), np.zeros(len(replicates), bool)
-        )
+        tables = self._tables(both_ways, replicates)
+        found = self._in_proportion(tables, np.zeros(len(replicates), bool))
         others = found.shape[1] - 1
         value, low, high = found = found.clip(0, [100 * others, 100])
         # Net is too low if to is too low or from is too high, and the other way round.
@@ -162,9 +159,8 @@ class Errors:
 
         def paths(process: Process) -> Floats:
             shocks = np.diag(sd)[:, sources]
-            return (
-                np.array(list(spillovers.impulse_responses(process, shocks, steps))) / sd[:, None]
-            )
+            responses = spillovers.impulse_responses(process, shocks, steps)
+            return np.array(list(responses)) / sd[:, None]
 
         tables = self._tables(paths, self._processes)
         margins = self._within(tables.replicates - tables.dgp)

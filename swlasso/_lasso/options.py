@@ -10,7 +10,13 @@ from typing import Any, Literal
 import numpy as np
 
 from swlasso._base.advice import Message
-from swlasso._base.checking import Name, check_count, check_number, wrong_value
+from swlasso._base.checking import (
+    Name,
+    at_least,
+    check_count,
+    check_number,
+    wrong_value,
+)
 from swlasso._base.options import Flag, Options, described, option, whole_if_possible
 from swlasso._panel.options import EstimatorOptions
 
@@ -58,7 +64,7 @@ class BreakSearch(Options):
         None,
         "The number of folds, interleaved in time; by default, each period is its own fold.",
         Flag("COUNT", int),
-        partial(check_count, least=2),
+        at_least(2),
     )
     safety_net: bool = option(
         True,
@@ -103,7 +109,7 @@ class PenaltySearch(Options):
         10,
         "The number of folds for ``rmse``.",
         Flag("COUNT", int, name="penalty_folds"),
-        partial(check_count, least=2),
+        at_least(2),
     )
     guard: bool = option(
         True,

@@ -35,8 +35,7 @@ def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Worker
         rows, sources = np.nonzero(weights > 1e-12)
         found.append((rows * len(penalties) + k, sources, weights[rows, sources]))
         gap = max(gap, error)
-        if workers.report is not None:
-            workers.report("weights", k + 1, len(penalties))
+        workers.report("weights", k + 1, len(penalties))
     slots, sources, values = map(np.concatenate, zip(*found, strict=True))
     order, size = np.argsort(slots, kind="stable"), n * len(penalties)
     offsets = np.searchsorted(slots[order], np.arange(size + 1))

@@ -103,9 +103,8 @@ class Process:
         """Run the model forward on `inputs`: all that is added to a row, but for W and the past."""
         spread, padded = Multiplier(self.weights).matrix, self.padded(np.empty_like(inputs))
         for t in range(inputs.shape[1]):
-            padded[:, self.lag_order + t] = spread @ (
-                inputs[:, t] + self.carried_at(padded, t)[:, 0]
-            )
+            total = inputs[:, t] + self.carried_at(padded, t)[:, 0]
+            padded[:, self.lag_order + t] = spread @ total
         return padded[:, self.lag_order :]
 
     def noise_precision(self) -> Floats:

@@ -82,7 +82,6 @@ def _terms(panel: StandardisedPanel, fit: StandardisedFit, process: Process) -> 
 
     values = centre + scale * fit.values
     effects = expected + process.effects(values)
-    residuals = np.where(
-        panel.observed, values - process.weights @ values - means - effects, np.nan
-    )
+    residuals = values - process.weights @ values - means - effects
+    residuals[~panel.observed] = np.nan
     return Terms(means, effects, residuals, slopes, steps, expected)

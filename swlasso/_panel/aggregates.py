@@ -129,10 +129,8 @@ def _nearest_fits(rows: Floats, scale: Floats) -> tuple[Floats, Floats]:
         products[:, -1] = to_sum[block - low, block]
         slopes = np.linalg.solve(gram, products[:, :, None])[:, :, 0]
         left = np.maximum(1 - (slopes * products).sum(axis=1), 1e-10)
-        residual[block], passed_on[block] = (
-            left * periods / (periods - size),
-            (slopes**2).sum(axis=1),
-        )
+        residual[block] = left * periods / (periods - size)
+        passed_on[block] = (slopes**2).sum(axis=1)
     return residual, passed_on
 
 

@@ -102,11 +102,8 @@ def read_calendar(labels: pd.Index) -> Calendar:
     best = calendars[0]
     for other in calendars[1:]:
         as_good = (other.frequency == IRREGULAR) == (best.frequency == IRREGULAR)
-        if (
-            as_good
-            and len(other.periods) == len(best.periods)
-            and not other.periods.equals(best.periods)
-        ):
+        as_long = len(other.periods) == len(best.periods)
+        if as_good and as_long and not other.periods.equals(best.periods):
             return _by_given_order(labels, [best, other])
     return best
 

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from swlasso._base.checking import Name, check_choice, check_count, check_number, or_auto
+from swlasso._base.checking import (
+    Name,
+    check_choice,
+    check_count,
+    check_number,
+    check_share,
+    or_auto,
+)
 from swlasso._base.options import Flag, Options, number_or_auto, option, positional
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for pandas
@@ -96,16 +102,20 @@ class PanelOptions(DataOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EstimatorOptions(Options):
+class Seeded(Options):
+    seed: int = option(0, "The seed of all random draws.", Flag("N", int), check_count)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimatorOptions(Seeded):
     """The base of each estimator's own options."""
 
     max_row_sum: float = option(
         0.999,
         "The bound on each row sum of W. Below 1, I − W is sure to be invertible.",
         Flag("X", float),
-        partial(check_number, low=0, high=1),
+        check_share,
     )
-    seed: int = option(0, "The seed of all random draws.", Flag("N", int), check_count)
 
     #: The options of the panel that this estimator does without, each with what takes its place.
     replaces: ClassVar[dict[str, str]] = {}
@@ -145,3 +155,8 @@ class Jobs(Progress):
         "The result does not depend on it.",
         Flag("COUNT", int),
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replication(Jobs, Seeded):
+    """The arguments of every call that draws panels and fits them."""

@@ -116,9 +116,8 @@ def prepare(panel: Table, options: PanelOptions, calendar: Calendar | None = Non
         _check_series(values, locations, Message(" after {transform}", transform=name))
 
     observed = ~np.isnan(values)
-    columns = match_covariates(
-        options.covariates, PanelLabels(given_periods, periods, observed, locations)
-    )
+    labels = PanelLabels(given_periods, periods, observed, locations)
+    columns = match_covariates(options.covariates, labels)
     stacked = np.empty((len(locations), len(columns), len(periods)))
     for k, column in enumerate(columns.values()):
         stacked[:, k] = column.to_numpy().T

@@ -133,7 +133,6 @@ def _months(periods: pd.DatetimeIndex) -> Spacing | None:
     if (found := _regular(months)) is None:
         return None
     step = round(found[0])
-    offset = (
-        pd.offsets.MonthEnd if periods.is_month_end.all() else lambda k: pd.DateOffset(months=k)
-    )
+    at_ends = periods.is_month_end.all()
+    offset = pd.offsets.MonthEnd if at_ends else lambda k: pd.DateOffset(months=k)
     return Spacing(_name(step, "month"), found[1], lambda time, k: time + offset(k * step))

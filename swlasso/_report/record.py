@@ -12,15 +12,7 @@ from swlasso._api.summary import overview
 from swlasso._base.labels import counted
 from swlasso._base.wording import as_flags
 from swlasso._panel.findings import Finding
-from swlasso._report.document import (
-    Block,
-    Command,
-    Document,
-    Section,
-    Table,
-    listed,
-    words,
-)
+from swlasso._report.document import Block, Command, Document, Section, Table, listed, words
 from swlasso._report.export import digest
 from swlasso._report.study import Study
 

@@ -52,10 +52,8 @@ def _write_sampled_dynamic(
     estimate: kinds.SampledDynamic, prepared: Prepared
 ) -> tuple[Tables, Entries]:
     """The format has places for a penalised fit's threshold and scores. They are not read back."""
-    posterior, unused = (
-        estimate.posterior,
-        Settings(*estimate.dynamics.specification, 0.0, "breaks"),
-    )
+    posterior = estimate.posterior
+    unused = Settings(*estimate.dynamics.specification, threshold=0.0, start="breaks")
     tables = _posterior_tables(posterior, prepared)
     tables |= _dynamic_tables(estimate, np.zeros_like(estimate.weights), prepared)
     entries = _dynamic_entry(estimate, unused, posterior.converged)

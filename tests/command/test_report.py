@@ -175,7 +175,7 @@ def test_the_flags_choose_the_fit(file, panel, flags, estimator, transform):
 def test_a_short_panel_falls_back(file, panel):
     panel.head(20).to_csv(file)
     choices = chosen(file, "")
-    assert choices.request.estimator.name == "fit" and "falls back" in choices.why_estimator
+    assert choices.request.estimator.name == "fit" and "falls back" in choices.reasons[0]
     assert choices.flags["paper"]
 
 

@@ -90,8 +90,7 @@ def solve_path(problem: Problem, train: Mask, penalties: Floats, workers: Worker
         if len(targets):
             weights[k, targets, sources] = xi.value
         means[k] = (psi @ a.value).reshape(n, periods)
-        if workers.report is not None:
-            workers.report("weights", k + 1, len(penalties))
+        workers.report("weights", k + 1, len(penalties))
     return DensePath(problem, used, _tidy(weights, problem), means, gap)
 
 

@@ -10,16 +10,7 @@ from swlasso import plot
 from swlasso._api.result import Result, unlabelled
 from swlasso._api.subsamples import HORIZON, net_sent
 from swlasso._base.wording import as_flags
-from swlasso._report.document import (
-    Block,
-    Claim,
-    Table,
-    figure,
-    flat,
-    interval,
-    listed,
-    words,
-)
+from swlasso._report.document import Block, Claim, Table, figure, flat, interval, listed, words
 from swlasso._report.study import NAMED, Study
 
 WIDE = 1.5  # an estimate over the half-width of its interval

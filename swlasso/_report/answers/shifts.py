@@ -8,15 +8,7 @@ from swlasso import plot
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.labels import counted
 from swlasso._inference.common_breaks import FEWEST, SHARE, find_common_breaks
-from swlasso._report.document import (
-    Block,
-    Claim,
-    Table,
-    figure,
-    interval,
-    listed,
-    words,
-)
+from swlasso._report.document import Block, Claim, Table, figure, interval, listed, words
 from swlasso._report.study import NAMED, Study
 
 NEAR = 2  # periods between two dates that count as one
@@ -79,10 +71,8 @@ def series(result: Result, breaks: pd.DataFrame) -> Block:
 def _common_break_holds(study: Study, time: object) -> bool:
     def found(fit: Result) -> bool:
         fitted = unlabelled(fit)
-        dates = [
-            fitted.prepared.periods[x.date] for x in find_common_breaks(fitted.estimate.terms.steps)
-        ]
-        return any(study.apart(date, time) <= NEAR for date in dates)
+        common = find_common_breaks(fitted.estimate.terms.steps)
+        return any(study.apart(fitted.prepared.periods[x.date], time) <= NEAR for x in common)
 
     return study.survives(found)
 
