@@ -90,9 +90,14 @@ def flag_of(each: Field[Any]) -> Flag:
     return each.metadata["flag"]
 
 
+def named_fields(record: type[Options]) -> list[Field[Any]]:
+    """Those that are given by name, and so have a flag."""
+    return [each for each in fields(record) if each.kw_only]
+
+
 def searches_in(record: type[Options]) -> dict[str, type[Options]]:
     """The options whose value may itself be a record, with that record's class."""
-    found = {each.name: each.metadata["search"] for each in fields(record)}
+    found = {each.name: each.metadata["search"] for each in named_fields(record)}
     return {name: search for name, search in found.items() if search is not None}
 
 

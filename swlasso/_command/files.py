@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from swlasso._base.advice import Message
 from swlasso._command.covariates import read_covariates
 from swlasso._read.cells import read_cells
 from swlasso._read.numbers import Notation, parse_numbers
@@ -32,7 +33,7 @@ def _labelled_table(path: str) -> pd.DataFrame:
         notation = Notation("." if sep == "," else None, (), None, sep)
         values = parse_numbers(cells, notation, lambda k: f"Line {rows[k // width].line}")
     except ValueError as error:
-        raise ValueError(f"Cannot read {path}. {error}") from None
+        raise ValueError(Message("Cannot read {}. {}", path, error)) from None
     labels = [str(row.cells[0]) for row in rows]
     return pd.DataFrame(
         np.reshape(values, (len(rows), width)), labels, list(map(str, header.cells[1:]))

@@ -4,71 +4,34 @@ Those of the model and of each estimator come from the fields of their records o
 """
 
 import argparse
-from dataclasses import Field, fields, replace
+from dataclasses import Field, replace
 from pathlib import Path
 from typing import Any
 
 from swlasso._api.estimators import ESTIMATORS, Estimator
-from swlasso._base.options import Flag, Options, flag_of, number_or_auto, searches_in
+from swlasso._base.options import Flag, Options, flag_of, named_fields, number_or_auto, searches_in
 from swlasso._base.wording import spelt
 from swlasso._panel.options import EstimatorOptions, Jobs, PanelOptions, Threads
+from swlasso._read.options import ReadingOptions
 
 Flags = dict[str, Flag]
-
-
-def column(text: str) -> int | str:
-    """Short digits are a position; longer ones, such as a year or a postcode, a header."""
-    return int(text) if text.isdecimal() and len(text) < 3 else text
-
-
-def line_or_false(text: str) -> int | bool:
-    return False if text.lower() in ("false", "none", "no") else int(text)
-
-
-def name_and_value(text: str) -> tuple[str, str]:
-    name, value = text.split("=", 1)
-    return name, value
 
 
 def flags_of(record: type[Options]) -> Flags:
     """The flags of a record's fields, by the flags' names."""
     return {
         flag_of(each).name or each.name: replace(flag_of(each), help=_help(each))
-        for each in fields(record)
+        for each in named_fields(record)
     }
 
 
 def _help(each: Field[Any]) -> str:
     """The first sentence of the option's description, and its default."""
     text = each.metadata["description"].replace("`", "").split(". ")[0].removesuffix(".")
-    default = "" if each.default in (None, False) else f" ({each.default})"
+    default = "" if not each.default else f" ({each.default})"
     return flag_of(each).help or text[0].lower() + text[1:] + default.replace("True", "on")
 
 
-READING = {
-    "time": Flag(
-        "COLUMN",
-        column,
-        "column of periods, or year and month: header, or position from 0",
-        many=True,
-    ),
-    "location": Flag("COLUMN", column, "column of locations"),
-    "value": Flag("COLUMN", column, "column of values, in a long table"),
-    "layout": Flag(
-        help="a column, or a row, for each location; or a row for each value",
-        choices=["wide", "transposed", "long"],
-    ),
-    "header": Flag("LINE", line_or_false, "the header's line, from 1, or 'false' for none"),
-    "ignore": Flag("COLUMN", column, "columns to leave out", many=True),
-    "where": Flag("COLUMN=TEXT", name_and_value, "keep only these rows", many=True, gather=dict),
-    "sheet": Flag("NAME", column, "the workbook's sheet"),
-    "sep": Flag("MARK", help=r"the separator, such as ';' or '\t'"),
-    "encoding": Flag("NAME", help="such as cp1250"),
-    "decimal": Flag("MARK", help="the decimal mark: . or ,", choices=[".", ","]),
-    "missing": Flag("MARK", help="more marks for a missing value", many=True),
-    "parentheses": Flag(help="what (1.5) means", choices=["negative", "flag"]),
-    "date_format": Flag("FORMAT", help="such as %%d/%%m/%%Y; or excel, unix, number, text"),
-}
 CHOOSING = {
     "drop": Flag("LABEL", help="locations to leave out, such as a national total", many=True),
     "drop_sparse": Flag(
@@ -104,7 +67,7 @@ def estimator_groups(estimator: Estimator) -> dict[str, Flags]:
 
 def all_groups() -> dict[str, Flags]:
     groups = {
-        "reading the file (try none of these first)": READING,
+        "reading the file (try none of these first)": flags_of(ReadingOptions),
         "choosing locations": CHOOSING,
         "the model": flags_of(PanelOptions) | SEASONS | flags_of(EstimatorOptions),
     }

@@ -1,7 +1,6 @@
 """Turn the command line's flags into a call."""
 
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -10,12 +9,19 @@ from swlasso._api.estimators import ESTIMATORS, LASSO, Estimator
 from swlasso._api.result import Result
 from swlasso._api.seasons import seasons
 from swlasso._base.checking import check_count
-from swlasso._base.options import Flag, Options, flag_of, searches_in, whole_if_possible
+from swlasso._base.options import (
+    Options,
+    flag_of,
+    named_fields,
+    searches_in,
+    whole_if_possible,
+)
 from swlasso._base.wording import spelt
 from swlasso._command.files import read_option
-from swlasso._command.flags import READING, estimator_groups, flags_of
+from swlasso._command.flags import estimator_groups, flags_of
 from swlasso._panel.options import Jobs, PanelOptions
 from swlasso._panel.selection import without, without_sparse
+from swlasso._read.options import ReadingOptions
 from swlasso._read.read import read_panel
 
 Given = dict[str, Any]  # the flags that the user gave, by name
@@ -36,7 +42,7 @@ def from_flags(file: str, flags: Given) -> Request:
     """Read the files that the flags name, and refuse flags that would have no effect."""
     estimator = _chosen_estimator(flags)
     check_count("placebo", flags.get("placebo", 0))
-    reading = {name: _value(flag, flags[name]) for name, flag in READING.items() if name in flags}
+    reading = _keywords(ReadingOptions, flags)
     panel = without(read_panel(file, **reading), flags.get("drop", []))
     panel = without_sparse(panel) if flags.get("drop_sparse") else panel
     keywords: dict[str, Any] = {}
@@ -82,17 +88,13 @@ def _refuse(names: Iterable[str], flags: Given, why: str) -> None:
             raise ValueError(f"{spelt(name)} {why}.")
 
 
-def _value(flag: Flag, given: Any) -> Any:
-    return flag.gather(given) if flag.many else given
-
-
-def _keywords(record: type[Options], flags: Given, panel: pd.DataFrame) -> dict[str, Any]:
+def _keywords(record: type[Options], flags: Given, panel: Any = None) -> dict[str, Any]:
     """The keyword arguments of a record, for those of its flags that were given."""
     keywords = {}
-    for each in fields(record):
+    for each in named_fields(record):
         flag = flag_of(each)
         if (given := flags.get(flag.name or each.name)) is not None:
-            value = _value(flag, given)
+            value = flag.gather(given) if flag.many else given
             keywords[each.name] = read_option(flag.file, value, panel) if flag.file else value
     for name, search in searches_in(record).items():
         if settings := _keywords(search, flags, panel):

@@ -219,11 +219,7 @@ def _as_told(cells: Sequence[str], date_format: str) -> pd.Index:
         return pd.Index(list(map(str, cells)))
     for cell in cells:
         if not is_period(cell, date_format):
-            raise ValueError(
-                Message(
-                    "The period {!r} does not fit {date_format}.", cell, date_format=date_format
-                )
-            )
+            raise refusal(f"The period {cell!r}", "does not fit {}.", give(date_format=date_format))
     if date_format in weeks.FIRST_WEEKDAY:
         return pd.to_datetime([weeks.first_day(_week(cell), date_format) for cell in cells])
     if date_format in NAMED_FORMATS:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from swlasso._base.advice import Message, joined
+from swlasso._base.advice import Message
 
 
 def advised(fact: str, advice: str, /, *parts: Any, **options: Any) -> Message:
     """Only `advice` is a template, so `fact` may hold a user's text."""
-    return joined([fact, Message(advice, *parts, **options)])
+    return Message("{} {}", fact, Message(advice, *parts, **options))
 
 
 def refusal(fault: str, advice: str, /, *parts: Any, **options: Any) -> ValueError:

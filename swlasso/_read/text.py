@@ -1,7 +1,6 @@
 """Text files: their encoding, their separator, and their lines."""
 
 import csv
-import math
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -13,16 +12,15 @@ from swlasso._read.refusal import advised, refusal
 from swlasso._read.spellings import spelling
 from swlasso._read.stored import Line
 
-_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-_CODE_PAGES = ["cp1252", "cp932", "gb2312", "euc_kr"]  # with any more, `Köln` comes out wrong
+# Each further one makes more Western files come out wrong.
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "cp932", "gb2312", "euc_kr"]
+_ACCENTED = re.compile(r"[A-Za-z]{0,20}[^\0-\x7f][^\0-?]{0,20}")  # a word that is not ASCII
 _SEPARATOR_SAMPLE = 200_000  # characters
 # A separator's score is divided by this: commas also stand inside numbers, and blanks pad cells.
 _HANDICAPS = {"\t": 1, ";": 1, "|": 1, ",": 1.5, " ": 4}
 _LINES_WORTH_A_NUMBER = 1000  # so that the count of split lines only settles a tie
 _NUMBER_OR_DATE = re.compile(r"[-+−(€$£]?\d[\d.,\-/:]*([eE][-+]?\d+)?([ ]?[a-zA-Z%€*)]{1,2})?")
 _PADDING = re.compile(r"([,;|\t])\1{50,}+")  # which would fill the sample
-_STRAY_ZEROS = 0.05  # of the bytes. In UTF-16 and UTF-32, every digit brings a zero or three
-_LETTERS_SHOWN = 40
 _BLOCK = 1_000_000  # characters
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?(?=\n)')
 
@@ -41,34 +39,14 @@ def decode(data: bytes, encoding: str | None, guesses: list[str]) -> str:
 
 
 def _encoding(data: bytes, guesses: list[str]) -> str:
-    """The detector is shown only what tells encodings apart, since digits would outvote it."""
-    sample, choices = data[:_BLOCK], _UNICODE
-    if sample.rstrip(b"\0").count(0) <= _STRAY_ZEROS * len(sample):
-        try:
-            data.decode()
-            return "utf_8"
-        except UnicodeDecodeError as error:
-            sample, choices = _accented_words(data, error.start), _CODE_PAGES
     from charset_normalizer import from_bytes  # slow to import
 
-    found = from_bytes(sample, cp_isolation=choices, threshold=math.inf)
-    likely = [x for x in found if x.encoding != "cp932" or x.multi_byte_usage]  # not `£` as kana
-    best = min(likely, key=lambda x: (x.chaos, x.encoding != "cp1252"), default=None)
-    if best is None:
+    if (best := from_bytes(data, cp_isolation=_ENCODINGS).best()) is None:
         raise LookupError("it is in no usual encoding")
-    if choices is _CODE_PAGES:
-        example = str(best).partition(" ")[0][:_LETTERS_SHOWN]
-        read = f"It is not UTF-8 and was read as {best.encoding}, which gives {example!r}."
+    if not best.encoding.startswith("utf") and (word := _ACCENTED.search(str(best))):
+        read = f"It was read as {best.encoding}, which gives {word[0]!r}."
         guesses.append(advised(read, "If wrong, give {encoding}."))
     return best.encoding
-
-
-def _accented_words(data: bytes, start: int) -> bytes:
-    """The distinct words that are not ASCII, from the line that holds `start`."""
-    block = data[data.rfind(b"\n", 0, start) + 1 : start + _BLOCK]
-    words = re.split(rb"[\0-?]+", block)  # no character of two bytes has one of these
-    whole = words if start + _BLOCK >= len(data) else words[:-1]
-    return b" ".join(word for word in dict.fromkeys(whole) if not word.isascii())
 
 
 def choose_separator(text: str, sep: str | None) -> tuple[str, str]:
@@ -134,9 +112,7 @@ def _within_width(line: str, sep: str) -> str:
     if len(line) <= limits.MAX_FILE_COLUMNS:
         return line
     filled = line.rstrip(sep)
-    marks = (
-        len(filled.split(None, _BLOCK)) if sep == " " else filled.count(sep)
-    )  # blanks come in runs
+    marks = len(filled.split(None, _BLOCK)) if sep == " " else filled.count(sep)
     count = marks - filled.count('"') // 2  # a quoted label may hold one
     limits.check_extent(count, limits.MAX_FILE_COLUMNS, "columns")
     return line[: len(filled) + limits.MAX_FILE_COLUMNS]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from swlasso._base.advice import Message
 from swlasso._base.extras import require
 from swlasso._base.labels import listing, show
 from swlasso._base.warning import warn
@@ -76,7 +77,7 @@ def _read(path: Path) -> Any:
             return _points(path, geopandas)
         shapes = geopandas.read_file(path)
     except (RuntimeError, ValueError) as error:
-        raise ValueError(f"Cannot read the map {path}. {error}") from None
+        raise ValueError(Message("Cannot read the map {}. {}", path, error)) from None
     if not isinstance(shapes, geopandas.GeoDataFrame):
         raise ValueError(f"The map {path} holds no shapes.")
     return shapes

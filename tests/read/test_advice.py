@@ -176,8 +176,8 @@ def test_no_message_names_an_option_in_plain_text(tmp_path_factory, tables, slip
 @pytest.mark.parametrize(
     ("check", "sizes", "shown"),
     [
-        (limits.check_bayes_size, (2000, 50, 4), "fit_bayes on 50 periods"),
-        (limits.check_robust_size, (900, 50), "robust=True on .* Use fit_dynamic"),
+        (limits.check_bayes_size, (2000, 50, 4, False), "fit_bayes on 50 periods"),
+        (limits.check_bayes_size, (900, 50, 4, True), "robust=True on .* Use fit_dynamic"),
         (limits.check_dynamic_size, (4000, 50), "fit_dynamic on 50 periods"),
         (limits.check_draws, (4000, 99), "draws=99"),
     ],

@@ -99,9 +99,7 @@ def _start_of_data(
     """The position of the first row of data, given that of the first observation."""
     if reading.header:
         return len([row for row in rows if row.line <= reading.header])
-    if (
-        reading.date_format == "text" and reading.header is None
-    ):  # any text is a period, a header too
+    if reading.date_format == "text" and reading.header is None:  # a header is such a period too
         header = next(p for p, row in enumerate(rows) if len(row.cells) >= width)
         return header + 1
     start = first

@@ -63,9 +63,7 @@ def _location_column(grid: Grid, rest: list[int], periods: list[str], reading: R
             "above another, keep one.",
             give(time=[1, 2]),
         )
-    if (
-        reading.value is None and len(rest) > 1
-    ):  # the only numbers are the values, even if they recur
+    if reading.value is None and len(rest) > 1:  # the only numbers are the values, even if repeated
         numeric = [k for k in rest if holds_numbers(grid.columns[k], reading.notation)]
         keys = [k for k in keys if [k] != numeric] or keys
     told_apart = {k: len(set(zip(periods, grid.columns[k], strict=True))) for k in keys}
