@@ -58,12 +58,13 @@ def first(series: ArrayLike, search: BreakSearch | None = None) -> FirstStage:
         raise ValueError(f"series must be at least {MIN_PERIODS} finite numbers that vary.")
     centre, sd = values.mean(), values.std()
     y, settings = (values - centre) / sd, stage1_settings(search, len(values))
-    pilot, prices, grid = stage1.adaptive_weights(y, len(y), settings)
-    chosen, error, se = stage1.cross_validate(y, prices, grid, settings, True)
-    levels = np.array([sweep(y, stage1.step_limits(y, prices, penalty))[0] for penalty in grid])
+    pilot, weights, grid = stage1.adaptive_weights(y, len(y), settings)
+    chosen, error, se = stage1.cross_validate(y, weights, grid, settings, True)
+    levels = np.array([sweep(y, stage1.step_limits(y, weights, penalty))[0] for penalty in grid])
     steps = (np.abs(np.diff(levels)) > stage1.DUST).sum(axis=1)
     path = {"penalty": 2 * sd * grid, "error": sd**2 * error, "se": sd**2 * se, "steps": steps}
-    return FirstStage(centre + sd * pilot, prices, pd.DataFrame(path), centre + sd * levels, chosen)
+    table = pd.DataFrame(path)
+    return FirstStage(centre + sd * pilot, weights, table, centre + sd * levels, chosen)
 
 
 def second(result: Result) -> Floats:

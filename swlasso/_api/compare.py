@@ -23,7 +23,7 @@ from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.prediction import Predictor
 from swlasso._panel.continuation import continue_panel
 from swlasso._panel.given_weights import match_weights
-from swlasso._panel.options import DataOptions, Panel, PanelOptions, Threads
+from swlasso._panel.options import DataOptions, PanelArgument, PanelOptions, Threads
 from swlasso._panel.prepare import Prepared, prepare
 
 NONE, ESTIMATED = "no links", "estimated"
@@ -31,7 +31,7 @@ FEWEST_FITTED, FEWEST_HELD_OUT = 15, 5
 
 
 @dataclass(frozen=True)
-class _Arguments(Threads, DataOptions, DynamicOptions, Panel):
+class _Arguments(Threads, DataOptions, DynamicOptions, PanelArgument):
     weights: Mapping[str, Any] | None = positional(
         "``{name: W}``. A W is a table laid out like `Result.weights` or a libpysal object, both "
         "matched by label, or an array in the panel's order. One of 0 and 1 is row-standardised. "

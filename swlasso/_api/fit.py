@@ -8,11 +8,11 @@ from swlasso._api.running import run
 from swlasso._base.options import takes
 from swlasso._base.progress import working
 from swlasso._lasso.options import LassoOptions
-from swlasso._panel.options import Panel, PanelOptions, Threads
+from swlasso._panel.options import PanelArgument, PanelOptions, Threads
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Arguments(Threads, PanelOptions, LassoOptions, Panel):
+class _Arguments(Threads, PanelOptions, LassoOptions, PanelArgument):
     pass
 
 

@@ -10,11 +10,11 @@ from swlasso._base.jobs import job_count
 from swlasso._base.options import takes
 from swlasso._base.progress import working
 from swlasso._bayes.options import BayesOptions
-from swlasso._panel.options import Jobs, Panel, PanelOptions
+from swlasso._panel.options import Jobs, PanelArgument, PanelOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Arguments(Jobs, PanelOptions, BayesOptions, Panel):
+class _Arguments(Jobs, PanelOptions, BayesOptions, PanelArgument):
     pass
 
 

@@ -9,11 +9,11 @@ from swlasso._api.running import run
 from swlasso._base.options import takes
 from swlasso._base.progress import working
 from swlasso._dynamic.options import DynamicOptions
-from swlasso._panel.options import DataOptions, Panel, Threads
+from swlasso._panel.options import DataOptions, PanelArgument, Threads
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Arguments(Threads, DataOptions, DynamicOptions, Panel):
+class _Arguments(Threads, DataOptions, DynamicOptions, PanelArgument):
     pass
 
 

@@ -12,7 +12,7 @@ from swlasso._base.options import part_of
 from swlasso._base.threads import Workers
 from swlasso._base.warning import warn
 from swlasso._model.estimate import Estimate
-from swlasso._panel.options import EstimatorOptions, Panel, PanelOptions
+from swlasso._panel.options import EstimatorOptions, PanelArgument, PanelOptions
 from swlasso._panel.prepare import Prepared, prepare
 from swlasso._panel.screens import screened
 from swlasso._store.load import read_saved
@@ -24,7 +24,7 @@ _RESULTS: dict[str, type[Result]] = {
 }
 
 
-def run(estimator: Estimator, given: Panel, workers: Workers) -> Result:
+def run(estimator: Estimator, given: PanelArgument, workers: Workers) -> Result:
     """Prepare the panel, estimate, and put the labels back on. `given` has the options too."""
     steps, prepared = estimator.steps, prepare(given.panel, part_of(given, PanelOptions))
     options = steps.match(part_of(given, estimator.options), prepared)

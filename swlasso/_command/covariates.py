@@ -18,7 +18,7 @@ _GAPS_IN_TEXT = ("", "NA", "N/A", "#N/A", "NaN", "nan", "<NA>", ":", "..")  # `n
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
-class Source(NamedTuple):
+class Word(NamedTuple):
     """The parts of one word. Those that were left out are empty."""
 
     name: str
@@ -40,17 +40,17 @@ def read_covariates(words: Iterable[str], locations: pd.Index) -> dict[str, Any]
     return found
 
 
-def _parse(word: str) -> Source:
+def _parse(word: str) -> Word:
     """A path may hold a colon too, so a column follows only what is a file."""
     name, rest = word.split("=", 1) if "=" in word else ("", word)
     colons = [k for k, letter in enumerate(rest) if letter == ":"]
     for end in [len(rest), *colons]:
         if Path(rest[:end]).expanduser().is_file():
-            return Source(name, rest[:end], rest[end + 1 :])
-    return Source(name, rest, "")
+            return Word(name, rest[:end], rest[end + 1 :])
+    return Word(name, rest, "")
 
 
-def _covariates_in(source: Source, locations: pd.Index) -> dict[str, Any]:
+def _covariates_in(source: Word, locations: pd.Index) -> dict[str, Any]:
     name, path, column = source
     table, text = _read_table(path)
     numbers = table.drop(columns=text)

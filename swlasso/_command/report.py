@@ -57,7 +57,7 @@ def write_report(file: str, out: Path, flags: Given) -> None:
         answers = answer_all(study)
     again = {"out": out} | choices.flags | {"draws": draws}
     again |= {} if geography is None else {"map_label": geography.column}
-    source = record.Source(
+    source = record.Provenance(
         files=[file, *([flags["map"]] if "map" in flags else [])],
         left_out=_left_out(flags),
         reasons=choices.reasons,

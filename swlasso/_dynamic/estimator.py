@@ -43,8 +43,8 @@ def estimate(
     data, (n, periods) = prepared.data, prepared.data.values.shape
     panel = standardised(data, prepared.allowed, options.max_row_sum, workers)
     offered = grids(options, n, periods, prepared.calendar.season_length)
-    choice = choose(panel, data, offered, workers)
-    fit = ECMState(panel, choice, workers, given)
+    settings = choose(panel, data, offered, workers)
+    fit = ECMState(panel, settings, workers, given)
     converged = False
     for done in range(1, MOST_ROUNDS + 1):
         exploring = done <= EXPLORING
@@ -58,7 +58,7 @@ def estimate(
     scores, lagged_scores = (part.copy() for part in np.hsplit(fit.score_statistics(), 2))
     return PenalisedDynamic(
         **vars(fit.estimate()),
-        settings=choice,
+        settings=settings,
         scores=scores,
         lagged_scores=lagged_scores,
         converged=converged,
@@ -67,7 +67,7 @@ def estimate(
 
 def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]:
     dynamics, cycle = found.dynamics, found.settings.season_length
-    choice, seen = found.settings, ~np.isnan(found.terms.residuals)
+    settings, seen = found.settings, ~np.isnan(found.terms.residuals)
     short = seen.any(axis=0).sum() < FEWEST_PERIODS
 
     def setting(name: str, text: object) -> str:
@@ -81,13 +81,15 @@ def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]
     return {
         "estimator": "dynamic" + ("" if found.converged else "; it has NOT converged"),
         "lagged links": f"{found.process.lagged_links.sum():,}{restricted}",
-        "own lags": setting("lags", listing(choice.lags, 8) or "none"),
-        "factors": setting("factors", choice.factors),
+        "own lags": setting("lags", listing(settings.lags, 8) or "none"),
+        "factors": setting("factors", settings.factors),
         "season": setting("season", f"{cycle} periods" if cycle else "none"),
-        "restriction": setting("news", "V = −φW" if choice.restricted else "none"),
-        "threshold": setting("price", f"{choice.threshold:g}"),
-        "start": setting("start", "stage 1's breaks" if choice.start == "breaks" else "no breaks"),
-        "smoothing": setting("tracking", f"{choice.smoothing:g}"),
+        "restriction": setting("news", "V = −φW" if settings.restricted else "none"),
+        "threshold": setting("price", f"{settings.threshold:g}"),
+        "start": setting(
+            "start", "stage 1's breaks" if settings.start == "breaks" else "no breaks"
+        ),
+        "smoothing": setting("tracking", f"{settings.smoothing:g}"),
         "volatility": f"{low:.2f} to {high:.2f} in nine periods of ten",
     }
 

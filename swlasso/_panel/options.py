@@ -37,7 +37,7 @@ def _checked_ar(name: Name, value: Any) -> float:
 
 
 @dataclass(frozen=True)
-class Panel(Options):
+class PanelArgument(Options):
     panel: DataFrame | ArrayLike = positional(
         "Periods, ascending, by locations. NaN is a gap. An array's labels are its positions."
     )

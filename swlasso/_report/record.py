@@ -30,7 +30,7 @@ ROBUST = (
 )
 
 
-class Source(NamedTuple):
+class Provenance(NamedTuple):
     """Where the fit came from: the panel's file and any map's, and sentences on what was done."""
 
     files: list[str]
@@ -40,7 +40,7 @@ class Source(NamedTuple):
     command: str
 
 
-def document(study: Study, answers: list[Section], source: Source) -> Document:
+def document(study: Study, answers: list[Section], source: Provenance) -> Document:
     findings = unlabelled(study.result).findings
     return Document(
         title=f"Links and breaks in {Path(source.files[0]).name}",
@@ -73,7 +73,7 @@ def _lead(study: Study) -> str:
     )
 
 
-def _read(study: Study, source: Source) -> list[Block]:
+def _read(study: Study, source: Provenance) -> list[Block]:
     panel, facts = study.result.panel, overview(unlabelled(study.result))
     corner = panel.iloc[:3, :4].rename(columns=words).rename_axis(columns=None)
     corner.insert(0, "time", corner.index, allow_duplicates=True)
@@ -118,7 +118,7 @@ def _name(subsample: Subsample) -> str:
     return f"without {listed(subsample.left_out)} ({subsample.reason})"
 
 
-def _again(source: Source) -> list[Block]:
+def _again(source: Provenance) -> list[Block]:
     paths = [path for name in source.files if (path := Path(name).expanduser()).is_file()]
     return [
         f"This is the command, with what was chosen spelt out. It ran under swlasso {__version__}.",

@@ -15,12 +15,12 @@ from swlasso._report.document import Claim, listed
 from swlasso._report.geography import Geography
 
 PLACEBO_DRAWS = 199
-FEWEST_DRAWS = 19  # with fewer, no p-value can reach 5%
+FEWEST_DRAWS = 19  # with fewer, no p-value can impacts 5%
 NAMED = 3  # pairs, drivers or dates in one sentence
 
 #: The questions on which a check has no bearing. It bears on all others.
 SPARED = {
-    "repeated covariates": {"links", "reach", "rivals", "shifts", "change"},
+    "repeated covariates": {"links", "impacts", "rivals", "shifts", "change"},
     "rows at the bound": {"rivals", "shifts"},
     "unequal variances": {"shifts"},
 }

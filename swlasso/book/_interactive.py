@@ -59,7 +59,7 @@ class Control:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Heatmap:
     """Square cells, row by row. As markup they would be too long, so a frame holds whole numbers.
 
     A cell's number is its position in `opacities`, and in `labels` if there are any.
@@ -87,7 +87,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Figure:
+class Interactive:
     """`frames` has a row for each position of the slider, and a column for each place.
 
     A place is chosen from a list, or by a click on an element with ``data-place``. The grid, if
@@ -101,7 +101,7 @@ class Figure:
     frames: Sequence[Sequence[Frame]]
     slider: Control | None = None
     places: Control | None = None
-    grid: Grid | None = None
+    grid: Heatmap | None = None
 
     def show(self) -> None:
         """Put the figure in the notebook, or save it as a web page."""

@@ -11,7 +11,7 @@ from swlasso._base.arrays import Floats
 from swlasso._base.colours import COLOURS
 from swlasso._base.labels import position, rows_of_map, show
 from swlasso.book import _svg as svg
-from swlasso.book._interactive import Control, Figure, Frame, Panel
+from swlasso.book._interactive import Control, Frame, Interactive, Panel
 from swlasso.book._outlines import Projection
 
 _MOST_LISTED = 8  # in one line of the note; all are drawn
@@ -76,7 +76,7 @@ def link_map(
         frames.append(Frame("\n".join(note), [on_map, series]))
 
     panels = [_map_panel(outlines, names, spare), _series_panel(periods, np.any(terms.expected))]
-    Figure(
+    Interactive(
         "map",
         "A map on which a click shows an area's links and breaks",
         caption,

@@ -14,7 +14,7 @@ from swlasso._base.checking import check_count, check_number
 from swlasso._base.colours import COLOURS
 from swlasso._model.multiplier import Multiplier
 from swlasso.book import _svg as svg
-from swlasso.book._interactive import Control, Figure, Frame, Grid, Panel
+from swlasso.book._interactive import Control, Frame, Heatmap, Interactive, Panel
 
 _LONGEST_SIDE = 8  # cells; a smaller cell has no room for its number
 _SHADES = 35
@@ -47,7 +47,7 @@ def ripple_slider(shape: tuple[int, int], rho: float, caption: str) -> None:
     cells = cells.reshape(multipliers.shape)
     opacities = 0.85 * np.sqrt(rises / rises.max())  # the root brings out the small rises
     labels = [f"{rise:.2f}" for rise in rises]
-    grid = Grid(columns, size, COLOURS["overall"], opacities.round(2).tolist(), labels)
+    grid = Heatmap(columns, size, COLOURS["overall"], opacities.round(2).tolist(), labels)
     side = size - 4  # of the ring around the shock
 
     def frame(k: int, source: int) -> Frame:
@@ -69,7 +69,7 @@ def ripple_slider(shape: tuple[int, int], rho: float, caption: str) -> None:
         rows * size,
     )
     places = range(rows * columns)
-    Figure(
+    Interactive(
         "ripple",
         "The ripple of a shock, with a slider for ρ",
         caption,
@@ -130,7 +130,7 @@ def step_slider(series: ArrayLike, first: _FirstStage, caption: str) -> None:
         return Frame(note, [steps, svg.tag("circle", cx=x, cy=y, r=5, fill=COLOURS["estimate"])])
 
     panels = [_series_panel(fit, values), _curve_panel(curve, path, first.chosen)]
-    Figure(
+    Interactive(
         "steps",
         "Stage 1's steps, with a slider for the penalty",
         caption,
@@ -210,18 +210,18 @@ def slider(
     size = max(300 // n, 1)
     side = n * size
     border = svg.square(0, 0, side, fill="none", stroke=svg.FAINT, stroke_width=2)
-    known = Grid(n, size, COLOURS["truth"], opacities).draw(shades(true))
+    known = Heatmap(n, size, COLOURS["truth"], opacities).draw(shades(true))
     alt = "The estimated matrix, which fills with links as the penalty falls"
     panels = [
         Panel("true W", "The true weights matrix", known + border, side, side),
         Panel("estimate", alt, border, side, side),
     ]
-    Figure(
+    Interactive(
         "path",
         "The path of W, with a slider",
         caption,
         panels,
         [[Frame(note, cells=shades(w))] for note, w in zip(notes, estimates, strict=True)],
         slider=Control("Penalty, from large to small", list(notes), int(start)),
-        grid=Grid(n, size, COLOURS["estimate"], opacities),
+        grid=Heatmap(n, size, COLOURS["estimate"], opacities),
     ).show()

@@ -6,7 +6,7 @@ from swlasso._api.bayes_result import BayesResult
 from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.result import Result
 from swlasso._base.wording import as_flags
-from swlasso._report.answers import change, links, reach, rivals, shifts, static
+from swlasso._report.answers import change, impacts, links, rivals, shifts, static
 from swlasso._report.document import Block, Claim, Section
 from swlasso._report.study import Study
 
@@ -21,9 +21,9 @@ QUESTIONS = (
 )
 _STATIC = (static.needs_dynamic, static.shifts, static.needs_dynamic)
 ANSWERS: dict[type[Result], tuple[Answering, ...]] = {
-    DynamicResult: (links.answer, reach.answer, rivals.answer, shifts.answer, change.answer),
-    BayesResult: (static.sampled_links, static.sampled_reach, *_STATIC),
-    Result: (static.links, static.reach, *_STATIC),
+    DynamicResult: (links.answer, impacts.answer, rivals.answer, shifts.answer, change.answer),
+    BayesResult: (static.sampled_links, static.sampled_impacts, *_STATIC),
+    Result: (static.links, static.impacts, *_STATIC),
 }
 
 

@@ -9,8 +9,8 @@ from swlasso._api.bayes_result import BayesResult
 from swlasso._api.chance import placebo, stability
 from swlasso._api.subsamples import net_sent
 from swlasso._base.labels import counted
+from swlasso._report.answers import impacts as senders
 from swlasso._report.answers import links as pairs
-from swlasso._report.answers import reach as senders
 from swlasso._report.answers import shifts as breaks
 from swlasso._report.document import Block, Claim, Table, figure, words
 from swlasso._report.study import NAMED, Study
@@ -65,17 +65,17 @@ def links(study: Study) -> tuple[list[Claim], list[Block]]:
     return [study.tentative("links", text, reason)], [*blocks, Table("links", caption, table)]
 
 
-def sampled_reach(study: Study) -> tuple[list[Claim], list[Block]]:
+def sampled_impacts(study: Study) -> tuple[list[Claim], list[Block]]:
     low, high = cast(BayesResult, study.result).interval("impacts")
-    return reach(study, indirect_low=low["indirect"], indirect_high=high["indirect"])
+    return impacts(study, indirect_low=low["indirect"], indirect_high=high["indirect"])
 
 
-def reach(study: Study, **ends: pd.Series) -> tuple[list[Claim], list[Block]]:
+def impacts(study: Study, **ends: pd.Series) -> tuple[list[Claim], list[Block]]:
     result = study.result
     later = Claim("Impulse responses and connectedness need --dynamic.", "no answer")
     if result.links.empty:
         text = "The fit has no links, so a shock stays where it is."
-        return [study.tentative("reach", text, "Weak links may have been missed."), later], []
+        return [study.tentative("impacts", text, "Weak links may have been missed."), later], []
     table = result.impacts()[["direct", "indirect", "total"]].assign(**ends)
     text = (
         f"If one location's own level rises by 1, it rises by {words(table['direct'].mean())}, and "
@@ -86,7 +86,7 @@ def reach(study: Study, **ends: pd.Series) -> tuple[list[Claim], list[Block]]:
         text += f" The greatest net sender is {words(first)}."
     table = table.sort_values("indirect", ascending=False, kind="stable")
     caption = f"How a rise of 1 at {words(table.index[0])} spreads to the others."
-    return [study.tentative("reach", text, NO_INTERVAL), later], [
+    return [study.tentative("impacts", text, NO_INTERVAL), later], [
         figure("ripple", caption, 3.6, plot.ripple, result, table.index[0]),
         Table(
             "impacts",

@@ -32,7 +32,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     general = flat(study.replicates.connectedness(HORIZON), "location")
     senders = ranked[ranked["net_low"] > 0]
     senders = senders.loc[[k for k, x in senders["location"].items() if _leads_always(study, x)]]
-    travel, impacts = _long_run(study)
+    travel, tables = _long_run(study)
 
     height = 1.4 + 0.19 * min(len(own), 20)
     caption = "What each location's own shocks send, less what it receives, with 90% intervals."
@@ -57,7 +57,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
             6,
         ),
         *_responses(study, (senders if len(senders) else ranked)["location"].iloc[0]),
-        *impacts,
+        *tables,
     ]
     return [travel, _drivers(study, senders)], blocks
 
@@ -65,8 +65,8 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
 def _judge(study: Study, text: str, **grounds: Any) -> Claim:
     """Even one row at its bound distorts all that travels through it."""
     if unlabelled(study.result).estimate.at_bound.any():
-        return study.tentative("reach", text, "Some rows of W sit at their bound.")
-    return study.judge("reach", text, **grounds)
+        return study.tentative("impacts", text, "Some rows of W sit at their bound.")
+    return study.judge("impacts", text, **grounds)
 
 
 def _leads_always(study: Study, location: Hashable) -> bool:
@@ -85,7 +85,7 @@ def _drivers(study: Study, senders: pd.DataFrame) -> Claim:
             "No driver can be named: no location sends clearly more than it receives and also "
             "stays among the top senders in every subsample."
         )
-        return study.tentative("reach", text, "Who leads is less sure than who is linked.")
+        return study.tentative("impacts", text, "Who leads is less sure than who is linked.")
     wide = senders[senders["net"] >= WIDE * (senders["net"] - senders["net_low"])]
     named = (wide if len(wide) else senders).head(NAMED)
     each = [
