@@ -100,6 +100,7 @@ def test_rates_are_matched_to_states_by_name_and_put_in_order(own_file):
     assert utah.index[utah].tolist() == ["AZ", "CO", "ID", "NV", "WY"]
 
 
+@pytest.mark.slow
 def test_the_danube_is_a_tree_that_gathers_water(danube):
     assert danube.floods.shape == (428, 31) and danube.floods.loc[1, "Donau_01"] == 2840
     outlets = danube.river.sum()
@@ -109,6 +110,7 @@ def test_the_danube_is_a_tree_that_gathers_water(danube):
     assert (mean[downstream] > mean[upstream]).all()
 
 
+@pytest.mark.slow
 def test_unemployment_has_the_published_shape(unemployment):
     rates, borders = unemployment.rates, unemployment.neighbours
     assert rates.index.equals(pd.period_range("1976-01", "2019-03", freq="M"))

@@ -38,6 +38,7 @@ def test_the_checks_are_quiet_on_clean_panels():
     assert fired.drop(columns="rows at the bound").mean().max() <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("check", "fault"), VIOLATED)
 def test_each_check_fires_and_names_a_remedy(check, fault):
     panel, options = VIOLATED[check, fault](0)

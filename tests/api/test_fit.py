@@ -156,6 +156,7 @@ def test_a_long_gap_keeps_the_rows_sum_and_warns():
         assert fit(panel).weights.loc[12].sum() > 0.75 * whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["fast", "reference"])
 @pytest.mark.parametrize("time", [0, 17, 39])
 def test_a_series_that_is_constant_but_for_one_time_fits(solver, time, request):

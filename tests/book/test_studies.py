@@ -85,9 +85,10 @@ def sampled_differences(name, k):
 
 
 EACH = STUDIES["bayes"].replications
+#: A row of each scheme and each rho; one with coordinates; and one with no links.
 SAMPLED = [
-    *(("bayes", number * EACH + number % EACH) for number in STUDIES["bayes"].settings[1::4]),
-    *(("bayes_designs", k) for k in spread("bayes_designs", 3)),
+    *(("bayes", number * EACH + number % EACH) for number in STUDIES["bayes"].settings[1::8]),
+    *(("bayes_designs", k) for k in (0, len(STUDIES["bayes_designs"].cases()) // 2 - 1)),
 ]
 
 

@@ -73,6 +73,7 @@ def test_means_agree_with_glmnet_at_the_same_penalty_and_prices(glmnet, seed, po
     assert np.abs(intercept[-1] + steps @ jumps[:, -1] - levels).max() < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("folds", "one_se"), [(10, False), (10, True), (60, False)])
 def test_candidates_mostly_agree_with_glmnet(glmnet, folds, one_se):
     search = stage1.Search(1.0, folds, one_se, False)

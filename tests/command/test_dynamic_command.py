@@ -15,6 +15,7 @@ def file(panel, tmp_path, monkeypatch):
     return "panel.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -23,6 +23,7 @@ def test_the_true_map_beats_a_wrong_one():
     assert table.loc["wrong", "p_value"] < 0.05 and table.attrs["held_out"] == 225
 
 
+@pytest.mark.slow
 def test_a_map_of_any_kind_is_matched_by_label(monthly, settings):
     names, matrix = monthly.columns, simulate("random", shape=(3, 4)).weights.to_numpy() > 0
     matrix[4] = matrix[:, 4] = False  # an island

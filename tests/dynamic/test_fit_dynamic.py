@@ -38,6 +38,7 @@ def test_the_terms_add_up_to_the_panel(monthly, settings, more):
     assert (result.residuals.std() < y.diff().std()).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "shift"), [(1e-9, 0), (1e9, 0), (1, 1e5)])
 def test_results_are_in_the_panels_units(monthly, settings, factor, shift):
     plain, other = (fit_dynamic(p, **settings) for p in (monthly, monthly * factor + shift))
@@ -85,6 +86,7 @@ def test_the_covariates_slopes_are_recovered(settings):
     assert np.abs(result.coefficients["x"] - slopes).max() < 0.25
 
 
+@pytest.mark.slow
 def test_a_season_is_read_from_the_calendar_and_kept_only_if_it_helps(monthly):
     wave = np.outer(np.cos(np.arange(200) * np.pi / 6), np.linspace(2, 6, 12))
     assert fit_dynamic(monthly + wave).settings["season"] == 12

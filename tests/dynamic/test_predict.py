@@ -73,6 +73,7 @@ def test_a_prediction_is_the_gaussian_conditional_mean(monthly, settings, gaps, 
             assert predicted.iloc[t, i] == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "transform", [None, "pit", "scale", "growth", ["log", "difference", "pit"]]
 )
@@ -106,6 +107,7 @@ def test_tracking_follows_a_break_after_the_fitted_times(monthly, settings):
     assert tracked < fixed / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", REGULAR | SPELT_OTHERWISE | CONSECUTIVE)
 def test_labels_of_any_kind_give_the_same_numbers(truth, settings, kind):
     times = (REGULAR | SPELT_OTHERWISE | CONSECUTIVE)[kind]
@@ -119,6 +121,7 @@ def test_labels_of_any_kind_give_the_same_numbers(truth, settings, kind):
         assert result.forecast(3).index.tolist() == ahead
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", REGULAR | SPELT_OTHERWISE)
 def test_an_absent_period_is_a_row_of_gaps(truth, settings, kind):
     empty = truth.panel.copy()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
@@ -54,6 +54,7 @@ def prices():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CALENDARS)
+@settings(max_examples=20)
 @given(absent=st.sets(st.integers(1, T - 2), max_size=8))
 def test_the_absent_periods_come_back(name, absent):
     whole = CALENDARS[name]

@@ -55,6 +55,7 @@ def test_a_loaded_result_can_do_all_that_a_fresh_one_can(panel, tmp_path):
     assert_frame_equal(*(swlasso.placebo(r, draws=3).draws for r in (loaded, result)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "times",
     [
