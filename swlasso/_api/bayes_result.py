@@ -22,8 +22,7 @@ class BayesResult(DynamicTerms):
     """A `Result` with probabilities and intervals, as `fit_bayes` returns it.
 
     `weights` and the means are posterior means, so an unlikely link has a small weight, not 0.
-    There is no penalty: `penalty` is NaN and `path` is empty. `candidates` are those of
-    stage 1, from which the chains start.
+    `candidates` are those of stage 1, from which the chains start.
 
     `own_lags`, `loadings`, `factors`, `volatility`, `predict` and `forecast` need a fit with
     ``lags``, ``factors`` or ``robust``. They take every term at its posterior mean.

@@ -12,6 +12,7 @@ from swlasso._model.prediction import Predictor
 from swlasso._panel.continuation import continue_panel, later_columns
 from swlasso._panel.frames import Covariates, Table
 from swlasso._panel.matching import PanelLabels
+from swlasso._store.layout import NO_PATH
 
 
 class NoDynamicsError(ValueError, AttributeError):
@@ -29,6 +30,16 @@ class DynamicTerms(Result):
                 "Give fit_bayes lags=1, or use fit_dynamic."
             )
         return self._estimate
+
+    @property
+    def penalty(self) -> float:
+        """NaN, as only `fit` has one penalty."""
+        return np.nan
+
+    @property
+    def path(self) -> pd.DataFrame:
+        """A table with no rows, as only `fit` has a path of penalties."""
+        return NO_PATH.copy()
 
     @property
     def own_lags(self) -> pd.DataFrame:

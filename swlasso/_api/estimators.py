@@ -40,7 +40,8 @@ class Estimator:
     """One entry of the table.
 
     `name` is that of its public function, and is saved with a result. `switch` is the flag that
-    chooses it, and its help. `running` has the arguments that say how it runs.
+    chooses it, and its help. `running` has the arguments that say how it runs, and
+    `colour` is its meaning in `COLOURS`.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Estimator:
     options: type[EstimatorOptions]
     switch: tuple[str, str] | None = None
     running: type[Options] = Threads
+    colour: str = "estimate"
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -72,6 +74,7 @@ BAYES = Estimator(
     BayesOptions,
     switch=("bayes", "use fit_bayes: a probability for every link and break"),
     running=Jobs,
+    colour="bayes",
 )
 DYNAMIC = Estimator(
     "fit_dynamic",

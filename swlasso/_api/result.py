@@ -15,9 +15,8 @@ from swlasso._base.checking import check_count, check_flag, check_number
 from swlasso._base.extras import require
 from swlasso._base.labels import position
 from swlasso._inference.impacts import ripple_rounds, warn_at_bound
-from swlasso._model.estimate import Estimate, LassoEstimate
+from swlasso._model.estimate import Estimate
 from swlasso._model.multiplier import IMPACTS
-from swlasso._model.tuning import PenaltyPath
 from swlasso._panel.prepare import Prepared
 from swlasso._store.layout import Saved, path_table
 from swlasso._store.save import save
@@ -50,10 +49,6 @@ class Result:
     @property
     def _estimate(self) -> Estimate:
         return self._fitted.estimate
-
-    @property
-    def _path(self) -> PenaltyPath | None:
-        return self._estimate.path if isinstance(self._estimate, LassoEstimate) else None
 
     @property
     def weights(self) -> pd.DataFrame:
@@ -131,8 +126,8 @@ class Result:
 
     @property
     def penalty(self) -> float:
-        """The λ_b that was used; NaN unless the result is one of `fit`."""
-        return np.nan if self._path is None else self._path.chosen
+        """The λ_b that was used."""
+        return self._fitted.estimate.path.chosen
 
     @property
     def path(self) -> pd.DataFrame:
@@ -140,7 +135,7 @@ class Result:
 
         A fixed penalty gives one row, with no criterion.
         """
-        return path_table(self._path)
+        return path_table(self._fitted.estimate.path)
 
     @property
     def panel(self) -> pd.DataFrame:

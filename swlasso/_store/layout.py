@@ -33,7 +33,8 @@ TRACES = (
     "break size sd",
 )
 
-#: The manifest's entries for the parts that an estimate lacks.
+#: path.csv and the manifest's entries, for an estimate that lacks those parts.
+NO_PATH = pd.DataFrame(columns=["penalty", "criterion", "row_sum"], dtype=float)
 ABSENT = {"penalty": None, "by_correlation": False, "votes": None, "sweeps": None, "dynamics": None}
 
 
@@ -80,10 +81,9 @@ def split_draws(table: Floats, n: int) -> tuple[Draws, Draws]:
     return weights, Draws(draw[~link], row[~link], term[~link] - n, value[~link])
 
 
-def path_table(path: PenaltyPath | None) -> pd.DataFrame:
-    """path.csv. It has no rows if the estimator has no penalty."""
-    rows = None if path is None else np.column_stack([path.penalties, path.criterion, path.row_sum])
-    return pd.DataFrame(rows, columns=["penalty", "criterion", "row_sum"], dtype=float)
+def path_table(path: PenaltyPath) -> pd.DataFrame:
+    rows = np.column_stack([path.penalties, path.criterion, path.row_sum])
+    return pd.DataFrame(rows, columns=list(NO_PATH))
 
 
 def cells_of(mask: Mask) -> list[list[int]]:

@@ -124,12 +124,12 @@ def _estimate(files: _Folder, prepared: Prepared, bound: float) -> Estimate:
     if files.has("effects"):
         effects, slopes = files.by_location("effects"), files.read("coefficients")
     expected = np.einsum("ik,ikt->it", slopes, prepared.data.columns)
-    entry, dynamic = manifest.get("dynamics"), {}
-    if entry is not None:
+    dynamic = {}
+    if entry := manifest.get("dynamics"):
         dynamic["dynamics"] = parts.read_dynamics(files.read, entry)
         expected += dynamic["dynamics"].seasonal(means.shape[1])
     terms = Terms(means, effects, files.by_location("residuals"), slopes, steps)
-    kind, read_own = parts.READERS[manifest["estimator"], entry is not None]
+    kind, read_own = parts.READERS[manifest["estimator"], bool(dynamic)]
     return kind(
         weights=files.read("weights"),
         bound=bound,

@@ -84,7 +84,7 @@ def _terms(prepared: Prepared, estimate: Estimate) -> Tables:
         "weights": prepared.by_link(estimate.weights),
         "local_means": prepared.by_period(terms.local_means),
         "residuals": prepared.by_period(terms.residuals),
-        "path": layout.path_table(None),
+        "path": layout.NO_PATH,
     }
     if prepared.covariate_names or prepared.options.common_shock:
         tables |= effect_tables(estimate, prepared)
