@@ -57,7 +57,7 @@ def link_map(
     centres = [projection.inside(shape) for shape in shapes]
     unused = areas.geometry.iloc[np.setdiff1d(np.arange(len(areas)), rows)]
     spare = "".join(projection.outline(shape) for shape in unused if shape is not None)
-    colour = COLOURS["bayes" if hasattr(result, "link_probability") else "estimate"]
+    colour = COLOURS[unlabelled(result).estimator.colour]
 
     terms, data = estimate.terms, result.transformed.to_numpy().T
     local, overall = terms.local_means + terms.expected, estimate.overall_means

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
+from swlasso._api.result import Result, unlabelled
 from swlasso._base import lettering
 from swlasso._base.colours import COLOURS
 
@@ -17,8 +18,9 @@ def new_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     return plt.subplots(figsize=size, layout="constrained")[1] if ax is None else ax
 
 
-def colour_of(result: object) -> str:
-    return COLOURS["bayes" if hasattr(result, "link_probability") else "estimate"]
+def colour_of(result: Any) -> str:
+    is_result = isinstance(result, Result)
+    return COLOURS[unlabelled(result).estimator.colour if is_result else "estimate"]
 
 
 def shades_of(colour: str) -> LinearSegmentedColormap:
