@@ -125,7 +125,8 @@ def mixes_as_well(fresh: Summary, stored: Summary) -> bool:
     share = min(1.0, fresh["sweeps"] / stored["sweeps"])
     freedom = _freedom(share * fewest_draws(stored))
     limit = np.sqrt(stats.f.isf(FALSE_ALARM, freedom, freedom) / share)
-    return bool((fresh["errors"][:, 0] <= limit * stored["errors"][:, 0]).all())
+    means = [TABLES.index(name) for name in ("weights", "local_means")]  # a rare break has no F
+    return bool((fresh["errors"][means, 0] <= limit * stored["errors"][means, 0]).all())
 
 
 def interval_difference(

@@ -55,8 +55,8 @@ class Replay:
         fresh = monte_carlo.summarise(estimate)
         stored = self._stored(fresh)
         assert list(fresh["quantities"]) == list(stored["quantities"]), "run `make notebooks`"
-        assert monte_carlo.mixes_as_well(fresh, stored), "the sampler mixes worse than it did"
         _require_chance(monte_carlo.differences(_rounded(fresh), stored))
+        assert monte_carlo.mixes_as_well(fresh, stored), "the sampler mixes worse than it did"
 
         tables = ("link_probability", "link_error", "pair_probability", "break_probability")
         posterior = replace(
