@@ -10,6 +10,8 @@ import pytest
 
 import swlasso
 
+pytestmark = pytest.mark.slow
+
 FILES = {
     "_far/__init__.py": "",
     "_far/constants.py": "FACTOR = 2\n",

@@ -114,6 +114,7 @@ def statistics(hyper, weights, steps, variances, pooled, log_variance, values):
     return [*links, np.trace(weights @ weights), *breaks, variances[0], *unseen, *hyper]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_truth_has_a_uniform_rank(case, monkeypatch):
     monkeypatch.setattr(latent, "MEAN_SD", 0.25)  # or most drawn panels would explode

@@ -6,7 +6,7 @@ import pytest
 
 from swlasso import fit_bayes, simulate
 
-pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The chains have not converged")]
 QUICK = {"sweeps": 60, "chains": 2, "workers": 1}
 
 
@@ -53,6 +53,7 @@ def test_a_large_panel_warns_that_links_may_replace_shared_breaks(side, breaks, 
     truth = simulate(shape=(side, side), times=100, **breaks)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        fit_bayes(truth.panel, coordinates=truth.coordinates if located else None, sweeps=8)
+        coordinates = truth.coordinates if located else None
+        fit_bayes(truth.panel, coordinates=coordinates, **QUICK | {"sweeps": 8})
     assert any("stand in for its breaks" in str(each.message) for each in caught) == warns
     assert any("raise sweeps" in str(each.message) for each in caught) != warns

@@ -11,6 +11,8 @@ from swlasso._bayes import prior as p
 from swlasso._model.shocks import NU
 from tests.bayes.small_models import BOUND, first_chain, make_model, pinned, sums_over
 
+pytestmark = pytest.mark.slow
+
 PERIODS, SWEEPS = 12, 25_000
 WEIGHT, DILUTION, WITHIN, BETWEEN = 0.25, 0.6, 0.5, 0.4
 JUMP, EQUALITY, LINKED, MUTUAL = 2, 6, 1.3, 0.4

@@ -15,9 +15,9 @@ from swlasso._panel.prepare import prepare
 SETTINGS = Settings(lags=(1,), factors=0, season_length=0, threshold=1.2, start="breaks")
 
 
-def explored(panel, settings=SETTINGS, given=None, bound=0.999):
-    prepared = prepare(panel, PanelOptions())
-    standard = standardised(prepared.data, prepared.allowed, bound, Workers())
+def explored(panel, settings=SETTINGS, given=None, **options):
+    prepared = prepare(panel, PanelOptions(**options))
+    standard = standardised(prepared.data, prepared.allowed, 0.999, Workers())
     fit = ECMState(standard, settings, Workers(), given)
     fit.explore(6)
     return fit
@@ -92,6 +92,18 @@ def test_the_other_terms_are_those_of_a_weighted_regression(truth):
         beta = np.linalg.solve(gram, products)
         assert fit.found.coefficients[i, : len(beta)] == pytest.approx(beta, abs=1e-8)
         assert fit.found.residuals[i] == pytest.approx(y - terms @ beta, abs=1e-8)
+
+
+def test_the_way_back_to_the_panels_units_keeps_each_residual(truth):
+    """The fit has them from the design matrix, and the estimate from the model's own equation."""
+    random = np.random.default_rng(0)
+    panel = truth.panel * random.uniform(0.1, 10, 12) + random.normal(0, 100, 12)
+    covariates = {"x": random.normal(50, 5, panel.shape), "trend": np.arange(200.0)}
+    settings = SETTINGS._replace(lags=(1, 3), factors=2, season_length=4, restricted=True)
+    fit = explored(panel, settings, covariates=covariates)
+    found = fit.estimate()
+    assert found.weights.any() and found.terms.steps.any() and found.dynamics.phi > 0
+    assert np.allclose(found.terms.residuals / fit.panel.scale[:, None], fit.found.residuals)
 
 
 @pytest.mark.parametrize("present", [[], [40], [120, 40]])
