@@ -99,7 +99,7 @@ def test_a_lower_level_gives_narrower_intervals(logged, refits):
     wide = refits.average_impacts()
     narrow = swlasso.bootstrap(logged, draws=19, level=0.5).average_impacts()
     assert (wide["low"] < narrow["low"]).all() and (narrow["high"] < wide["high"]).all()
-    assert repr(refits) == "19 refits, for 90% intervals"
+    assert repr(refits) == "19 replicates, for 90% intervals"
 
 
 def test_each_end_of_an_impact_is_the_further_of_two_scales(logged):
