@@ -69,7 +69,7 @@ def assert_same(found, expected):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings(f"ignore:{pairs.RATE_IN_DOUBT}")
+@pytest.mark.filterwarnings("ignore:More of these pairs may be false than fdr says")
 @pytest.mark.parametrize("case", CASES)
 def test_every_answer_is_finite_and_labelled(case):
     panel, options = CASES[case]
