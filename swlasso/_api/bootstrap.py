@@ -206,15 +206,15 @@ def _with_sides(values: Floats, rows: pd.Index, columns: pd.Index) -> pd.DataFra
 
 
 @dataclass(frozen=True)
-class _Arguments(Replication):
+class BootstrapArguments(Replication):
     result: DynamicResult = positional("The fit in question.")
     _: KW_ONLY
     draws: int = option(99, "The number of replicates behind each interval.", check=at_least(1))
     level: float = option(0.9, "The chance that an interval holds the truth.", check=check_share)
 
 
-@takes(_Arguments)
-def bootstrap(given: _Arguments) -> Bootstrap:
+@takes(BootstrapArguments)
+def bootstrap(given: BootstrapArguments) -> Bootstrap:
     """A wild bootstrap of a dynamic fit, for intervals on all that it says.
 
     Each replicate selects its links and breaks anew, with the settings of the fit. The samples are

@@ -31,7 +31,7 @@ FEWEST_FITTED, FEWEST_HELD_OUT = 15, 5
 
 
 @dataclass(frozen=True)
-class _Arguments(Threads, DataOptions, DynamicOptions, PanelArgument):
+class CompareArguments(Threads, DataOptions, DynamicOptions, PanelArgument):
     weights: Mapping[str, Any] | None = positional(
         "``{name: W}``. A W is a table laid out like `Result.weights` or a libpysal object, both "
         "matched by label, or an array in the panel's order. One of 0 and 1 is row-standardised. "
@@ -44,8 +44,8 @@ class _Arguments(Threads, DataOptions, DynamicOptions, PanelArgument):
     )
 
 
-@takes(_Arguments)
-def compare(given: _Arguments) -> pd.DataFrame:
+@takes(CompareArguments)
+def compare(given: CompareArguments) -> pd.DataFrame:
     """Set the estimated W against no links, and against any W of your own, on held-out periods.
 
     Every model is `fit_dynamic`'s, with the same lags, factors, season and robustness. A given W

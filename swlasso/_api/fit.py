@@ -12,12 +12,12 @@ from swlasso._panel.options import PanelArgument, PanelOptions, Threads
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Arguments(Threads, PanelOptions, LassoOptions, PanelArgument):
+class FitArguments(Threads, PanelOptions, LassoOptions, PanelArgument):
     pass
 
 
-@takes(_Arguments)
-def fit(given: _Arguments) -> Result:
+@takes(FitArguments)
+def fit(given: FitArguments) -> Result:
     """Estimate W and the breaks in Y_t = W Y_t + a_t + ε_t by Otto and Steinert's two stages.
 
     Only the simulated criterion and the folds of ``rmse`` draw random numbers.

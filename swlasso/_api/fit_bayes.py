@@ -14,12 +14,12 @@ from swlasso._panel.options import Jobs, PanelArgument, PanelOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Arguments(Jobs, PanelOptions, BayesOptions, PanelArgument):
+class BayesArguments(Jobs, PanelOptions, BayesOptions, PanelArgument):
     pass
 
 
-@takes(_Arguments)
-def fit_bayes(given: _Arguments) -> BayesResult:
+@takes(BayesArguments)
+def fit_bayes(given: BayesArguments) -> BayesResult:
     """Estimate W and the breaks with a probability for each: this book's own extension.
 
     It samples from the full likelihood, with spike-and-slab priors on links and breaks whose

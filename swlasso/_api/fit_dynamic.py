@@ -13,12 +13,12 @@ from swlasso._panel.options import DataOptions, PanelArgument, Threads
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Arguments(Threads, DataOptions, DynamicOptions, PanelArgument):
+class DynamicArguments(Threads, DataOptions, DynamicOptions, PanelArgument):
     pass
 
 
-@takes(_Arguments)
-def fit_dynamic(given: _Arguments) -> DynamicResult:
+@takes(DynamicArguments)
+def fit_dynamic(given: DynamicArguments) -> DynamicResult:
     """Estimate W in a model made for real panels: this book's own extension.
 
     Beside its links and breaks, each location has lags of its own, may follow others one period

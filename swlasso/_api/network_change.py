@@ -74,7 +74,7 @@ class NetworkChange:
 
 
 @dataclass(frozen=True)
-class _Arguments(Replication):
+class ChangeArguments(Replication):
     result: DynamicResult = positional("The fit of all the periods.")
     _: KW_ONLY
     draws: int = option(
@@ -84,8 +84,8 @@ class _Arguments(Replication):
     )
 
 
-@takes(_Arguments)
-def network_change(given: _Arguments) -> NetworkChange:
+@takes(ChangeArguments)
+def network_change(given: ChangeArguments) -> NetworkChange:
     """Test whether the network changed, and find the likeliest date.
 
     At each date, each pair's residual correlation after it is set against that before it. The

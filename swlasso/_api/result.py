@@ -35,7 +35,7 @@ class Result:
     >>> result.weights.shape
     (9, 9)
     >>> list(result.breaks.columns)
-    ['location', 'period', 'size']
+    ['location', 'time', 'size']
     """
 
     _fitted: Fitted[Any]

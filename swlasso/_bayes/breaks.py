@@ -22,7 +22,7 @@ from swlasso._bayes.own_terms import OwnTerms, factorise
 from swlasso._bayes.prior import (
     EQUALITY,
     JUMP,
-    JUMP_FREEDOM,
+    JUMP_DOF,
     MOST_BREAKS,
     RATE,
     SYNCHRONY,
@@ -59,7 +59,7 @@ class RowVariances(NamedTuple):
     variances: Floats
     jumps: Floats
     squares: Floats
-    freedom: Floats
+    dof: Floats
 
 
 @inline
@@ -149,9 +149,9 @@ def _log_density(steps: Ints, dates: Dates, noise: RowVariances, hyper: Floats, 
     n, total = len(steps), 0.0
     if k == JUMP:  # with each row's `jump_precision` integrated out
         for i in range(n):
-            spread = JUMP_FREEDOM + noise.jumps[i] * np.exp(-2.0 * hyper[JUMP])
+            spread = JUMP_DOF + noise.jumps[i] * np.exp(-2.0 * hyper[JUMP])
             breaks = steps[i] - 1
-            total -= breaks * hyper[JUMP] + 0.5 * (JUMP_FREEDOM + breaks) * np.log(spread)
+            total -= breaks * hyper[JUMP] + 0.5 * (JUMP_DOF + breaks) * np.log(spread)
     elif k <= SYNCHRONY:  # with each date's chance integrated out
         a, b = _beta_shapes(hyper)
         none = math.lgamma(a) + math.lgamma(b + n)
@@ -162,11 +162,11 @@ def _log_density(steps: Ints, dates: Dates, noise: RowVariances, hyper: Floats, 
         each = math.lgamma(b + n) - math.lgamma(b) + math.lgamma(a + b) - math.lgamma(a + b + n)
         total += max(dates.stop - dates.first, 0) * each
     else:  # with the variances integrated out
-        prior_freedom = np.exp(hyper[EQUALITY])
-        prior_squares = prior_freedom * np.exp(hyper[VARIANCE])
-        total = n * (0.5 * prior_freedom * np.log(prior_squares) - math.lgamma(prior_freedom / 2))
+        prior_dof = np.exp(hyper[EQUALITY])
+        prior_squares = prior_dof * np.exp(hyper[VARIANCE])
+        total = n * (0.5 * prior_dof * np.log(prior_squares) - math.lgamma(prior_dof / 2))
         for i in range(n):
-            power = 0.5 * (prior_freedom + noise.freedom[i])
+            power = 0.5 * (prior_dof + noise.dof[i])
             total += math.lgamma(power) - power * np.log(prior_squares + noise.squares[i])
     return float(total)
 
@@ -211,10 +211,10 @@ def update_breaks(
 ) -> None:
     """Try moves on each row's breaks, and then draw its variance and its coefficients."""
     n, (a, b) = len(own.steps), _beta_shapes(hyper)
-    prior_freedom = np.exp(hyper[EQUALITY])
-    prior_squares = prior_freedom * np.exp(hyper[VARIANCE])
+    prior_dof = np.exp(hyper[EQUALITY])
+    prior_squares = prior_dof * np.exp(hyper[VARIANCE])
     for i in range(n):
-        power = 0.5 * (prior_freedom + noise.freedom[i])
+        power = 0.5 * (prior_dof + noise.dof[i])
         log_volume, stale = factorise(own, products, weights, i, ZERO), len(own.centre)
         squares = noise.squares[i] + prior_squares
         whole = squares + _explained(own, i)

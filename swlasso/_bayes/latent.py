@@ -14,8 +14,8 @@ from swlasso._model.shocks import NU
 
 # The priors of the pooled coefficients' means are normal, and those of the variances inverse gamma.
 MEAN_SD = 3.0
-SPREAD, SPREAD_FREEDOM = 0.1, 2.0  # the coefficients' sd over the locations
-ROUGHNESS_FREEDOM = 4.0
+SPREAD, SPREAD_DOF = 0.1, 2.0  # the coefficients' sd over the locations
+ROUGHNESS_DOF = 4.0
 VOLATILITY_PASSES = 3
 
 
@@ -35,8 +35,8 @@ def update_pools(model: Model, state: State, random: Random) -> None:
     precision = own.precision[pooled] * weights.sum() + MEAN_SD**-2
     mean = own.precision[pooled] * (weights @ coefficients) / precision
     own.mean[pooled] = mean + random.standard_normal(len(mean)) / np.sqrt(precision)
-    squares = SPREAD_FREEDOM * SPREAD**2 + weights @ (coefficients - own.mean[pooled]) ** 2
-    own.precision[pooled] = random.chisquare(SPREAD_FREEDOM + len(weights), len(mean)) / squares
+    squares = SPREAD_DOF * SPREAD**2 + weights @ (coefficients - own.mean[pooled]) ** 2
+    own.precision[pooled] = random.chisquare(SPREAD_DOF + len(weights), len(mean)) / squares
 
 
 def update_factors(model: Model, state: State, noise: Floats, random: Random) -> None:
@@ -79,8 +79,8 @@ def update_scales(model: Model, state: State, noise: Floats, random: Random) -> 
     totals += (state.factors[:, live] ** 2).sum(axis=0)
     cells = len(noise) + model.factors
     _move_volatility(path, totals, cells, state.roughness, random.bit_generator)
-    steps = ROUGHNESS_FREEDOM * FIRST_ROUGHNESS + (np.diff(path) ** 2).sum()
-    state.roughness = float(steps / random.chisquare(ROUGHNESS_FREEDOM + len(path) - 1))
+    steps = ROUGHNESS_DOF * FIRST_ROUGHNESS + (np.diff(path) ** 2).sum()
+    state.roughness = float(steps / random.chisquare(ROUGHNESS_DOF + len(path) - 1))
 
 
 @inline

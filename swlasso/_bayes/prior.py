@@ -36,7 +36,7 @@ RECEPTIVENESS, DISTANCE, PLACE = 0, 1, 2
 KINDS = 3
 AXES = 3  # the coordinates of a place
 
-JUMP_FREEDOM = 8.0  # of the breaks' sizes, so that one location's huge break is its own affair
+JUMP_DOF = 8.0  # of the breaks' sizes, so that one location's huge break is its own affair
 FLAT = 1e-8  # the prior precision of intercepts and of the covariates' slopes
 MOST_LINKS = 64  # into one location
 MOST_BREAKS = 64  # at one location

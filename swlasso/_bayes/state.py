@@ -96,12 +96,12 @@ def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors
     own.jump_precision[:] = np.exp(-2 * hyper[JUMP])
     own.precision[model.layout.pooled] = 1.0
     flat_terms = 1 + model.panel.covariates.any(axis=2).sum(axis=1)
-    freedom = np.maximum(periods - model.lag_order - flat_terms, 1.0)
+    dof = np.maximum(periods - model.lag_order - flat_terms, 1.0)
     return State(
         weights=weights.copy(),
         own=own,
         taken=np.bincount(own.dates.ravel(), minlength=periods),
-        noise=RowVariances(np.ones(n), np.zeros(n), np.zeros(n), freedom),
+        noise=RowVariances(np.ones(n), np.zeros(n), np.zeros(n), dof),
         hyper=hyper.copy(),
         effects=np.zeros((PLACE + AXES, max(n, model.classes))),
         values=model.panel.values.copy(),

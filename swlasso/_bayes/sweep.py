@@ -15,7 +15,7 @@ from swlasso._bayes.metropolis import Random
 from swlasso._bayes.network import ROW, Network
 from swlasso._bayes.own_terms import project, steps_of
 from swlasso._bayes.pairs import pairs_of
-from swlasso._bayes.prior import EQUALITY, JUMP, JUMP_FREEDOM, SYNCHRONY, VARIANCE
+from swlasso._bayes.prior import EQUALITY, JUMP, JUMP_DOF, SYNCHRONY, VARIANCE
 from swlasso._bayes.products import Products, inner_products, whiten
 from swlasso._bayes.scan import TALLIED, Steering, scan_links
 from swlasso._bayes.state import Model, State
@@ -73,27 +73,27 @@ class Sweeper:
 
     def _update_links(self, tempering: float) -> None:
         state, own, rows = self.state, self.state.own, self.network.rows
-        freedom, variance = math.exp(state.hyper[EQUALITY]), math.exp(state.hyper[VARIANCE])
+        dof, variance = math.exp(state.hyper[EQUALITY]), math.exp(state.hyper[VARIANCE])
         rows["terms"] = self.model.layout.count + own.steps
-        rows["offset"] = freedom * variance + own.precision @ own.mean**2
-        rows["power"] = tempering / 2 * (freedom + state.noise.freedom)
+        rows["offset"] = dof * variance + own.precision @ own.mean**2
+        rows["power"] = tempering / 2 * (dof + state.noise.dof)
         project(own, self.products, state.weights, self.network.basis)
         network = self.network._replace(periods=tempering * self.network.periods)
         steering = Steering(self.scans, state.visits, self.model.link_guides)
         scan_links(network, self.pairs, steering, self.spare, self.sums, self.random.bit_generator)
-        np.maximum(rows["squares"] - freedom * variance, 0.0, out=state.noise.squares)
+        np.maximum(rows["squares"] - dof * variance, 0.0, out=state.noise.squares)
 
     def _update_own_terms(self, moves: int) -> None:
         state, random, bits = self.state, self.random, self.random.bit_generator
         own, noise, hyper, prior = state.own, state.noise, state.hyper, self.model.prior
         update_priors(own.steps, self.dates, noise, hyper, prior, VARIANCE, EQUALITY, bits)
-        gammas = random.standard_gamma((np.exp(hyper[EQUALITY]) + noise.freedom) / 2)
+        gammas = random.standard_gamma((np.exp(hyper[EQUALITY]) + noise.dof) / 2)
         update_breaks(
             own, self.products, state.weights, self.dates, noise, hyper, moves, gammas, bits
         )
         update_priors(own.steps, self.dates, noise, hyper, prior, JUMP, SYNCHRONY, bits)
-        squares = JUMP_FREEDOM * np.exp(2 * hyper[JUMP]) + noise.jumps
-        own.jump_precision[:] = random.chisquare(JUMP_FREEDOM + own.steps - 1) / squares
+        squares = JUMP_DOF * np.exp(2 * hyper[JUMP]) + noise.jumps
+        own.jump_precision[:] = random.chisquare(JUMP_DOF + own.steps - 1) / squares
 
     def _update_latent(self) -> None:
         model, state, random = self.model, self.state, self.random

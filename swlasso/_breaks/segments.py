@@ -64,8 +64,8 @@ def add_hidden_breaks(y: Floats, starts: Mask, open_until: int) -> None:
         residuals = y - segment_means(y, everywhere, starts)
         gain, begin, end = _best_interval(residuals, starts, open_until)
         # Many hidden breaks swell the residuals, so twice the differences' variance caps it.
-        freedom = max(periods - int(np.count_nonzero(starts)) - 3, 1)
-        variance = min(float(residuals @ residuals - gain) / freedom, 2.0 * rough)
+        dof = max(periods - int(np.count_nonzero(starts)) - 3, 1)
+        variance = min(float(residuals @ residuals - gain) / dof, 2.0 * rough)
         if gain <= HIDDEN_Z**2 * max(variance, 1e-20):
             return
         starts[begin] = starts[end] = True

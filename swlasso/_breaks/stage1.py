@@ -197,7 +197,7 @@ def residual_sd(values: Floats, observed: Mask, workers: Workers) -> Floats:
     search = Search.default(values.shape[1])
     starts = find_candidates(values, observed, 0, search, workers)
     residuals = (values - each_segment_means(values, observed, starts)) * observed
-    freedom = np.maximum(observed.sum(axis=1) - starts.sum(axis=1) - 1, 1)
-    sd = np.sqrt((residuals**2).sum(axis=1) / freedom)
+    dof = np.maximum(observed.sum(axis=1) - starts.sum(axis=1) - 1, 1)
+    sd = np.sqrt((residuals**2).sum(axis=1) / dof)
     whole = standardise(values, observed)[1]
     return np.where(sd > 1e-9 * whole, sd, whole)

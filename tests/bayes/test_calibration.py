@@ -54,24 +54,24 @@ def draw_network(prior, random):
 
 def draw_rows(hyper, lag_order, columns, random):
     """Each row's steps, variance, and coefficients on lags and factors."""
-    freedom = np.exp(hyper[p.EQUALITY])
-    variances = freedom * np.exp(hyper[p.VARIANCE]) / random.chisquare(freedom, N)
+    dof = np.exp(hyper[p.EQUALITY])
+    variances = dof * np.exp(hyper[p.VARIANCE]) / random.chisquare(dof, N)
     sd = np.sqrt(variances)[:, None]
     shapes = np.exp(hyper[p.SYNCHRONY]) * special.expit([hyper[p.RATE], -hyper[p.RATE]])
     broken = (random.random((N, PERIODS)) < random.beta(*shapes, PERIODS)) & (
         np.arange(PERIODS) > lag_order
     )
-    stretch = np.sqrt(p.JUMP_FREEDOM / random.chisquare(p.JUMP_FREEDOM, (N, 1)))
+    stretch = np.sqrt(p.JUMP_DOF / random.chisquare(p.JUMP_DOF, (N, 1)))
     steps = broken * np.exp(hyper[p.JUMP]) * stretch * sd * random.normal(size=(N, PERIODS))
-    freedom = latent.SPREAD_FREEDOM
-    spreads = latent.SPREAD * np.sqrt(freedom / random.chisquare(freedom, columns))
+    dof = latent.SPREAD_DOF
+    spreads = latent.SPREAD * np.sqrt(dof / random.chisquare(dof, columns))
     means = latent.MEAN_SD * random.normal(size=columns)
     return steps, variances, means + spreads * sd * random.normal(size=(N, columns))
 
 
 def draw_log_variance(lag_order, random):
-    freedom = latent.ROUGHNESS_FREEDOM
-    roughness = freedom * latent.FIRST_ROUGHNESS / random.chisquare(freedom)
+    dof = latent.ROUGHNESS_DOF
+    roughness = dof * latent.FIRST_ROUGHNESS / random.chisquare(dof)
     path = np.sqrt(roughness) * random.normal(size=PERIODS - lag_order).cumsum()
     return np.r_[np.zeros(lag_order), path - path.mean()]
 
@@ -118,7 +118,7 @@ def statistics(hyper, weights, steps, variances, pooled, log_variance, values):
 @pytest.mark.parametrize("case", CASES)
 def test_the_truth_has_a_uniform_rank(case, monkeypatch):
     monkeypatch.setattr(latent, "MEAN_SD", 0.25)  # or most drawn panels would explode
-    monkeypatch.setattr(latent, "SPREAD_FREEDOM", 20.0)
+    monkeypatch.setattr(latent, "SPREAD_DOF", 20.0)
     terms, prior = CASES[case], p.hyperprior(N, PERIODS)
     prior[p.VARIANCE, 1] = prior[p.JUMP, 1] = 0.5  # as on the scale that `set_up` gives the data
     prior[p.EQUALITY, 2], prior[p.DENSITY, 0], prior[p.MUTUAL, 0] = np.log(6), 0, -0.5
@@ -134,7 +134,7 @@ def test_the_truth_has_a_uniform_rank(case, monkeypatch):
         state, stream = first_chain(model, seed)
         state.own = state.own._replace(level_precision=1.0)
         state.own.precision[model.layout.place["covariates"]] = 1.0
-        state.noise.freedom[:] = PERIODS - model.lag_order  # no flat term takes one away
+        state.noise.dof[:] = PERIODS - model.lag_order  # no flat term takes one away
         sweeper, drawn, own = Sweeper(model, state, stream), [], state.own
         pooled = own.coefficients[:, model.layout.pooled]
         for sweeps in [60] + [15] * (KEPT - 1):

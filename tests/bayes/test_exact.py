@@ -18,7 +18,7 @@ WEIGHT, DILUTION, WITHIN, BETWEEN = 0.25, 0.6, 0.5, 0.4
 JUMP, EQUALITY, LINKED, MUTUAL = 2, 6, 1.3, 0.4
 LOG_WEIGHTS = np.linspace(np.log(0.008), np.log(BOUND), 161)
 WEIGHTS, WIDTH = np.exp((LOG_WEIGHTS[1:] + LOG_WEIGHTS[:-1]) / 2), np.diff(LOG_WEIGHTS)[0]
-STRETCHES = p.JUMP_FREEDOM / stats.chi2.ppf((np.arange(40) + 0.5) / 40, p.JUMP_FREEDOM)
+STRETCHES = p.JUMP_DOF / stats.chi2.ppf((np.arange(40) + 0.5) / 40, p.JUMP_DOF)
 
 
 def known_prior():
@@ -184,7 +184,7 @@ def test_the_volatility_of_two_periods():
     h = np.linspace(-4, 4, 801)
     sd = np.exp(np.stack([h, -h], axis=1) / 2)[:, None]
     mass = stats.t.pdf(noise, NU, scale=sd).prod(axis=(1, 2))
-    mass *= stats.t.pdf(2 * h, latent.ROUGHNESS_FREEDOM, scale=np.sqrt(latent.FIRST_ROUGHNESS))
+    mass *= stats.t.pdf(2 * h, latent.ROUGHNESS_DOF, scale=np.sqrt(latent.FIRST_ROUGHNESS))
     draws = []
     for _ in range(20_000):
         latent.update_scales(model, state, noise, random)

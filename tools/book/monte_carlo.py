@@ -38,8 +38,8 @@ class Difference(NamedTuple):
     @property
     def limit(self) -> float:
         """In standard errors. It is the root of Fisher's F, since the error is itself estimated."""
-        freedom = sum(map(_freedom, self.draws))
-        return float(np.sqrt(stats.f.isf(FALSE_ALARM, self.directions, self.directions * freedom)))
+        dof = sum(map(_dof, self.draws))
+        return float(np.sqrt(stats.f.isf(FALSE_ALARM, self.directions, self.directions * dof)))
 
     @property
     def is_chance(self) -> bool:
@@ -123,8 +123,8 @@ def differences(one: Summary, other: Summary) -> Iterator[Difference]:
 def mixes_as_well(fresh: Summary, stored: Summary) -> bool:
     """Or a sampler that sticks would pass, by the width of its own error. It is an F test."""
     share = min(1.0, fresh["sweeps"] / stored["sweeps"])
-    freedom = _freedom(share * fewest_draws(stored))
-    limit = np.sqrt(stats.f.isf(FALSE_ALARM, freedom, freedom) / share)
+    dof = _dof(share * fewest_draws(stored))
+    limit = np.sqrt(stats.f.isf(FALSE_ALARM, dof, dof) / share)
     means = [TABLES.index(name) for name in ("weights", "local_means")]  # a rare break has no F
     return bool((fresh["errors"][means, 0] <= limit * stored["errors"][means, 0]).all())
 
@@ -144,7 +144,7 @@ def fewest_draws(run: Summary) -> float:
     return float(run["convergence"][np.isin(run["quantities"], OF_TABLES), -1].min())
 
 
-def _freedom(draws: float) -> float:
+def _dof(draws: float) -> float:
     """The degrees of freedom of a run's error, given its effective sample size."""
     return float(np.clip(draws, 2, MOST_BATCHES) - 1)
 
