@@ -24,7 +24,14 @@ _Outcome = TypeVar("_Outcome")
 
 BATCH, BATCH_CELLS = 4, 50_000  # the most replicates in one job, and about the most cells
 #: Each use of replicates has random numbers of its own.
-STREAMS = {"placebo": 3, "resampling": 3, "null scores": 4, "bias": 5, "intervals": 6, "change": 7}
+STREAMS = {
+    "placebo": 3,
+    "resampling": 3,
+    "false discoveries": 4,
+    "bias": 5,
+    "intervals": 6,
+    "network change": 7,
+}
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,7 @@ def network_change(given: ChangeArguments) -> NetworkChange:
         real = change.scan(estimate)
         before, after = (_side(fitted, span) for span in (np.s_[: real.date], np.s_[real.date :]))
     draw = partial(draw_panel, estimate)
-    scans = fitted.replicates("change", draw, change.scan_of_replicate, draws, given)
+    scans = fitted.replicates("network change", draw, change.scan_of_replicate, draws, given)
     statistics, sizes = zip(*scans, strict=True)
 
     (i, j), locations = np.triu_indices(len(before), 1), prepared.locations

@@ -28,7 +28,7 @@ def discover(fitted: Fitted[PenalisedDynamic], draws: int, given: Replication) -
     dgp = wild_bootstrap.with_weights(estimate, estimate.weights * sure)
     draw = partial(wild_bootstrap.draw_panel, dgp)
     measure = partial(discoveries.null_scores, allowed, dgp)
-    nulls = fitted.replicates("null scores", draw, measure, draws, given)
+    nulls = fitted.replicates("false discoveries", draw, measure, draws, given)
     return discoveries.calibrated(estimate, allowed, nulls)
 
 

@@ -27,6 +27,7 @@ class StandardisedPanel:
     values: Floats
     observed: Mask
     covariates: Floats
+    given_covariates: Floats
     steps: Floats
     centre: Floats
     scale: Floats
@@ -44,7 +45,7 @@ class StandardisedPanel:
 
     def until(self, periods: int) -> "StandardisedPanel":
         """The first periods only."""
-        by_period = ("values", "observed", "covariates", "steps")
+        by_period = ("values", "observed", "covariates", "given_covariates", "steps")
         cut = {name: getattr(self, name)[..., :periods].copy() for name in by_period}
         return replace(self, **cut, open_until=min(self.open_until, periods))
 
@@ -61,6 +62,7 @@ def standardise(
         values=np.ascontiguousarray((data.values - centre[:, None]) / scale[:, None]),
         observed=data.observed,
         covariates=(columns - means[..., None]) / sd[..., None],
+        given_covariates=columns,
         steps=steps / scale[:, None],
         centre=centre,
         scale=scale,

@@ -70,7 +70,7 @@ def _terms(panel: StandardisedPanel, fit: StandardisedFit, process: Process) -> 
     scale, centre = panel.scale[:, None], panel.centre[:, None]
     slopes = scale * fit.of("covariates") / panel.covariate_scale
     centred = (slopes * panel.covariate_centre).sum(axis=1, keepdims=True)
-    expected = centred + scale * np.einsum("ik,ikt->it", fit.of("covariates"), panel.covariates)
+    expected = np.einsum("ik,ikt->it", slopes, panel.given_covariates)  # as a loaded result does
     expected += process.dynamics.seasonal(fit.values.shape[1])
 
     # The first level takes up all that centring took out of the series and of the covariates.
