@@ -37,6 +37,7 @@ WARM_CALLS: list[tuple[str, int, dict[str, int], int]] = [
     ("fit_dynamic", 5, {}, 5),
     ("fit_bayes", 5, {"sweeps": 1000}, 1),
 ]
+TURNS = 6
 
 
 @contextmanager
@@ -115,10 +116,13 @@ def _first_calls(folders: list[Path], names: list[str], runs: int, target: str) 
 
 
 def _warm_calls(folders: list[Path], names: list[str], target: str) -> Iterator[Figure]:
-    """The median of three turns, from the caches that `_first_calls` has filled."""
+    """The quickest of several turns, from the caches that `_first_calls` has filled.
+
+    A shared machine slows down by half for seconds at a time, and that can only add to a turn.
+    """
     for call in (call for call in WARM_CALLS if call[0] in names):
         name, side, options, _ = call
-        turns = [_ask([each], "warm_call", *call, cache=f"{name}0") for each in folders * 3]
-        today, release = np.median(np.reshape(turns, (3, 2)), axis=0)
+        turns = [_ask([each], "warm_call", *call, cache=f"{name}0") for each in folders * TURNS]
+        today, release = np.reshape(turns, (TURNS, 2)).min(axis=0)
         length = ", 1,000 sweeps" if "sweeps" in options else ""
         yield Figure(f"warm {name}, n = {side**2}{length} / the release's", today / release, target)
