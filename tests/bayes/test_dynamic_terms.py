@@ -17,8 +17,8 @@ QUICK = {"sweeps": 40, "chains": 2}
 
 @pytest.fixture(scope="module")
 def truth():
-    habits = [habit for habit in FEATURES if habit != "lagged links"]
-    return simulate(shape=(4, 4), times=300, lifelike=habits)
+    features = [feature for feature in FEATURES if feature != "lagged links"]
+    return simulate(shape=(4, 4), times=300, lifelike=features)
 
 
 @pytest.fixture(scope="module")

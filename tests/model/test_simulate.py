@@ -22,8 +22,8 @@ def test_the_panel_follows_the_model(scheme):
     assert not np.diag(truth.weights).any()
 
 
-def lifelike_errors(habits):
-    truth = simulate(shape=(3, 3), times=4000, lifelike=habits)
+def lifelike_errors(features):
+    truth = simulate(shape=(3, 3), times=4000, lifelike=features)
     y, past = truth.panel, truth.panel.shift()
     carried = past * truth.own_lags[1] + past @ truth.lagged_weights.T
     return (y - y @ truth.weights.T - carried - truth.local_means).iloc[1:]
@@ -32,10 +32,10 @@ def lifelike_errors(habits):
 def test_a_lifelike_panel_follows_its_stated_lags_and_breaks():
     errors = lifelike_errors(["scattered breaks", "own lags", "lagged links"])
     assert np.abs(errors.cov() - np.eye(9)).max(axis=None) < 0.1
-    assert np.allclose(errors, lifelike_errors("own lags"))  # one habit leaves the others alone
+    assert np.allclose(errors, lifelike_errors("own lags"))  # one feature leaves the others alone
 
 
-def test_each_habit_of_the_noise_shows():
+def test_each_feature_of_the_noise_shows():
     assert np.linalg.eigvalsh(lifelike_errors("factors").cov())[-2] > 2
     assert np.ptp(lifelike_errors("unequal noise").std()) > 0.4
     assert lifelike_errors("heavy tails").kurt().min() > 2
