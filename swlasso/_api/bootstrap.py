@@ -69,8 +69,9 @@ class Bootstrap:
         single, both = self._errors.weight_margins(self._fitted.prepared.allowed, least)
         table["total"] = table["weight"] + table["reverse_weight"]
         margins = {"weight": single[i, j], "reverse_weight": single[j, i], "total": both[i, j]}
+        floor = None if self._fitted.estimate.settings.signed else 0
         for name, margin in margins.items():
-            table[f"{name}_low"] = (table[name] - margin).clip(lower=0)
+            table[f"{name}_low"] = (table[name] - margin).clip(lower=floor)
             table[f"{name}_high"] = table[name] + margin
         return table
 
@@ -117,7 +118,7 @@ class Bootstrap:
         return pd.DataFrame(found[:, 0].T, IMPACTS[:3], SIDES)
 
     def _check_long_run(self) -> None:
-        if (root := self._fitted.estimate.process.persistence()) >= 1:
+        if (root := self._fitted.estimate.process.without_factors.persistence()) >= 1:
             raise ValueError(
                 f"This fit has no long run: a disturbance is multiplied by {root:.3f} each period. "
                 + Message("Read the impulse responses, or fit {transform}.", transform="difference")

@@ -52,10 +52,10 @@ def compare(given: CompareArguments) -> pd.DataFrame:
     gets a ρ and a lagged ρ of its own. All is chosen and fitted on the earlier periods. Each later
     cell is then predicted from the other locations in that period and from the past.
 
-    Automatic ``factors`` give at least one: without any, a W would beat no links merely by
-    standing in for a common shock. Transforms are learnt from the earlier periods, and
-    ``no_breaks_in_last`` counts back from their end. Covariates are needed for all the periods.
-    ``max_row_sum`` also bounds each ρ.
+    With automatic ``factors``, "no links" gets as many as the end of the factor path has. With
+    too few, a W would beat it merely by standing in for a common shock. Transforms are learnt
+    from the earlier periods, and ``no_breaks_in_last`` counts back from their end. Covariates are
+    needed for all the periods. ``max_row_sum`` also bounds each ρ.
 
     {parameters}
 
@@ -66,8 +66,8 @@ def compare(given: CompareArguments) -> pd.DataFrame:
         over locations of the mean absolute error, each over that with no links, and
         ``standard_error`` is that of its gap from 1. ``p_value`` tests whether a row predicts
         as well as the estimated W. ``rho`` and ``lagged_rho`` are the mean sums of the rows
-        that have links. ``attrs`` holds the ``settings``, the first ``held_out`` period, and the
-        ``degrees_of_freedom`` of the standard errors.
+        that have links. ``attrs`` holds the ``settings``, the ``factors_without_links``, the first
+        ``held_out`` period, and the ``degrees_of_freedom`` of the standard errors.
 
     Examples
     --------
@@ -85,12 +85,10 @@ def compare(given: CompareArguments) -> pd.DataFrame:
         warn_of_screens(whole, options)
         estimated = estimator.estimate(early, options, workers)
         same = options.settled(estimated)
-        if options.factors == "auto" and not same.factors and len(early.locations) >= 4:
-            # With no factor, any W would beat no links merely by standing in for one.
-            same = replace(same, factors=1)
-            estimated = estimator.estimate(early, same, workers)
         estimator.caution(early, estimated, options)
-        fits = {name: estimator.estimate(early, same, workers, w) for name, w in maps.items()}
+        most = int(estimated.path.factors[-1]) if estimated.path else same.factors
+        settings = dict.fromkeys(maps, same) | {NONE: replace(same, factors=most)}
+        fits = {x: estimator.estimate(early, settings[x], workers, w) for x, w in maps.items()}
         return _table(fits | {ESTIMATED: estimated}, early, whole)
 
 
@@ -151,6 +149,7 @@ def _table(fits: dict[str, PenalisedDynamic], early: Prepared, whole: Prepared) 
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="weights"))
     table.attrs = {
         "settings": settings.keywords(),
+        "factors_without_links": fits[NONE].settings.factors,
         "held_out": whole.periods[first],
         "degrees_of_freedom": scoring.standard_error(scores[NONE])[1],
     }

@@ -1,8 +1,9 @@
 """The result of `fit_dynamic`."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from swlasso._api import pairs
@@ -12,7 +13,9 @@ from swlasso._api.result import Result, unlabelled
 from swlasso._base.checking import check_count, check_number
 from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import PenalisedDynamic
+from swlasso._model.tuning import FactorPath
 from swlasso._panel.options import Replication
+from swlasso._store.layout import factor_path_table
 
 
 class DynamicResult(DynamicTerms):
@@ -45,7 +48,7 @@ class DynamicResult(DynamicTerms):
         """The score statistic of every link, also of those estimated as 0. Larger is surer.
 
         It ranks links, and the two directions of a pair. It is not normal under the null: see
-        `pairs_at`.
+        `pairs_at`. With ``signed=True``, its size ranks them, and its sign is that of the link.
         """
         return self._prepared.by_link(self._fitted.estimate.scores)
 
@@ -72,8 +75,38 @@ class DynamicResult(DynamicTerms):
 
     @property
     def converged(self) -> bool:
-        """Whether the weights had stopped moving when the fit ended."""
+        """Whether the objective had stopped falling when the fit ended."""
         return self._fitted.estimate.converged
+
+    @property
+    def objective(self) -> float:
+        """The value of the objective that `fit_dynamic` minimises; NaN if it was not saved."""
+        value = self._fitted.estimate.objective
+        return np.nan if value is None else value
+
+    @property
+    def optimality(self) -> pd.Series:
+        """How far each block is from its optimum: what one more step in it took off the objective.
+
+        The unit is that of a log likelihood. It is empty for a result that was saved without it.
+        """
+        gaps = pd.Series(self._fitted.estimate.optimality, dtype=float, name="optimality")
+        return gaps.rename_axis("block")
+
+    @property
+    def factor_path(self) -> pd.DataFrame:
+        """A fit for each number of factors. False links vanish along it, and true ones level off.
+
+        The ``criterion`` is the objective, and lower is better. ``row_sum`` is the mean row sum of
+        the sizes of the weights. ``strong_pairs`` counts the pairs whose score statistic passes the
+        root of 2 log n. All rows have one low threshold, whatever the fit's own, so that they can
+        be compared. Even a panel with no link therefore has a few strong pairs here, and
+        a row sum of 0.1 to 0.2.
+
+        If ``factors`` was given, the path starts there. It is then computed on first use, as it is
+        for a result that was saved without it.
+        """
+        return factor_path_table(cast(FactorPath, self._fitted.complete.path))
 
     def pairs_at(
         self,
@@ -90,6 +123,9 @@ class DynamicResult(DynamicTerms):
         links. That is done once, and serves every `fdr`. The rate holds only if the model suits
         the panel, so it warns if a check of the fit has failed. Among dense links, a pair that
         shares neighbours can pass for a linked one, and the rate can reach about 1.5 times `fdr`.
+
+        A pair is listed only if it holds along the `factor_path`: its score statistic stays above
+        1.96 as factors are added.
 
         Parameters
         ----------

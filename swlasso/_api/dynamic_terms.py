@@ -57,7 +57,7 @@ class DynamicTerms(Result):
 
     @property
     def factors(self) -> pd.DataFrame:
-        """The factors' estimated values, by period. A factor's sd is its period's volatility."""
+        """The factors' estimated values, by period. Their innovations' sd is the volatility."""
         periods, factors = self._prepared.periods.copy(), self._dynamic.dynamics.factors
         return pd.DataFrame(factors.T, periods, self.loadings.columns, copy=True)
 

@@ -22,11 +22,35 @@ def fit_dynamic(given: DynamicArguments) -> DynamicResult:
     """Estimate W in a model made for real panels: this book's own extension.
 
     Beside its links and breaks, each location has lags of its own, may follow others one period
-    later, and shares common factors and a season. The noise has heavy tails, and its
-    volatility changes from period to period.
+    later, and shares a season and persistent common factors. No weight is negative, unless
+    ``signed=True``. With each series standardised, the residual of location i in period t is ::
 
-    A setting that is ``"auto"`` is chosen by fitting the first three quarters of the periods and
-    predicting the rest. The summary says what was chosen.
+        e[i,t] = y[i,t] - (W y[t])[i] - (V y[t-1])[i] - a[i,t] - b[i]·x[i,t] - L[i]·f[t]
+
+    Here x holds the own lags, the season and the covariates, and a is a step function. The noise
+    is Student's t with ν = 5 and the squared scale s[i] h[t]. The factors are f[t] = A f[t-1] plus
+    a normal innovation of variance h[t]. Each lag, season term and loading has a normal prior,
+    whose mean and variance all locations share. The fit minimises one objective::
+
+          Σ[i,t] ½ log(s[i] h[t]) + 3 log(1 + (E e[i,t]² + r[i]) / (5 s[i] h[t]))
+        - T log det(I - W)
+        + KL(factors) + KL(lags, season and loadings)
+        + Σ[i<j] 2 λ² log(1 + (c[i,j] |W[i,j]| + c[j,i] |W[j,i]|) / (2 λ))
+        + Σ[i,j] μ² log(1 + d[i,j] |V[i,j]| / μ)
+        + 0.15 T Σ[i,j] W[i,j]² + 0.3 T Σ[i<j] (W[i,j] - W[j,i])²
+        + 1.75 log T × (the number of breaks)
+        + 10 Σ[t] (log h[t] - log h[t-1])²
+
+    The factors and the pooled coefficients are integrated out by a variational bound. Each has a
+    normal distribution, over which E averages, and KL is its divergence from its prior. The
+    rounding variance r keeps s above 0. λ is the threshold, and μ is the normal quantile that one
+    of max(n, 25) sources passes by chance. c and d are the roots of the links' information in a
+    pilot fit, and go as 1 / √s[i]. A gap has no term, and lowers its links' share in the Jacobian.
+
+    The constraints are that W has a zero diagonal and only allowed links, that the sizes in a row
+    sum to at most ``max_row_sum``, that a level lasts 3 periods or more, and that log h sums to 0.
+    A location has at most 60 sources, and at most 40 breaks. The objective is not convex, so the
+    fit is a local minimum. The summary says which settings were chosen.
 
     The fit draws no random numbers. The seed is for the paths behind a forecast's intervals.
 

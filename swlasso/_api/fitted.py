@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,11 @@ import pandas as pd
 from swlasso._api.estimators import Estimator
 from swlasso._base.arrays import Floats, Mask
 from swlasso._base.jobs import run_draws
+from swlasso._base.progress import working
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._checks.suites import run_checks
 from swlasso._model.data import Data
-from swlasso._model.estimate import Estimate
+from swlasso._model.estimate import Estimate, PenalisedDynamic
 from swlasso._panel.findings import Finding
 from swlasso._panel.options import EstimatorOptions, Replication
 from swlasso._panel.prepare import Prepared
@@ -44,10 +45,19 @@ class Fitted(Generic[_Estimate]):
     estimate: _Estimate
 
     @cached_property
+    def complete(self) -> _Estimate:
+        """The estimate, with its factor path if it is of a kind that has one."""
+        if not isinstance(self.estimate, PenalisedDynamic) or self.estimate.path:
+            return self.estimate
+        with working(None, False) as workers:
+            parts = self.prepared, self.estimate, self.options, workers
+            return cast(Any, self.estimator.steps).with_path(*parts)
+
+    @cached_property
     def findings(self) -> dict[str, Finding]:
         """What the screens and the checks find, by name."""
         robust = self.options.allows_heavy_tails
-        return run_checks(self.prepared, self.estimate, robust, self.estimator.remedy)
+        return run_checks(self.prepared, self.complete, robust, self.estimator.remedy)
 
     def again(self, prepared: Prepared) -> _Estimate:
         """The same model of another panel, on one core."""
@@ -84,7 +94,7 @@ class Fitted(Generic[_Estimate]):
             "mutual": listed[sources, targets],
         }
         table = pd.DataFrame(columns | {name: values[listed] for name, values in more.items()})
-        return table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
+        return table.sort_values("weight", key=lambda w: -w.abs(), kind="stable", ignore_index=True)
 
     def break_table(self) -> pd.DataFrame:
         """One row for each break, by location and then by period."""

@@ -1,6 +1,7 @@
 """The table of linked pairs, for any estimator that can say how sure they are."""
 
 from functools import partial
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from swlasso._checks.verdict import failed_for_links
 from swlasso._inference import discoveries, wild_bootstrap
 from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import Estimate, PenalisedDynamic
+from swlasso._model.tuning import FactorPath
 from swlasso._panel.options import Replication
 
 NULL_DRAWS = 40
@@ -29,7 +31,8 @@ def discover(fitted: Fitted[PenalisedDynamic], draws: int, given: Replication) -
     draw = partial(wild_bootstrap.draw_panel, dgp)
     measure = partial(discoveries.null_scores, allowed, dgp)
     nulls = fitted.replicates("false discoveries", draw, measure, draws, given)
-    return discoveries.calibrated(estimate, allowed, nulls)
+    path = cast(FactorPath, fitted.complete.path)
+    return discoveries.calibrated(estimate, allowed, path.holds, nulls)
 
 
 def warn_of_failed_checks(fitted: Fitted[Estimate]) -> None:

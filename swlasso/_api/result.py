@@ -212,6 +212,8 @@ class Result:
         neighbours = {label: [labels[j] for j in row] for label, row in rows.items()}
         weights = {x: self._estimate.weights[i, rows[x]].tolist() for i, x in enumerate(labels)}
         exported = libpysal.weights.W(neighbours, weights, id_order=labels, silence_warnings=True)
+        if row_standardise and (self._estimate.weights < 0).any():
+            raise ValueError("A row with weights of both signs cannot be scaled to a sum of 1.")
         if row_standardise:
             exported.transform = "R"
         return exported

@@ -1,6 +1,6 @@
 """Simulated panels, with the truth beside the data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +12,8 @@ from swlasso._base.arrays import Floats
 from swlasso._base.checking import check_choice, check_count, check_flag, check_number
 from swlasso._base.labels import positions
 from swlasso._inference import measures
+from swlasso._model import simulation
+from swlasso._model.common_shocks import KINDS, draw_shocks
 from swlasso._model.dynamic_design import FEATURES, DynamicPanel, draw_breaks, draw_dynamic
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.noise import draw_noise
@@ -73,8 +75,7 @@ class Simulation:
     @property
     def coordinates(self) -> pd.DataFrame:
         """Each location's ``x`` and ``y`` on the lattice, which is numbered row by row."""
-        row, column = np.divmod(np.arange(len(self._weights)), self._shape[1])
-        return pd.DataFrame({"x": column, "y": self._shape[0] - 1 - row}, dtype=float)
+        return pd.DataFrame(simulation.lattice(self._shape), columns=["x", "y"])
 
     def score(self, result: Result) -> pd.Series:
         """Measure an estimate against the truth.
@@ -133,6 +134,8 @@ def simulate(
     common_shock: float = 0.0,
     ar: float = 0.0,
     lifelike: bool | Sequence[str] = False,
+    shocks: Mapping[str, int] | None = None,
+    negative: float = 0.0,
     seed: int | Sequence[int] = 0,
 ) -> Simulation:
     """Draw a panel from Y_t = W Y_t + a_t + ε_t. The defaults are one of the paper's settings.
@@ -167,6 +170,13 @@ def simulate(
         noise"``: an sd from 0.6 to 1.6. ``"heavy tails"``: Student's t with 4 degrees of freedom.
         ``"volatility"``: heteroskedasticity over time. With one seed, adding a feature keeps the
         others.
+    shocks : dict, optional
+        Common shocks to add to ε_t, as ``{kind: count}``. Each has an sd of 1. A ``"regional"`` one
+        hits one of `count` regions of the lattice, or of two if it is alone. A ``"smooth"`` one
+        fades with the distance from its centre. A ``"persistent"`` one is regional, and has an
+        AR(1) coefficient of 0.8.
+    negative : float
+        The share of the linked pairs whose weights are turned negative.
     seed : int or sequence of int
         For all that is drawn. The same seed gives the same panel.
 
@@ -196,7 +206,11 @@ def simulate(
     else:
         matrix = checked_weights(np.array(weights, dtype=float))
         shape = shape if shape[0] * shape[1] == len(matrix) else (1, len(matrix))
-    n = len(matrix)
+    n, apart = len(matrix), np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
+    if negative != 0:
+        share = 1.0 if negative == 1 else check_number("negative", negative, 0, 1)
+        matrix = simulation.with_signs(matrix, share, apart)
+    common = _common_shocks({} if shocks is None else shocks, shape, periods, apart)
     means = draw_means(breaks, periods, n, random)
     if features := _features(lifelike):
         if np.any(np.not_equal(noise, 1)) or common_shock or ar:
@@ -206,14 +220,29 @@ def simulate(
         scattered = draw_breaks(periods, n, random)
         if "scattered breaks" in features and isinstance(breaks, str) and breaks == "paper":
             means = scattered
-        drawn = draw_dynamic(matrix, means, features, random)
+        drawn = draw_dynamic(matrix, means, common, features, random)
         return Simulation(drawn.values, matrix, means, shape, drawn)
     sd = np.array([check_number("noise", x, 0, from_low=True) for x in np.ravel(noise).tolist()])
     if len(sd) not in (1, n):
         raise ValueError(f"noise must be one number or {n}, one for each location; got {len(sd)}.")
     shock_sd = check_number("common_shock", common_shock, 0, from_low=True)
     errors = draw_noise(np.resize(sd, n), periods, check_number("ar", ar, -1, 1), shock_sd, random)
-    return Simulation(Multiplier(matrix).apply((means + errors).T).T, matrix, means, shape)
+    return Simulation(Multiplier(matrix).apply((means + errors + common).T).T, matrix, means, shape)
+
+
+def _common_shocks(
+    shocks: Mapping[str, int], shape: tuple[int, int], periods: int, random: np.random.Generator
+) -> Floats:
+    if not isinstance(shocks, Mapping):
+        raise ValueError(f"shocks must be a dict such as {{'regional': 3}}; got {shocks!r}.")
+    places = simulation.lattice(shape)
+    total = np.zeros((periods, len(places)))
+    for kind, count in shocks.items():
+        check_choice("Each key of shocks", kind, KINDS)
+        if check_count(f"shocks[{kind!r}]", count) > len(places):
+            raise ValueError(f"{count} {kind} shocks need as many locations; got {len(places)}.")
+        total += draw_shocks(kind, count, places, periods, random)
+    return total
 
 
 def _features(lifelike: bool | Sequence[str]) -> set[str]:

@@ -82,6 +82,6 @@ def _most_linked(result: Result) -> list[Hashable]:
 
     The sender itself stays, as a claim about it can be tried only on a panel that has it.
     """
-    both, sender = result.weights + result.weights.T, net_sent(result).idxmax()
+    both, sender = result.weights.abs() + result.weights.abs().T, net_sent(result).idxmax()
     heaviest = both.sum().sort_values(ascending=False, kind="stable").index
     return [x for x in dict.fromkeys([both[sender].idxmax(), *heaviest]) if x != sender]

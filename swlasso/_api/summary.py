@@ -9,7 +9,7 @@ import numpy as np
 from swlasso._api.fitted import Fitted
 from swlasso._base.advice import Message
 from swlasso._base.labels import counted, listing, show
-from swlasso._checks.verdict import verdict
+from swlasso._checks.verdict import UNDECIDED, verdict
 from swlasso._model.estimate import Estimate
 
 WIDTH = 88
@@ -25,7 +25,7 @@ def overview(fitted: Fitted[Estimate]) -> dict[str, str]:
     prepared, estimate, linked = fitted.prepared, fitted.estimate, fitted.estimate.linked
     periods, options = prepared.periods, prepared.options
     gaps = np.isnan(prepared.calendar.lay_out(prepared.raw)).sum(axis=1)
-    sums = estimate.weights.sum(axis=1)
+    sums, sizes = estimate.weights.sum(axis=1), np.abs(estimate.weights).sum(axis=1)
     own = fitted.estimator.steps.describe(estimate, fitted.options)
     rows = {
         "estimator": own.pop("estimator"),
@@ -41,7 +41,7 @@ def overview(fitted: Fitted[Estimate]) -> dict[str, str]:
         "AR(1)": f"{prepared.data.noise.phi:.2f}" if options.ar else "",
         "links": f"{linked.sum():,} of {prepared.allowed.sum():,} possible, "
         f"{(linked & linked.T).sum():,} of them mutual",
-        "row sums": f"mean {sums.mean():.3f}, largest {sums.max():.3f} (‖W‖∞)",
+        "row sums": f"mean {sums.mean():.3f}, largest {sizes.max():.3f} (‖W‖∞)",
         "breaks": f"{np.count_nonzero(estimate.terms.steps):,} in "
         + counted(estimate.terms.steps.any(axis=1).sum(), "location"),
     }
@@ -77,6 +77,8 @@ def summarise(fitted: Fitted[Estimate], reword: Callable[[str], str] = str) -> s
 
     findings = fitted.findings
     parts = [paragraph(verdict(findings, fitted.estimate)), overview_text(fitted)]
+    if UNDECIDED in findings and findings[UNDECIDED].checked and not findings[UNDECIDED].fired:
+        parts.append(paragraph(findings[UNDECIDED].finding))
     strongest = fitted.link_table(fitted.estimate.linked).head(5)
     links = [
         f"  {show(source)} -> {show(target)}: {weight:.3f}{' (mutual)' if mutual else ''}"

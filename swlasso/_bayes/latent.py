@@ -5,6 +5,7 @@ Each takes the whitened noise, n by T, and leaves it up to date for the next.
 
 import numpy as np
 
+from swlasso._base.advice import USE_DYNAMIC, Message
 from swlasso._base.arrays import Floats, Ints
 from swlasso._base.kernels import inline, kernel
 from swlasso._bayes.metropolis import Bits, Random, accepts, normal, pick_below
@@ -17,6 +18,7 @@ MEAN_SD = 3.0
 SPREAD, SPREAD_DOF = 0.1, 2.0  # the coefficients' sd over the locations
 ROUGHNESS_DOF = 4.0
 VOLATILITY_PASSES = 3
+COLLAPSED = -35.0  # a log variance that is lost in rounding errors, beside the panel's own of 0
 
 
 def period_precision(model: Model, state: State) -> Floats:
@@ -73,6 +75,12 @@ def update_scales(model: Model, state: State, noise: Floats, random: Random) -> 
     """Draw each cell's precision, then each period's volatility, and then how rough its path is."""
     live = slice(model.lag_order, None)
     path, squares = state.log_variance[live], noise[:, live] ** 2 / state.noise.variances[:, None]
+    if not np.log(state.noise.variances.min()) + path.min() > COLLAPSED:
+        raise ValueError(
+            "So many values are tied, as in rounded data or counts, that the model can fit them "
+            "exactly, and the noise's scale falls to 0. "
+            + Message("Leave out {robust}, or use {}.", USE_DYNAMIC, robust=True)
+        )
     drawn = 2 * random.standard_gamma((NU + 1) / 2, squares.shape)
     state.tails[:, live] = drawn / (NU + squares * np.exp(-path))
     totals = (state.tails[:, live] * squares).sum(axis=0)

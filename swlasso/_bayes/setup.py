@@ -81,7 +81,7 @@ def set_up(
     dates = 1.0 / periods + candidates / 8 + starts.sum(axis=0) / max(starts.sum(), 1)
     dates[:, : lag_order + 1] = dates[:, periods - data.closed :] = 0.0
     classes = np.zeros((n, n), np.int64) if distances is None else distance_classes(distances)
-    layout = Layout(specification._replace(factors=factors), data.columns.shape[1], constant=False)
+    layout = Layout(specification._replace(factors=factors), data.columns.shape[1], sampled=True)
     model = Model(
         panel=standardise(filled, steps, values.mean(axis=1), unit, allowed, bound),
         layout=layout,

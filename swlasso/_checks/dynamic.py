@@ -6,7 +6,7 @@ Heavy tails, unequal and changing variances are part of that model, and so need 
 import numpy as np
 
 from swlasso._base.advice import Message
-from swlasso._base.labels import listing, show
+from swlasso._base.labels import counted, listing, show
 from swlasso._checks.inspection import Inspection
 from swlasso._model.estimate import DynamicEstimate, PenalisedDynamic
 from swlasso._model.noise import unit_rows
@@ -95,6 +95,30 @@ def common_factor(e: Dynamic) -> Finding:
     )
 
 
+def links_or_factors(e: Inspection[PenalisedDynamic]) -> Finding:
+    """It fires if a fit that the data allow has strong pairs, and more factors remove most."""
+    path, chosen, n = e.estimate.path, e.estimate.settings.factors, len(e.noise)
+    assert path is not None
+    if len(path.factors) == 1:
+        return not_checked("the panel has no room for another factor")
+    rivals = path.plausible | (path.factors >= chosen)
+    best, last = int(np.where(rivals, path.strong, -1).argmax()), len(rivals) - 1
+    if best == last:
+        best = min(int(rivals.argmax()), last - 1)
+    start, end = (
+        counted(int(path.strong[k]), "strong pair")
+        + f" with {counted(int(path.factors[k]), 'factor')}"
+        for k in (best, last)
+    )
+    if path.strong[best] < n / 3 or path.strong[last] >= path.strong[best] / 2:
+        return passed(f"Along the factor path, the fit has {start}, and {end}.")
+    return Finding(
+        True,
+        f"Most strong pairs vanish as factors are added: from {start} to {end}.",
+        "The data cannot tell whether they are links or common shocks.",
+    )
+
+
 def units(e: Dynamic) -> Finding:
     sd, names = e.estimate.dynamics.error_sd, e.prepared.locations
     ratio = sd.max() / sd.min()
@@ -109,6 +133,6 @@ def units(e: Dynamic) -> Finding:
 
 def convergence(e: Inspection[PenalisedDynamic]) -> Finding:
     if e.estimate.converged:
-        return passed("The weights had stopped moving.")
+        return passed("The objective had stopped falling.")
     step = use(price=2.6) if e.estimate.settings.threshold < 2.6 else ""
-    return Finding(True, "The weights were still moving.", "They are rough.", step)
+    return Finding(True, "The objective was still falling.", "The weights are rough.", step)

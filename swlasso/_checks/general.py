@@ -4,15 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
-from swlasso._base.advice import Message
-from swlasso._base.labels import listing, show
+from swlasso._base.advice import Message, give
+from swlasso._base.labels import counted, listing, show
 from swlasso._checks import diagnostics
 from swlasso._checks.inspection import Inspection
-from swlasso._model.estimate import Estimate, PenalisedDynamic
+from swlasso._model.estimate import DynamicEstimate, Estimate, PenalisedDynamic
+from swlasso._model.noise import correlations
 from swlasso._panel.findings import Finding, not_checked, passed, use
 
 STRONG_DELAY = 0.35  # a correlation; weaker ones, left over beside lagged links, matter little
+OPPOSED = 0.1  # likewise; that of two locations that each have a weight of -0.05 on the other
 
 Either = Inspection[Estimate]
 
@@ -78,6 +81,41 @@ def _delayed_pairs(e: Either) -> tuple[Finding, diagnostics.Delays]:
         f"with a correlation of {delays.correlation:.2f}.{others}"
     )
     return Finding(True, finding), delays
+
+
+def negative_dependence(e: Either) -> Finding:
+    """Among the pairs with no link, count those whose residuals clearly move against each other.
+
+    What is fitted to all locations at once makes their residuals a little opposed. That is undone.
+    """
+    estimate, n = e.estimate, len(e.noise)
+    if isinstance(estimate, PenalisedDynamic) and estimate.settings.signed:
+        return passed("The weights may be negative.")
+    common = np.zeros((n, 0))
+    if isinstance(estimate, DynamicEstimate):
+        common = estimate.dynamics.loadings / estimate.dynamics.noise_sd[:, None]
+    elif e.prepared.options.common_shock:
+        common = np.ones((n, 1))
+    shared = common @ np.linalg.solve(np.eye(common.shape[1]) + common.T @ common, common.T)
+    left = np.sqrt(1 - shared.diagonal())
+    found = correlations(e.noise) + (shared - np.diag(shared.diagonal())) / np.outer(left, left)
+    seen, phi = e.seen.astype(float), e.autocorrelation()[0]
+    z = found * np.sqrt(seen @ seen.T * (1 - phi**2) / (1 + phi**2))
+    either = np.triu(e.prepared.allowed | e.prepared.allowed.T)
+    z *= either & ~(estimate.linked | estimate.linked.T)
+    chance = ndtri(0.5 / max(either.sum(), 100))  # half a pair passes it in a panel with none
+    opposed = (z < chance) & (found < -OPPOSED)
+    if ((z[opposed] - chance) ** 2).sum() < -2 * chance:
+        return passed("No more pairs move against each other than chance would give.")
+    (i, j), names = np.unravel_index(z.argmin(), z.shape), e.prepared.locations
+    finding = (
+        f"The residuals of {counted(opposed.sum(), 'pair')} are negatively correlated, most "
+        f"clearly those of {show(names[i])} and {show(names[j])}, by {found[i, j]:.2f}."
+    )
+    harm = "No weight of this fit may be negative, so it misses those links and adds false ones."
+    if isinstance(estimate, PenalisedDynamic):
+        return Finding(True, finding, harm, use(signed=True))
+    return Finding(True, finding, harm, Message("{} with {}", e.dynamic_step(), give(signed=True)))
 
 
 def rows_at_bound(e: Either, tolerated: float = 0.0) -> Finding:

@@ -12,6 +12,7 @@ from swlasso._base.advice import USE_BAYES, Message, Remedy
 from swlasso._checks import dynamic, general, static
 from swlasso._checks.inspection import Inspection, static_residuals
 from swlasso._checks.missed_season import add_dummies, add_season, missed_season
+from swlasso._checks.verdict import UNDECIDED
 from swlasso._model import estimate as kinds
 from swlasso._panel.findings import Finding
 from swlasso._panel.prepare import Prepared
@@ -33,6 +34,7 @@ STATIC_CHECKS: Checks = {
         general.leads_and_lags,
         harm="The model has links within one period only, so it misses these.",
     ),
+    "negative dependence": general.negative_dependence,
     "choice of penalty": static.penalty,
     "rows at the bound": general.rows_at_bound,
 }
@@ -44,6 +46,8 @@ DYNAMIC_CHECKS: Checks = {
     "seasonality": partial(missed_season, step=add_season),
     "serial correlation": dynamic.serial_correlation,
     "common factor": dynamic.common_factor,
+    "negative dependence": general.negative_dependence,
+    UNDECIDED: dynamic.links_or_factors,
     "unequal variances": dynamic.units,
     "convergence": dynamic.convergence,
     # A few rows there say that those locations all but copy others, as river gauges do.
@@ -52,8 +56,8 @@ DYNAMIC_CHECKS: Checks = {
 }
 
 
-def _without(checks: Checks, name: str) -> Checks:
-    return {key: check for key, check in checks.items() if key != name}
+def _without(checks: Checks, *names: str) -> Checks:
+    return {key: check for key, check in checks.items() if key not in names}
 
 
 # The sampler gives each location a variance, and is misled only by different units.
@@ -61,7 +65,7 @@ _SAMPLED_STATIC = _without(STATIC_CHECKS, "choice of penalty") | {
     "unequal variances": partial(static.unequal_variances, tolerated=5)
 }
 # The verdict speaks of its chains.
-_SAMPLED_DYNAMIC = _without(DYNAMIC_CHECKS, "convergence") | {
+_SAMPLED_DYNAMIC = _without(DYNAMIC_CHECKS, "convergence", UNDECIDED) | {
     "seasonality": partial(missed_season, step=add_dummies),
     "leads and lags": partial(
         general.leads_and_lags,

@@ -4,6 +4,7 @@ from swlasso._base.advice import Message, Remedy
 from swlasso._model.estimate import Estimate, PenalisedDynamic
 from swlasso._panel.findings import Finding
 
+UNDECIDED = "links or factors"
 HARMLESS_TO_LINKS = {"repeated covariates"}
 _PAIRS = Remedy({}, "result.pairs_at(0.1)", command="swlasso report")
 _PLACEBO = Remedy({"placebo": 199}, "swlasso.placebo(result)")
@@ -24,6 +25,11 @@ def verdict(findings: dict[str, Finding], estimate: Estimate) -> str:
         step = first.dynamic_step if cures_several else first.steps[0]
         template = "Do not use {} yet, as the check for {} failed: next, {}."
         return Message(template, answer, curable[0], step)
+    if UNDECIDED in failed:
+        return (
+            f"Do not rely on {answer}: the data cannot tell links from common shocks here, as most "
+            "strong pairs vanish when factors are added. See the factor path."
+        )
     if failed:
         return (
             f"Do not rely on {answer}: the check for {failed[0]} failed and no option cures that, "

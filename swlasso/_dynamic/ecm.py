@@ -1,240 +1,247 @@
-"""Fit one specification, a round at a time, by expectation and conditional maximisation (ECM)."""
+"""Minimise the objective, a block at a time, by expectation and conditional maximisation (ECM).
+
+The cells' weights turn Student's t into weighted squares that lie above it, and touch it where the
+fit stands. Each step lowers those squares in one block, and so lowers the objective. It then
+renews the weights.
+"""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from swlasso._base.arrays import Floats, Mask
+from swlasso._base.arrays import Floats
 from swlasso._base.threads import Workers
-from swlasso._breaks.segments import noise_sd
-from swlasso._breaks.stage1 import Search
-from swlasso._dynamic import links, rows, scales, steps
-from swlasso._dynamic.gaps import fill_gaps
+from swlasso._dynamic import rows, steps
+from swlasso._dynamic.factors import Factors
+from swlasso._dynamic.gaps import Overlap
 from swlasso._dynamic.networks import FreeLinks, GivenMap
-from swlasso._dynamic.pooling import WIDE, Pool
-from swlasso._model.data import Data
-from swlasso._model.design import DesignMatrix, Layout, StandardisedPanel, bridged, standardise
-from swlasso._model.estimate import DynamicEstimate
-from swlasso._model.tuning import Settings
-from swlasso._model.units import StandardisedFit, in_units
+from swlasso._dynamic.objective import objective
+from swlasso._dynamic.pooling import Pool
+from swlasso._dynamic.scales import Scales
+from swlasso._model.design import DesignMatrix, Layout, StandardisedPanel
+from swlasso._model.dynamics import Specification
+from swlasso._model.units import StandardisedFit
 
+MOST_ROUNDS = 300
+STIFFNESS = 0.3  # of a link in the search for breaks, as a share of its scale
 THREADED_CELLS = 30_000  # in a smaller panel, a second thread costs more than it saves
 
 
-def standardised(data: Data, allowed: Mask, bound: float, workers: Workers) -> StandardisedPanel:
-    """Each series' unit is the size of its changes, which a few breaks do not move."""
-    series = [y[seen] for y, seen in zip(data.values, data.observed, strict=True)]
-    centre = np.array([y.mean() for y in series])
-    scale = np.array([max(noise_sd(y), 0.02 * y.std()) for y in series])
-    candidates = data.candidates(Search.default(data.values.shape[1]), workers)
-    steps = data.clear_steps(data.net(candidates), candidates)[0]
-    filled = replace(data, values=bridged(data.values, data.observed))
-    return standardise(filled, steps, centre, scale, allowed, bound)
-
-
 class ECMState:
-    """A fit in progress, on the standardised panel. With a `given` map, only its ρ is free."""
+    """A fit in progress, on the standardised panel. With a `given` map, only its ρ is free.
+
+    `squares` holds each cell's expected squared residual, with the rounding error of its series.
+    """
 
     def __init__(
         self,
         panel: StandardisedPanel,
-        settings: Settings,
+        specification: Specification,
         workers: Workers,
+        phi: float = 0.0,
         given: Floats | None = None,
     ) -> None:
         n, periods = panel.values.shape
-        self.panel, self.settings, self.workers = panel, settings, Workers(workers.threads)
-        self.used = panel.observed & (np.arange(periods) >= max(settings.lags, default=0))
-        self.counts = self.used.sum(axis=1).astype(float)
-        self.values = panel.values.copy()
-        self.layout = Layout(settings.specification, panel.covariates.shape[1])
+        self.panel, self.workers = panel, Workers(workers.threads)
+        self.used = panel.observed & (np.arange(periods) >= max(specification.lags, default=0))
+        self.overlap, self.break_penalty = Overlap.of(self.used), steps.PENALTY * np.log(periods)
+        self.open_dates = steps.open_dates(self.used, panel.open_until)
+        self.layout = Layout(specification, panel.covariates.shape[1])
         self.design = DesignMatrix(panel, self.layout, with_map=given is not None)
-        self.design.write_series(self.values)
-        self.scales = scales.first_scales(self.used, settings.factors)
-        self.pool = Pool(self.layout)
+        self.design.write_series(panel.values, phi)
+        self.scales, self.pool = Scales(np.ones(n), np.zeros(periods)), Pool(self.layout)
+        self.factors = Factors.unknown(self.design.parts["factors"], n)
         self.network: FreeLinks | GivenMap = (
-            FreeLinks(panel, self.design, settings.threshold, self.counts)
+            FreeLinks(panel, self.design, self.overlap)
             if given is None
-            else GivenMap(panel, self.design, given, self.counts)
+            else GivenMap(panel, self.design, self.overlap, given)
         )
         free, most = self.layout.count, steps.most_breaks(periods)
         self.fit = rows.Regression(
-            values=self.values,
+            values=panel.values,
             design=self.design.table,
-            precision=self.scales.precision,
+            precision=self.used.astype(float),
             free=self.design.own,
             prior=np.zeros((n, free, free)),
             prior_shift=np.zeros(free),
+            variances=np.zeros((n, free)),
             dates=np.zeros((n, most), np.int64),
             breaks=np.zeros(n, np.int64),
         )
         self.found = rows.Solution(
-            np.zeros((n, free + most)), np.zeros((n, free, free)), np.zeros((n, periods))
+            np.zeros((n, free + most)), np.zeros((n, free, free)), *np.zeros((2, n, periods))
         )
-        self._open_dates()
-        self._start()
-        # A map has a lagged ρ in place of the restriction.
-        if settings.restricted and 1 in settings.lags and given is None:
-            self.design.phi = float(np.clip(self.coefficients("own lags").sum(axis=1).mean(), 0, 1))
-            self.design.write_series(self.values)
+        self.squares = np.zeros((n, periods))
 
     def coefficients(self, name: str) -> Floats:
         """Those of one kind of free term, as a view with a row for each location."""
         return self.found.coefficients[:, self.layout.place[name]]
 
+    def variances(self) -> Floats:
+        """Those of all the free terms' coefficients. One that is not pooled has none."""
+        variances = self.fit.variances.copy()
+        variances[:, self.pool.loadings] = self.factors.loading_covariance.diagonal(0, 1, 2)
+        return variances
+
+    def persistence(self) -> float:
+        """The sum of a location's own lags, on average. It is the restriction's φ."""
+        return float(np.clip(self.coefficients("own lags").sum(axis=1).mean(), 0, 1))
+
     def step_sizes(self) -> Floats:
         """The size of each break, n by T."""
-        fit, sizes = self.fit, np.zeros(self.values.shape)
-        row, k = np.nonzero(np.arange(fit.dates.shape[1]) < fit.breaks[:, None])
-        sizes[row, fit.dates[row, k]] = self.found.coefficients[row, self.layout.count + k]
+        row, k = np.nonzero(np.arange(self.fit.dates.shape[1]) < self.fit.breaks[:, None])
+        sizes = np.zeros(self.used.shape)
+        sizes[row, self.fit.dates[row, k]] = self.found.coefficients[row, self.layout.count + k]
         return sizes
 
-    def estimate(self) -> DynamicEstimate:
-        """The fit as it stands, in the panel's units."""
+    def standardised_fit(self) -> StandardisedFit:
         weights, lagged = np.hsplit(self.network.matrices, 2)
-        fitted = StandardisedFit(
-            layout=self.layout,
-            weights=weights,
-            coefficients=self.found.coefficients,
-            steps=self.step_sizes(),
-            factors=self.design.parts["factors"],
-            noise_sd=np.sqrt(self.scales.variance),
-            volatility=np.sqrt(self.scales.period_variance),
-            values=self.values,
-            lagged=lagged,
-            phi=self.design.phi,
-        )
-        return in_units(self.panel, fitted)
+        paths = self.found.coefficients, self.step_sizes(), self.factors.means
+        scales = np.sqrt(self.scales.variance), np.sqrt(self.scales.h)
+        dynamics = self.panel.values, lagged, self.factors.lags, self.design.phi
+        return StandardisedFit(self.layout, weights, *paths, *scales, *dynamics)
 
-    def _open_dates(self) -> None:
-        earlier = self.used.cumsum(axis=1) - self.used
-        later = self.counts[:, None] - earlier
-        open_dates = self.used & (earlier >= steps.SHORTEST) & (later >= steps.SHORTEST)
-        open_dates[:, self.panel.open_until :] = False
-        self.dating = steps.Dating.of(open_dates)
-        if self.settings.start == "breaks":
-            for i, row in enumerate((self.panel.steps != 0) & open_dates):
-                dates = np.flatnonzero(row)[: self.fit.dates.shape[1]]
-                self.fit.dates[i, : len(dates)], self.fit.breaks[i] = dates, len(dates)
+    def descend(self, tolerance: float, value: float = np.inf) -> bool:
+        """Go on until a round changes the objective by less than `tolerance` for each location.
 
-    def _start(self) -> None:
-        """Fit each row by itself. The leading components of what is left start the factors."""
-        factors = self.layout.place["factors"]
-        for _ in range(2):
-            self._complete(self._reduce())
-            self.scales.squares[:] = self.found.residuals**2
-            for _ in range(2):
-                scales.update_weights(self.scales, self.used, self._effective_df())
-            self.pool.learn(self.found.coefficients, self.found.covariances)
-        if self.settings.factors:
-            self.pool.mean[factors], self.pool.variance[factors] = 0.0, WIDE
-            self.coefficients("factors")[:] = scales.first_loadings(
-                self.scales, self.found.residuals
-            )
-            self.expect()
-            self._complete(self._reduce())
+        Every other round searches for breaks. `value` is where it stood. Return whether it ended.
+        """
+        for _ in range(MOST_ROUNDS // 2):
+            self.advance()
+            self.update_factors()
+            self.update_variances()
+            before, value = value, self.update_breaks(pool=True)
+            if abs(before - value) < 2 * tolerance * len(self.used):
+                return True
+        return False
 
-    def explore(self, rounds: int) -> None:
-        """Some rounds in which the thresholds adapt. Every other one searches for breaks."""
-        for k in range(rounds):
-            self.advance(search=k % 2 == 1 and k < rounds - 1)
+    def advance(self) -> None:
+        """One round, with the dates held."""
+        self.update_factors()
+        self.update_variances()
+        self.update_rows(pool=True, links=True)
 
-    def advance(self, search: bool = False, settled: bool = False) -> float:
-        """One round, with a `search` for breaks if asked. Return by how much the links moved."""
-        before = self.network.coefficients.copy()
-        if search:
-            self._search_breaks()
-            self._complete(self._reduce())
-        self.expect()
-        self.network.choose_sources(self.fit, self.found.residuals, self.scales.variance)
-        grams = self._reduce()
-        self.network.solve(grams, self.layout.count + self.fit.breaks, settled)
-        self._complete(grams)
-        self.pool.learn(self.found.coefficients, self.found.covariances)
-        self._unit_factors()
-        return float(np.abs(self.network.coefficients - before).max())
+    def blocks(self) -> dict[str, Callable[[], Any]]:
+        """One step in each block. The last three all refit the rows' free terms."""
+        return {
+            "factors": self.update_factors,
+            "variances": self.update_variances,
+            "coefficients": partial(self.update_rows, pool=True),
+            "links": partial(self.update_rows, links=True),
+            "breaks": self.update_breaks,
+        }
 
-    def _effective_df(self) -> Floats:
-        """Each row's effective degrees of freedom. A link is shared with its source's row."""
-        linked = np.count_nonzero(self.network.coefficients, axis=1)
-        return self.pool.effective_df(self.found.covariances) + self.fit.breaks + linked / 2
+    def optimality(self) -> dict[str, float]:
+        """For each block in turn: by how much one more step in it lowers the objective."""
+        gaps, value = {}, objective(self)
+        for name, step in self.blocks().items():
+            step()
+            before, value = value, objective(self)
+            gaps[name] = max(before - value, 0.0)
+        return gaps
 
-    def expect(self) -> None:
-        """The E step: the factors' scores, the weights, and the values in the gaps."""
-        loadings = np.ascontiguousarray(self.coefficients("factors"))
-        scores, residuals = self.design.parts["factors"], self.found.residuals
-        errors = residuals + loadings @ scores
-        scales.update_scores(self.scales, errors, loadings)
-        scales.update_weights(self.scales, self.used, self._effective_df())
-        if self.settings.factors:
-            scales.update_scores(self.scales, errors, loadings)
-            scores[:] = self.scales.scores
-        residuals[:] = errors - loadings @ scores
-        if not self.panel.observed.all():
-            own, lags = self.coefficients("own lags").copy(), np.array(self.settings.lags, np.int64)
-            fill_gaps(self.values, self.panel.observed, residuals, own, lags)
-            self.design.write_series(self.values)
+    def weigh(self) -> None:
+        self.squares = self.found.residuals**2 + self.found.spread + self.panel.rounding[:, None]
+        if self.factors.count:
+            self.squares += self.factors.variance_in_cells(self.coefficients("factors"))
+        self.fit.precision[:] = self.scales.precision(self.squares, self.used)
 
-    def _unit_factors(self) -> None:
-        """Turn the factors to unit variance. The fit is the same, and the rounds are fewer."""
-        if not self.settings.factors:
+    def update_factors(self) -> None:
+        """Their values and lags. Then turn them to unit innovations, which saves many rounds."""
+        if not self.factors.count:
             return
-        scores = self.design.parts["factors"]
-        weight = self.used.any(axis=0) / self.scales.period_variance
-        second = (scores * weight) @ scores.T + np.tensordot(weight, self.scales.uncertainty, 1)
-        root = np.linalg.cholesky(second / np.count_nonzero(weight))
-        self.coefficients("factors")[:] = self.coefficients("factors") @ root
-        place = self.layout.place["factors"]
-        self.pool.mean[place] = self.pool.mean[place] @ root
-        scores[:] = np.linalg.inv(root) @ scores
+        loadings, factors, h = self.coefficients("factors"), self.factors, self.scales.h
+        errors = self.found.residuals + loadings @ factors.means
+        factors.smooth(errors, loadings, self.fit.precision, h)
+        self.found.residuals[:] = errors - loadings @ factors.means
+        root = np.linalg.cholesky(factors.learn_lags(h))
+        turn = self.pool.principal_axes(loadings, factors.loading_covariance.mean(axis=0), root)
+        loadings[:] = loadings @ turn
+        factors.turn(turn)
+        self.weigh()
 
-    def _reduce(self) -> Floats:
-        """Each row's Gram matrix, under the present weights and prior."""
-        fit, active, n = self.fit, self.network.active, len(self.values)
+    def update_variances(self) -> None:
+        """Those of the locations, in whose units the links are penalised; then the volatility."""
+        scales, network, weighted = self.scales, self.network, self.fit.precision * self.squares
+        costs = network.tangent_costs()
+        gains = scales.update_variances(weighted.sum(axis=1), self.used.sum(axis=1), costs)
+        if network.penalty:
+            network.penalty.scale[:] *= gains[:, None]
+        squares = gains**2 @ weighted + self.factors.squared_innovations() / scales.h
+        scales.update_volatility(squares, self.used.sum(axis=0) + self.factors.count)
+        self.fit.precision[:] = scales.precision(self.squares, self.used)
+
+    def update_breaks(self, pool: bool = False) -> float:
+        """Search for the dates, refit the rows, and return the objective.
+
+        The search only estimates what it costs to move the links. So if the objective has risen,
+        it is done again with the links held, which cannot raise it.
+        """
+        fit, network, before = self.fit, self.network, objective(self)
+        residuals = self.found.residuals
+        parts = fit.dates, fit.breaks, fit.precision, residuals, self.pool.mean, self.pool.variance
+        kept = [(part, part.copy()) for part in (*parts, *network.state)]
+        for share in (STIFFNESS, 0.0):
+            scale = share * (network.penalty.scale if network.penalty else 0 * network.coefficients)
+            network.choose_sources(fit.precision * residuals)
+            sources = steps.Sources(network.active, network.coefficients, scale, residuals)
+            self._write_prior()
+            self.each_row(steps.search_breaks, sources, self.open_dates, self.break_penalty)
+            self._regress(pool, links=True)
+            if (after := objective(self)) <= before or not share:
+                break
+            for part, old in kept:
+                part[:] = old
+        return after
+
+    def update_rows(self, pool: bool = False, links: bool = False) -> None:
+        """Refit each row's free terms and step sizes; if asked, with their prior or the links."""
+        if links:
+            self.network.choose_sources(self.fit.precision * self.found.residuals)
+        self._regress(pool, links)
+
+    def _regress(self, pool: bool, links: bool) -> None:
+        fit, network, free = self.fit, self.network, self.layout.count
+        size = free + int((fit.breaks + network.active.counts).max()) + 1
+        grams = np.zeros((len(self.used), size, size))
+        self.each_row(rows.write_grams, network.active, grams)
+        if pool:
+            self._complete(self._reduce(grams.copy()))
+            self.pool.learn(self.found.coefficients, self.found.covariances, self.variances())
+        self._reduce(grams)
+        if links:
+            network.solve(grams, free + fit.breaks)
+        self._complete(grams)
+        self.weigh()
+
+    def _write_prior(self) -> None:
+        fit, place = self.fit, self.pool.loadings
         fit.prior[:] = np.diag(1 / self.pool.variance)
         fit.prior_shift[:] = self.pool.mean / self.pool.variance
-        if k := self.settings.factors:
-            place, covariance = self.layout.place["factors"], self.scales.uncertainty
-            uncertainty = fit.precision @ covariance.reshape(-1, k * k)
-            fit.prior[:, place, place] += uncertainty.reshape(n, k, k)
-        size = self.layout.count + int((fit.breaks + active.counts).max()) + 1
-        grams = np.empty((n, size, size))
-        self._each_row(rows.reduce_rows, active, grams)
+        if self.factors.count:
+            fit.prior[:, place, place] += self.factors.uncertainty(fit.precision)
+
+    def _reduce(self, grams: Floats) -> Floats:
+        """Under the present prior: renew the coefficients' variances, and eliminate in place."""
+        self._write_prior()
+        free, place = self.layout.count, self.pool.loadings
+        precision = grams[:, :free, :free] + self.fit.prior
+        np.divide(1, precision.diagonal(0, 1, 2), out=self.fit.variances, where=self.pool.plain)
+        if self.factors.count:
+            self.factors.loading_covariance = np.linalg.inv(precision[:, place, place])
+        self.each_row(rows.reduce_rows, self.network.active, grams)
         return grams
 
     def _complete(self, grams: Floats) -> None:
         network = self.network
-        self._each_row(rows.complete_rows, network.active, grams, network.coefficients, self.found)
+        self.each_row(rows.complete_rows, network.active, grams, network.coefficients, self.found)
 
-    def _search_breaks(self) -> None:
-        linked = links.linked_only(self.network.coefficients, self.network.active)
-        self.dating.find_common_dates()
-        self._each_row(steps.search_breaks, linked, self.found, self.dating)
-
-    def _each_row(self, kernel: Callable[..., None], *arguments: Any) -> None:
+    def each_row(self, kernel: Callable[..., None], *arguments: Any) -> None:
         """Call a kernel on the regression, the `arguments`, and each block of rows."""
-        n, periods = self.values.shape
-        is_small = n * periods < THREADED_CELLS
-        blocks = [range(n)] if is_small else self.workers.split(n, 200 * periods)
+        n, periods = self.used.shape
+        if n * periods < THREADED_CELLS:
+            return kernel(self.fit, *arguments, 0, n)
+        blocks = self.workers.split(n, 200 * periods)
         self.workers.map("rows", lambda b: kernel(self.fit, *arguments, b.start, b.stop), blocks)
-
-    def _scores(self, network: FreeLinks) -> tuple[Floats, Floats]:
-        """The likelihood's slope in every link and lagged link, and each one's information."""
-        information = np.empty_like(network.coefficients)
-        none = rows.Active.none(len(information), 1, self.design.first_source)
-        self._each_row(rows.source_information, none, information)
-        return network.gradient(self.fit, self.found.residuals), information
-
-    def learn_symmetry(self) -> None:
-        if isinstance(self.network, FreeLinks):
-            self.network.learn_ridges(*self._scores(self.network))
-
-    def score_statistics(self) -> Floats:
-        """Each link's score, with its own term put back, over the root of its information."""
-        if not isinstance(network := self.network, FreeLinks):
-            return np.zeros_like(network.coefficients)
-        gradient, information = self._scores(network)
-        z = (gradient + information * network.coefficients) / np.sqrt(information)
-        return np.where(network.allowed, z, 0.0)

@@ -1,4 +1,6 @@
-"""The dynamic estimator's steps, in order: standardise, choose the settings, and fit."""
+"""The dynamic estimator's steps, in order: standardise, start, choose the settings, and fit."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,20 +10,21 @@ from swlasso._base.labels import listing
 from swlasso._base.limits import check_dynamic_size
 from swlasso._base.threads import Workers
 from swlasso._base.warning import warn
-from swlasso._dynamic.choose import FEWEST_PERIODS, choose
-from swlasso._dynamic.ecm import ECMState, standardised
-from swlasso._dynamic.grids import grids
+from swlasso._dynamic import choices, scores, starts
+from swlasso._dynamic.ecm import MOST_ROUNDS
 from swlasso._dynamic.links import MOST_ACTIVE
+from swlasso._dynamic.objective import objective
 from swlasso._dynamic.options import DynamicOptions
+from swlasso._dynamic.path import factor_path
 from swlasso._dynamic.steps import most_breaks
 from swlasso._model.estimate import PenalisedDynamic
+from swlasso._model.tuning import Settings, universal
+from swlasso._model.units import in_units
 from swlasso._panel.dynamic_options import check_room
 from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
 
-EXPLORING = 14  # rounds in which the thresholds adapt, and breaks come and go
-MOST_ROUNDS = 200
-TOLERANCE = 1e-3  # for the change in any link in one round, between standardised series
+TOLERANCE = 0.005  # the fall of the objective in one round, for each location
 
 
 def match(options: DynamicOptions, prepared: Prepared) -> DynamicOptions:
@@ -40,56 +43,75 @@ def estimate(
     prepared: Prepared, options: DynamicOptions, workers: Workers, given: Floats | None = None
 ) -> PenalisedDynamic:
     """With a `given` map, only its ρ and lagged ρ are fitted in place of the links."""
-    data, (n, periods) = prepared.data, prepared.data.values.shape
-    panel = standardised(data, prepared.allowed, options.max_row_sum, workers)
-    offered = grids(options, n, periods, prepared.calendar.season_length)
-    settings = choose(panel, data, offered, workers)
-    fit = ECMState(panel, settings, workers, given)
-    converged = False
-    for done in range(1, MOST_ROUNDS + 1):
-        exploring = done <= EXPLORING
-        moved = fit.advance(search=exploring and done % 2 == 0, settled=not exploring)
-        if done == EXPLORING // 2:
-            fit.learn_symmetry()
-        converged = not exploring and moved < TOLERANCE
-        workers.report("fitting", MOST_ROUNDS if converged else done, MOST_ROUNDS)
-        if converged:
+    panel, order = starts.standardised(prepared, options, workers)
+    (n, periods), back = panel.values.shape, np.argsort(order)
+    terms = choices.lags_and_season(options, periods, prepared.calendar.season_length)
+    given = None if given is None else given[np.ix_(order, order)]
+    for start in ["breaks", "none"] if options.start == "auto" else [options.start]:
+        rows = starts.separate_rows(panel.reordered(order), terms, start, workers)
+        restricted, count, path = options.news, options.factors, None
+        if restricted == "auto":
+            restricted = choices.favours_restriction(rows)
+        phi = rows.persistence() * restricted
+        if count == "auto":
+            path, count = factor_path(rows, phi, back)
+        fit = starts.pilot(rows, count, phi, given=given)
+        if not choices.wanders(fit):
             break
-    scores, lagged_scores = (part.copy() for part in np.hsplit(fit.score_statistics(), 2))
+    workers.report("choosing settings", 1, 1)
+
+    growth, asked = universal(n) / universal(25), 0 if options.price == "auto" else options.price
+    threshold = scores.penalise(fit, asked * growth) / growth
+    converged, optimality = fit.descend(TOLERANCE), fit.optimality()
+    workers.report("fitting", 1, 1)
+    z = np.hsplit(scores.score_statistics(fit, scores.link_scale(fit)), 2)
+    smoothing = choices.SMOOTHING if options.tracking == "auto" else options.tracking
+    used = asked or threshold, start, restricted, smoothing, options.signed
     return PenalisedDynamic(
-        **vars(fit.estimate()),
-        settings=settings,
-        scores=scores,
-        lagged_scores=lagged_scores,
+        **vars(in_units(panel, fit.standardised_fit().reordered(back))),
+        settings=Settings(*fit.layout.specification, *used),
+        scores=z[0][np.ix_(back, back)],
+        lagged_scores=z[1][np.ix_(back, back)],
         converged=converged,
+        objective=objective(fit),
+        optimality=optimality,
+        path=path,
     )
 
 
-def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]:
-    dynamics, cycle = found.dynamics, found.settings.season_length
-    settings, seen = found.settings, ~np.isnan(found.terms.residuals)
-    short = seen.any(axis=0).sum() < FEWEST_PERIODS
+def with_path(
+    prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions, workers: Workers
+) -> PenalisedDynamic:
+    """For a fit that has no factor path. If its factors were given, the path starts there."""
+    (panel, order), used = starts.standardised(prepared, options, workers), found.settings
+    rows = starts.separate_rows(panel.reordered(order), used.specification, used.start, workers)
+    phi = rows.persistence() * used.restricted
+    first = 0 if options.factors == "auto" else used.factors
+    return replace(found, path=factor_path(rows, phi, np.argsort(order), first, used.factors)[0])
 
-    def setting(name: str, text: object) -> str:
-        how = "too few periods to choose" if short else "chosen"
+
+def describe(found: PenalisedDynamic, options: DynamicOptions) -> dict[str, str]:
+    dynamics, settings, cycle = found.dynamics, found.settings, found.settings.season_length
+
+    def setting(name: str, text: object, how: str = "chosen") -> str:
         return f"{text} ({how if getattr(options, name) == 'auto' else 'given'})"
 
     restricted = ""
     if dynamics.phi and found.linked.any():
         restricted = f"; besides, V includes −{dynamics.phi:.2f} W"
     low, high = np.quantile(dynamics.volatility, [0.05, 0.95])
+    start = "stage 1's breaks" if settings.start == "breaks" else "no breaks"
     return {
         "estimator": "dynamic" + ("" if found.converged else "; it has NOT converged"),
+        "signs": f"{(found.weights < 0).sum():,} links are negative" if options.signed else "",
         "lagged links": f"{found.process.lagged_links.sum():,}{restricted}",
-        "own lags": setting("lags", listing(settings.lags, 8) or "none"),
+        "own lags": setting("lags", listing(settings.lags, 8) or "none", "default"),
         "factors": setting("factors", settings.factors),
-        "season": setting("season", f"{cycle} periods" if cycle else "none"),
+        "season": setting("season", f"{cycle} periods" if cycle else "none", "by the calendar"),
         "restriction": setting("news", "V = −φW" if settings.restricted else "none"),
-        "threshold": setting("price", f"{settings.threshold:g}"),
-        "start": setting(
-            "start", "stage 1's breaks" if settings.start == "breaks" else "no breaks"
-        ),
-        "smoothing": setting("tracking", f"{settings.smoothing:g}"),
+        "threshold": setting("price", f"{settings.threshold:.3g}"),
+        "start": setting("start", start),
+        "smoothing": setting("tracking", f"{settings.smoothing:g}", "default"),
         "volatility": f"{low:.2f} to {high:.2f} in nine periods of ten",
     }
 

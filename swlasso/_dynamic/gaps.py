@@ -1,9 +1,31 @@
-"""The values in the gaps: each is what its own row expects, given the rest."""
+"""Missing cells. They have no term in the likelihood, but others need them as regressors.
+
+So each takes the value that its own row expects of it, in a fit with no links, and keeps it.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.kernels import kernel
+
+
+class Overlap(NamedTuple):
+    """The Jacobian's term is `periods` times log det(I - `roots` * W).
+
+    A link acts only in the periods in which both its ends are seen, and `roots` is the root of
+    that share. Without gaps it is 1. With gaps at random, the determinant is the expected one of
+    the locations that are seen in a period.
+    """
+
+    roots: Floats
+    periods: float
+
+    @classmethod
+    def of(cls, used: Mask) -> "Overlap":
+        seen, periods = used.astype(float), float(used.any(axis=0).sum())
+        return cls(np.sqrt(seen @ seen.T / periods), periods)
 
 
 @kernel

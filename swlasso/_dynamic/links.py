@@ -1,33 +1,31 @@
 """The links of one row, given all other rows.
 
-    minimise  1/2 b'Gb - g'b - T log(1 - h.w) + sum of penalty |b| + 1/2 sum of ridge (w - m)^2
+    minimise  1/2 b'Gb - g'b - T log(1 - h.w) + sum of penalty |b|
 
-Here b holds the row's links w >= 0 and its lagged links, and G and g come from `rows`.
+Here b holds the row's links w and its lagged links. G and g come from `rows`, with the two ridges
+of `penalty` added. The concave penalty is replaced by its tangent, which lies above it.
+
 det(I - W) is linear in one row: it is proportional to 1 - h.w, where h is that row's column of
 (I - W)^-1, scaled to h_i = 1. So each coordinate's optimum is the root of a quadratic.
-
-The ridge draws a link towards 0 and towards its reverse, and m is the mean of those two.
-`symmetry` says how strongly.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from swlasso._base.arrays import Floats, Ints, Mask
+from swlasso._base.arrays import Floats, Ints
 from swlasso._base.kernels import inline, kernel, lean
+from swlasso._dynamic.penalty import Penalty
 from swlasso._dynamic.rows import Active
-from swlasso._dynamic.symmetry import Ridges
 
 MOST_ACTIVE = 60  # sources of one row
-NEW_LINKS, NEW_LAGGED = 6, 3  # that one round may try
-DELAY = 16  # rows whose updates of the inverse are applied together
+BATCH = 12  # new sources that a row tries at once, and rows that update the inverse together
 
 
 class RowProblem(NamedTuple):
-    """One row's objective, over its active sources. The row sum is `units` . w <= `bound`.
+    """One row's objective, over its active sources. The row sum is `units` . |w| <= `bound`.
 
-    A lagged link has a unit of 0, and may be negative.
+    A lagged link has a unit of 0. It may be negative, and so may a link that is `signed`.
     """
 
     gram: Floats
@@ -35,26 +33,26 @@ class RowProblem(NamedTuple):
     h: Floats
     periods: float
     penalties: Floats
-    ridges: Floats
-    centres: Floats
     units: Floats
     bound: float
+    signed: bool
 
 
 class AllRows(NamedTuple):
-    """`links` is W beside V, between standardised series, and `thresholds` theirs in z units.
+    """`links` is W beside V, between standardised series.
 
-    `multiplier` is the spatial multiplier (I - W)^-1, transposed. `scales` are the series' units,
-    in which the row sums are bound. `counts` are the rows' numbers of periods.
+    `multiplier` is the transposed inverse of I - `overlap` * W. `scales` are the series' units, in
+    which the row sums are bound.
     """
 
     links: Floats
-    thresholds: Floats
+    penalty: Penalty
     multiplier: Floats
+    overlap: Floats
+    periods: float
     scales: Floats
-    counts: Floats
-    ridges: Ridges
     bound: float
+    signed: bool
 
 
 @inline
@@ -76,46 +74,35 @@ def _descend(row: RowProblem, beta: Floats, lagrange: float, tolerance: float) -
     for _ in range(int(1 / tolerance**0.5)):
         largest = 0.0
         for a in range(len(beta)):
-            own, slope = row.gram[a, a], row.products[a]
+            own, slope, h = row.gram[a, a], row.products[a], row.h[a]
             for b in range(len(beta)):
                 slope -= row.gram[a, b] * beta[b]
-            slope += own * beta[a]
-            if row.units[a] > 0.0:
-                slope += row.ridges[a] * row.centres[a] - row.penalties[a] - lagrange * row.units[a]
-                room += row.h[a] * beta[a]
-                new = _best_link(own + row.ridges[a], slope, row.h[a], room, row.periods)
-                room -= row.h[a] * new
-            else:
-                new = np.sign(slope) * max(abs(slope) - row.penalties[a], 0.0) / own
-            largest, beta[a] = max(largest, abs(new - beta[a])), new
+            slope, room = slope + own * beta[a], room + h * beta[a]
+            penalty = row.penalties[a] + lagrange * row.units[a]
+            new = _best_link(own, slope - penalty, h, room, row.periods)
+            if new == 0.0 and (row.signed or row.units[a] == 0.0):
+                new -= _best_link(own, -slope - penalty, -h, room, row.periods)
+            largest, beta[a], room = max(largest, abs(new - beta[a])), new, room - h * new
         if largest < tolerance:
             break
     total = 0.0
     for a in range(len(beta)):
-        total += row.units[a] * beta[a]
+        total += row.units[a] * abs(beta[a])
     return total
 
 
 @kernel
 def solve_row(row: RowProblem, beta: Floats, tolerance: float) -> None:
-    """Improve `beta` in place. If the bound binds, find its multiplier by false position."""
-    total = _descend(row, beta, 0.0, tolerance)
-    if total <= row.bound:
-        return
-    low, excess_low, high, excess_high = 0.0, total - row.bound, 0.0, -row.bound
-    for a in range(len(beta)):  # at this Lagrange multiplier, no link is left
-        if row.units[a] > 0.0:
-            most = abs(row.products[a]) + row.ridges[a] * row.centres[a] + row.gram[a, a]
-            high = max(high, 2.0 * most / row.units[a])
+    """Improve `beta` in place. If the bound binds, find its Lagrange multiplier by bisection."""
+    low, high, lagrange = 0.0, np.inf, 0.0
     for _ in range(100):
-        middle = low + (high - low) * excess_low / (excess_low - excess_high)
-        total = _descend(row, beta, middle, tolerance)
-        if abs(total - row.bound) < 10 * tolerance * row.bound:
+        total = _descend(row, beta, lagrange, tolerance)
+        if lagrange == 0.0 and total <= row.bound:
+            return
+        if abs(total - row.bound) < tolerance * row.bound:
             break
-        if total > row.bound:  # halving the far end keeps it from sticking
-            low, excess_low, excess_high = middle, total - row.bound, excess_high / 2
-        else:
-            high, excess_high, excess_low = middle, total - row.bound, excess_low / 2
+        low, high = (lagrange, high) if total > row.bound else (low, lagrange)
+        lagrange = min((low + high) / 2, 4 * low + row.periods)
     for a in range(len(beta)):
         if row.units[a] > 0.0 and total > 0.0:
             beta[a] *= row.bound / total
@@ -135,15 +122,15 @@ class Pending(NamedTuple):
 def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> None:
     """Solve each row in turn. Its reduced Gram matrix starts at `first[i]` in `grams[i]`."""
     links, multiplier, n = problem.links, problem.multiplier, len(problem.links)
-    for low in range(0, n, DELAY):
-        pending = Pending(np.zeros((DELAY, n)), np.zeros((DELAY, n)))
-        for i in range(low, min(low + DELAY, n)):
+    for low in range(0, n, BATCH):
+        pending = Pending(np.zeros((BATCH, n)), np.zeros((BATCH, n)))
+        for i in range(low, min(low + BATCH, n)):
             column, sources = pending.right[i - low], active.sources[i, : active.counts[i]]
             _current_column(multiplier, pending, i - low, i)
             beta = np.empty(len(sources))
             for a in range(len(sources)):
                 beta[a] = links[i, sources[a]]
-            solve_row(_row_problem(problem, i, sources, grams[i], first[i], column), beta, 1e-5)
+            solve_row(_row_problem(problem, i, sources, grams[i], first[i], column), beta, 1e-4)
             _publish(problem, pending, i - low, i, sources, beta)
         update = np.dot(pending.left.T, pending.right)
         for k in range(n):
@@ -151,27 +138,51 @@ def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> 
                 multiplier[k, j] += update[k, j]
 
 
+@inline
+def _tangent(problem: AllRows, i: int, j: int) -> float:
+    """The slope of the concave penalty in the size of one link or lagged link, as it stands."""
+    links, scale = problem.links, problem.penalty.scale
+    size, threshold = abs(links[i, j]) * scale[i, j], problem.penalty.lagged_threshold
+    if j < len(links):
+        size, threshold = (size + abs(links[j, i]) * scale[j, i]) / 2, problem.penalty.threshold
+    return scale[i, j] * threshold / (1.0 + size / threshold)
+
+
+@kernel
+def tangent_costs(problem: AllRows, active: Active) -> Floats:
+    """What each row's links and lagged links pay, with the concave penalty as its tangent."""
+    costs = np.zeros(len(active.counts))
+    for i in range(len(costs)):
+        for j in active.sources[i, : active.counts[i]]:
+            costs[i] += _tangent(problem, i, j) * abs(problem.links[i, j])
+    return costs
+
+
+@inline
+def _to_reverse(penalty: Penalty, i: int, j: int) -> float:
+    return penalty.to_symmetry * (penalty.scale[j, i] > 0.0)
+
+
 @kernel
 def _row_problem(
     problem: AllRows, i: int, sources: Ints, reduced: Floats, start: int, column: Floats
 ) -> RowProblem:
-    size, (to_zero, to_reverse) = len(sources), problem.ridges
-    gram, work = np.empty((size, size)), np.zeros((6, size))
-    products, h, penalties = work[0], work[1], work[2]
-    ridges, centres, units = work[3], work[4], work[5]
+    size, penalty = len(sources), problem.penalty
+    gram, work = np.empty((size, size)), np.zeros((4, size))
+    products, h, penalties, units = work[0], work[1], work[2], work[3]
     for a in range(size):
         j = sources[a]
-        for b in range(size):
-            gram[a, b] = reduced[start + a, start + b]
+        for b in range(a + 1):
+            gram[a, b] = gram[b, a] = reduced[start + a, start + b]
         gram[a, a] = max(gram[a, a], 1e-9)
-        products[a] = reduced[start + size, start + a]
-        penalties[a] = problem.thresholds[i, j] * np.sqrt(gram[a, a])
+        products[a], penalties[a] = reduced[start + size, start + a], _tangent(problem, i, j)
         if j < len(column):
-            h[a], units[a] = column[j] / column[i], problem.scales[i] / problem.scales[j]
-            ridges[a] = (to_zero + to_reverse) * gram[a, a]
-            centres[a] = problem.links[j, i] * to_reverse / (to_zero + to_reverse)
-    count = problem.counts[i]
-    return RowProblem(gram, products, h, count, penalties, ridges, centres, units, problem.bound)
+            h[a] = problem.overlap[i, j] * column[j] / column[i]
+            units[a] = problem.scales[i] / problem.scales[j]
+            gram[a, a] += penalty.to_zero + _to_reverse(penalty, i, j)
+            products[a] += _to_reverse(penalty, i, j) * problem.links[j, i]
+    periods, bound = problem.periods, problem.bound
+    return RowProblem(gram, products, h, periods, penalties, units, bound, problem.signed)
 
 
 @lean
@@ -196,6 +207,7 @@ def _publish(
         j = sources[a]
         change, links[i, j] = beta[a] - links[i, j], beta[a]
         if j < n and change != 0.0:
+            change *= problem.overlap[i, j]
             for k in range(n):
                 shift[k] += change * problem.multiplier[k, j]
             for c in range(place):
@@ -208,47 +220,32 @@ def _publish(
 
 
 @kernel
-def choose_active(links: Floats, screening: Floats, allowed: Mask, active: Active) -> None:
-    """A row's present sources, their reverses, and a few more with the best `screening` score."""
-    n = len(links)
-    taken = np.empty(2 * n, np.bool_)
+def choose_active(problem: AllRows, slopes: Floats, active: Active) -> None:
+    """A row's present sources, and those that most violate their conditions for staying at 0.
+
+    `slopes` holds minus the gradient of the weighted squares.
+    """
+    links, scale, n = problem.links, problem.penalty.scale, len(problem.links)
+    excess, places = np.empty(2 * n), np.empty(2 * n, np.int64)
     for i in range(n):
-        size, sources = 0, active.sources[i]
+        size, found, sources = 0, 0, active.sources[i]
         for j in range(2 * n):
-            taken[j] = links[i, j] != 0.0 or not allowed[i, j]
             if links[i, j] != 0.0:
                 sources[size], size = j, size + 1
-        for j in range(n):
-            if links[j, i] != 0.0 and not taken[j] and size < MOST_ACTIVE - NEW_LINKS - NEW_LAGGED:
-                sources[size], size, taken[j] = j, size + 1, True
-        for attempt in range(NEW_LINKS + NEW_LAGGED):
-            low, best, most = 0 if attempt < NEW_LINKS else n, -1, 1.0
-            for j in range(low, low + n):
-                if screening[i, j] > most and not taken[j]:
-                    best, most = j, screening[i, j]
-            if best >= 0 and size < MOST_ACTIVE:
-                sources[size], size, taken[best] = best, size + 1, True
+            elif scale[i, j] > 0.0:
+                slope = slopes[i, j]
+                if j < n:
+                    slope -= problem.periods * problem.overlap[i, j] * problem.multiplier[i, j]
+                    if links[j, i] != 0.0:
+                        slope += _to_reverse(problem.penalty, i, j) * links[j, i]
+                if j >= n or problem.signed:
+                    slope = abs(slope)
+                beyond = slope - _tangent(problem, i, j)
+                if beyond > 0.0:
+                    excess[found], places[found], found = beyond / scale[i, j], j, found + 1
+        for _ in range(min(found, BATCH, len(sources) - size)):
+            best = 0
+            for a in range(found):
+                best = a if excess[a] > excess[best] else best
+            sources[size], excess[best], size = places[best], 0.0, size + 1
         active.counts[i] = size
-
-
-def linked_only(links: Floats, active: Active) -> Active:
-    """The active sources whose weights are not 0."""
-    listed = np.arange(active.sources.shape[1]) < active.counts[:, None]
-    kept = listed & (np.take_along_axis(links, active.sources, axis=1) != 0)
-    order = np.argsort(~kept, axis=1, kind="stable")
-    return Active(np.take_along_axis(active.sources, order, axis=1), kept.sum(axis=1), active.first)
-
-
-@kernel
-def score_active(problem: AllRows, active: Active, grams: Floats, first: Ints, z: Floats) -> None:
-    """Write the z-score of each active link: its score with its own term put back."""
-    links, n = problem.links, len(problem.links)
-    for i in range(n):
-        size, gram, sources = active.counts[i], grams[i, first[i] :, first[i] :], active.sources[i]
-        for a in range(size):
-            j, slope, information = sources[a], gram[size, a], max(gram[a, a], 1e-9)
-            for b in range(size):
-                slope -= gram[a, b] * links[i, sources[b]]
-            if j < n:
-                slope -= problem.counts[i] * problem.multiplier[i, j]
-            z[i, j] = (slope + information * links[i, j]) / np.sqrt(information)

@@ -5,124 +5,97 @@ to those, which then start at `first`, it solves for their `coefficients`, by ro
 `matrices` is W beside V. All is on the standardised panel.
 """
 
+from typing import cast
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._dynamic import links, symmetry
-from swlasso._dynamic.rows import Active, Regression
+from swlasso._dynamic import links
+from swlasso._dynamic.gaps import Overlap
+from swlasso._dynamic.penalty import Penalty
+from swlasso._dynamic.rows import Active
 from swlasso._model.design import DesignMatrix, StandardisedPanel
-
-SWEEPS = 2  # over the rows, in each round
-EARLY_ROUNDS = 2  # in which all links have the same threshold
-LAGGED_THRESHOLD = 2.1  # in z units, at 25 locations
-
-
-def threshold_growth(n: int) -> float:
-    """Among more locations, chance gives larger z-scores. Thresholds are stated for 25."""
-    return float(np.sqrt(np.log(max(n, 8)) / np.log(25)))
 
 
 class FreeLinks:
-    """Every allowed link and lagged link has a weight of its own, under a penalty."""
+    """Each link and lagged link has a weight of its own. Until there is a `penalty`, all are 0."""
 
-    def __init__(
-        self, panel: StandardisedPanel, design: DesignMatrix, threshold: float, counts: Floats
-    ) -> None:
+    def __init__(self, panel: StandardisedPanel, design: DesignMatrix, overlap: Overlap) -> None:
         n = len(panel.values)
-        self.coefficients, self.z, self.solved = np.zeros((n, 2 * n)), np.zeros((n, 2 * n)), 0
-        self.allowed = np.hstack([panel.allowed, panel.allowed & (1 in design.lags)])
-        self.sources = design.sources
+        self.panel, self.sources, self.overlap = panel, design.sources, overlap
+        self.coefficients = self.matrices = np.zeros((n, 2 * n))
+        self.multiplier = np.eye(n)
+        self.state = self.coefficients, self.multiplier
         self.active = Active.none(n, links.MOST_ACTIVE, design.first_source)
-        self.thresholds = np.repeat([threshold, LAGGED_THRESHOLD], n) * threshold_growth(n)
-        self.problem = links.AllRows(
-            links=self.coefficients,
-            thresholds=np.tile(self.thresholds, (n, 1)),
-            multiplier=np.eye(n),
-            scales=panel.scale,
-            counts=counts,
-            ridges=symmetry.FIRST,
-            bound=panel.bound,
-        )
+        self.penalty: Penalty | None = None
 
-    @property
-    def matrices(self) -> Floats:
-        return self.coefficients
+    def _problem(self) -> links.AllRows:
+        matrices = self.coefficients, cast(Penalty, self.penalty), self.multiplier
+        limits = self.panel.scale, self.panel.bound, self.panel.signed
+        return links.AllRows(*matrices, *self.overlap, *limits)
 
-    def gradient(self, fit: Regression, residuals: Floats) -> Floats:
-        """The likelihood's slope in each link and lagged link."""
-        slopes = (fit.precision * residuals) @ self.sources.T
-        slopes[:, : len(slopes)] -= self.problem.counts[:, None] * self.problem.multiplier
-        return slopes
+    def log_determinant(self) -> float:
+        weights, n = self.overlap.roots * np.hsplit(self.matrices, 2)[0], len(self.matrices)
+        return float(np.linalg.slogdet(np.eye(n) - weights)[1]) if self.penalty else 0.0
 
-    def choose_sources(self, fit: Regression, residuals: Floats, variances: Floats) -> None:
-        """Try the sources whose z-scores look largest, going by a rough information.
+    def tangent_costs(self) -> Floats | float:
+        return links.tangent_costs(self._problem(), self.active) if self.penalty else 0.0
 
-        `variances` are the series' own, after their free terms.
-        """
-        n = len(residuals)
-        screening = self.gradient(fit, residuals) / np.sqrt(np.tile(variances, 2))
-        screening /= np.sqrt(self.problem.counts / variances + 1e-300)[:, None]
-        screening[:, n:] = np.abs(screening[:, n:])
-        links.choose_active(self.coefficients, screening, self.allowed, self.active)
+    def choose_sources(self, weighted: Floats) -> None:
+        if self.penalty:
+            links.choose_active(self._problem(), weighted @ self.sources.T, self.active)
 
-    def solve(self, grams: Floats, first: Ints, settled: bool) -> None:
-        if self.solved >= EARLY_ROUNDS and not settled:
-            self._adapt_thresholds()
-        for _ in range(SWEEPS):
-            links.sweep_rows(self.problem, self.active, grams, first)
-        self.z[:] = 0.0
-        links.score_active(self.problem, self.active, grams, first, self.z)
-        self.solved += 1
-
-    def learn_ridges(self, gradient: Floats, information: Floats) -> None:
-        now = np.s_[:, : len(gradient)]
-        parts = self.coefficients[now], gradient[now], information[now], self.allowed[now]
-        self.problem = self.problem._replace(ridges=symmetry.learn_ridges(*parts))
-
-    def _adapt_thresholds(self) -> None:
-        """Lower a strong pair's threshold, so that it is hardly shrunk, as by the garrote."""
-        n, strength = len(self.z), np.abs(self.z)
-        positive = np.maximum(self.z[:, :n], 0.0)
-        strength[:, :n] = (positive + positive.T) / 2
-        self.problem.thresholds[:] = self.thresholds / np.maximum(strength / self.thresholds, 1.0)
+    def solve(self, grams: Floats, first: Ints) -> None:
+        if self.penalty:
+            for _ in range(2):  # the second lets a row answer the rows after it, at little cost
+                links.sweep_rows(self._problem(), self.active, grams, first)
 
 
 class GivenMap:
     """W = ρM and V = ρ'M for a given M. Row i's sources are (My)_i now, and a period earlier."""
 
+    penalty, state = None, ()
+
     def __init__(
-        self, panel: StandardisedPanel, design: DesignMatrix, given: Floats, counts: Floats
+        self, panel: StandardisedPanel, design: DesignMatrix, overlap: Overlap, given: Floats
     ) -> None:
         n = len(given)
-        self.design, self.count, self.rho = design, counts.mean(), np.zeros(2)
+        self.periods, self.rho = overlap.periods, np.zeros(2)
         self.map = given * panel.scale / panel.scale[:, None]
-        self.roots = np.linalg.eigvals(given)
-        self.most = panel.bound / max(np.abs(self.roots).max(), 1.0)
+        self.roots = np.linalg.eigvals(overlap.roots * given)
+        self.most = panel.bound / max(np.abs(np.linalg.eigvals(given)).max(), 1.0)
         self.size = 2 if 1 in design.lags else 1
-        self.coefficients = np.zeros((n, 2 * n))
+        self.coefficients, self.multiplier = np.zeros((n, 2 * n)), np.eye(n)
         self.active = Active.none(n, 2, design.first_neighbours)
         self.active.sources[:] = np.arange(n)[:, None] + [0, n]
+        design.write_neighbours(self.map)
 
     @property
     def matrices(self) -> Floats:
         return np.hstack([rho * self.map for rho in self.rho])
 
-    def choose_sources(self, fit: Regression, residuals: Floats, variances: Floats) -> None:
-        self.active.counts[:] = self.size
-        self.design.write_neighbours(self.map)
+    def log_determinant(self, rho: float | None = None) -> float:
+        return float(np.log(np.abs(1 - (self.rho[0] if rho is None else rho) * self.roots)).sum())
 
-    def solve(self, grams: Floats, first: Ints, settled: bool) -> None:
+    def tangent_costs(self) -> float:
+        return 0.0
+
+    def choose_sources(self, weighted: Floats) -> None:
+        self.active.counts[:] = self.size
+
+    def solve(self, grams: Floats, first: Ints) -> None:
         """Add up the rows' Gram matrices, take ρ' out, and search the likelihood in ρ."""
         size = self.size + 1
-        gram = sum(each[k : k + size, k : k + size] for each, k in zip(grams, first, strict=True))
-        assert isinstance(gram, np.ndarray)
+        parts = [each[k : k + size, k : k + size] for each, k in zip(grams, first, strict=True)]
+        lower = np.tril(np.sum(parts, axis=0))
+        gram = lower + np.tril(lower, -1).T
         lagged = gram[1] / (gram[1, 1] + 1e-12) if self.size == 2 else np.zeros(size)
         left = gram - np.outer(gram[1], lagged)
 
         def cost(rho: float) -> float:
-            log_det = np.log(np.abs(1 - rho * self.roots)).sum()
-            return float(left[0, 0] * rho**2 / 2 - left[0, -1] * rho - self.count * log_det)
+            squares = left[0, 0] * rho**2 / 2 - left[0, -1] * rho
+            return float(squares - self.periods * self.log_determinant(rho))
 
         rho = minimize_scalar(cost, bounds=(-self.most, self.most)).x if self.map.any() else 0.0
         self.rho[:] = rho, lagged[-1] - rho * lagged[0]

@@ -31,27 +31,27 @@ class DynamicOptions(EstimatorOptions):
     lags: int | Sequence[int] | Literal["auto"] = option(
         "auto",
         "The lag order of each location's own past, or a list of lags such as ``[1, 12, 13]``. "
-        "Lagged links need lag 1.",
+        "Lagged links need lag 1. ``auto`` takes 4 and those of a cycle ago, if there is room.",
         LAGS,
         or_auto(checked_lags, "a count, or a list of lags"),
     )
     factors: int | Literal["auto"] = option(
         "auto",
-        "The number of common factors. With any, the lags of the locations' mean enter too.",
+        "The number of common factors. ``auto`` reads it off the factor path.",
         FACTORS,
         or_auto(check_count, "a count"),
     )
     season: int | Literal["auto"] | None = option(
         "auto",
-        "The number of periods in one cycle, or none. ``auto`` reads it from the calendar, and "
-        "keeps it if it helps. Periods that are plain numbers have no calendar season.",
+        "The number of periods in one cycle, or none. ``auto`` reads it from the calendar. "
+        "Periods that are plain numbers have no calendar season.",
         Flag("LENGTH", length_or_none),
         or_auto(_checked_season, "a number of periods, or None"),
     )
     price: float | Literal["auto"] = option(
         "auto",
         "The threshold that a link's score statistic must pass among 25 locations. It grows as "
-        "the root of log n, and a higher one gives fewer links.",
+        "the root of log n, and a higher one gives fewer links. ``auto`` adapts it to the scores.",
         Flag("X", number_or_auto),
         or_auto(partial(check_number, low=0), "a number"),
     )
@@ -72,9 +72,16 @@ class DynamicOptions(EstimatorOptions):
         "auto",
         "The weight of the exponential smoothing of the intercept, in predictions and forecasts. "
         "A level moves by this share of each error, which stands in for the breaks that come "
-        "after the fitted periods.",
+        "after the fitted periods. ``auto`` is 0.08.",
         Flag("X", number_or_auto),
         or_auto(partial(check_number, low=0, high=1, from_low=True), "a number"),
+    )
+    signed: bool = option(
+        False,
+        "Let weights be negative, as between neighbours that compete. The bound on a row then "
+        "holds for the sum of their sizes. Otherwise no weight is negative.",
+        Flag(),
+        check_flag,
     )
 
     replaces: ClassVar[dict[str, str]] = {"common_shock": "factors", "ar": "lags"}

@@ -1,7 +1,8 @@
 """Shrink each location's lags, season and loadings towards their means over the locations.
 
 A short panel cannot pin down a season for each location. So each such coefficient gets a normal
-prior, whose mean and variance are learnt from all the locations together.
+prior, whose mean and variance are learnt from all the locations together. A term that the panel
+does not need ends with a variance near 0, and costs next to nothing.
 """
 
 import numpy as np
@@ -9,35 +10,47 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._model.design import Layout
 
-FLAT, WIDE = 1e8, 100.0  # prior variances: of a term that is not pooled, and at first of the others
-LEAST_SPREAD = 0.1  # as a share of one location's sampling variance; at 0 the prior would stick
+TINY = 1e-9  # keeps a prior's precision, and the Newton step for its mean, finite
 
 
 class Pool:
-    """The prior on the free terms of every row. It starts wide."""
+    """The prior on the own terms of every row. That of a term which is not pooled is flat.
+
+    The `plain` terms are the pooled ones other than the loadings.
+    """
 
     def __init__(self, layout: Layout) -> None:
-        self.terms = layout.pooled
-        self.mean, self.variance = np.zeros(layout.count), np.full(layout.count, FLAT)
-        self.variance[self.terms] = WIDE
+        self.terms, self.loadings = layout.pooled, layout.place["factors"]
+        self.mean, self.variance = np.zeros(layout.count), np.full(layout.count, np.inf)
+        self.variance[self.terms] = 1.0
+        self.plain = np.isfinite(self.variance)
+        self.plain[self.loadings] = False
 
-    def learn(self, coefficients: Floats, covariances: Floats) -> None:
-        """One step of empirical Bayes, from the rows' estimates under the present prior.
+    def learn(self, coefficients: Floats, covariances: Floats, variances: Floats) -> None:
+        """One step of empirical Bayes, from the rows' optimal estimates under the present prior.
 
-        The means move together, by Newton's method, because lags are highly collinear. A variance
-        is that of the estimates, divided by the share of them that the data decide.
+        The means move together, by Newton's method, because lags are highly collinear. In a
+        variance s, the objective is squares / s plus a concave function. The step minimises it
+        with that function replaced by its tangent, which lies above it.
         """
         k = self.terms
-        covariance, identity = covariances.mean(axis=0)[k, k], np.eye(k.stop - k.start)
-        response = identity - covariance / self.variance[k]  # of an estimate to its data
-        share = np.maximum(response.diagonal(), 1e-6)
+        pull = covariances[:, k, k] / self.variance[k]  # of the prior's mean on an estimate
         deviations = coefficients[:, k] - self.mean[k]
-        self.mean[k] += np.linalg.solve(response + 1e-4 * identity, deviations.mean(axis=0))
-        least = LEAST_SPREAD * covariance.diagonal() + 1e-10
-        self.variance[k] = np.minimum(
-            np.maximum(deviations.var(axis=0, ddof=1), least) / share, 1e4
-        )
+        response = (1 + TINY) * np.eye(k.stop - k.start) - pull.mean(axis=0)
+        step = np.linalg.solve(response, deviations.mean(axis=0))
+        self.mean[k] += step
+        squares = ((deviations + pull @ step - step) ** 2).mean(axis=0)
+        decided = np.maximum(1 - variances[:, k].mean(axis=0) / self.variance[k], TINY)
+        self.variance[k] = np.maximum(np.sqrt(squares * self.variance[k] / decided), TINY)
 
-    def effective_df(self, covariances: Floats) -> Floats:
-        """Each row's effective degrees of freedom in its free terms."""
-        return (1 - covariances.diagonal(0, 1, 2) / self.variance).sum(axis=1)
+    def principal_axes(self, loadings: Floats, uncertainty: Floats, root: Floats) -> Floats:
+        """Refit the prior of the loadings times `root`, and return the turn that makes it diagonal.
+
+        `uncertainty` is the loadings' mean covariance.
+        """
+        deviations = loadings - self.mean[self.loadings]
+        spread = deviations.T @ deviations / len(loadings) + uncertainty
+        variances, axes = np.linalg.eigh(root.T @ spread @ root)
+        self.mean[self.loadings] = self.mean[self.loadings] @ root @ axes
+        self.variance[self.loadings] = variances
+        return np.asarray(root @ axes)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._base.kernels import kernel
+from swlasso._base.kernels import kernel, lean
 from swlasso._model.cholesky import eliminate, forward_substitute, write_covariance
 
 
@@ -21,7 +21,8 @@ class Regression(NamedTuple):
     """The rows' regressions. `free` holds the free terms' positions in `design`, row by row.
 
     `precision` weighs each cell. `prior` (n by F by F) and `prior_shift` (F) add a normal prior on
-    the free terms, and the uncertainty of the factors. Row i steps at `dates[i, :breaks[i]]`.
+    the free terms, and the uncertainty of the factors. `variances` (n by F) are those of the lags'
+    and the season's coefficients. Row i steps at `dates[i, :breaks[i]]`.
     """
 
     values: Floats
@@ -30,6 +31,7 @@ class Regression(NamedTuple):
     free: Ints
     prior: Floats
     prior_shift: Floats
+    variances: Floats
     dates: Ints
     breaks: Ints
 
@@ -73,39 +75,51 @@ def row_terms(fit: Regression, active: Active, i: int) -> Floats:
 
 @kernel
 def weighted_gram(fit: Regression, i: int, terms: Floats) -> tuple[Floats, Floats]:
-    """The terms times their cells' precision; and their Gram matrix, with the prior."""
+    """The terms times their cells' precision; and their Gram matrix."""
     weighted = np.empty(terms.shape)
     for a in range(len(terms)):
         for t in range(terms.shape[1]):
             weighted[a, t] = terms[a, t] * fit.precision[i, t]
-    gram = np.dot(weighted, terms.T)
+    return weighted, np.dot(weighted, terms.T)
+
+
+@lean
+def reduce(fit: Regression, i: int, gram: Floats, size: int, count: int) -> None:
+    """Add the prior to a Gram matrix of `size` terms, and eliminate the first `count`."""
     for a in range(fit.free.shape[1]):
-        gram[len(gram) - 1, a] += fit.prior_shift[a]
+        gram[size - 1, a] += fit.prior_shift[a]
         for b in range(a + 1):
             gram[a, b] += fit.prior[i, a, b]
-    return weighted, gram
+    eliminate(gram, size, count)
 
 
 @kernel
-def reduce_rows(fit: Regression, active: Active, grams: Floats, low: int, high: int) -> None:
-    """Write each row's Gram matrix into `grams`, with its free terms and steps eliminated."""
+def write_grams(fit: Regression, active: Active, grams: Floats, low: int, high: int) -> None:
     for i in range(low, high):
         gram = weighted_gram(fit, i, row_terms(fit, active, i))[1]
-        eliminate(gram, len(gram), fit.free.shape[1] + fit.breaks[i])
         for a in range(len(gram)):
             for b in range(a + 1):
                 grams[i, a, b] = grams[i, b, a] = gram[a, b]
 
 
+@kernel
+def reduce_rows(fit: Regression, active: Active, grams: Floats, low: int, high: int) -> None:
+    for i in range(low, high):
+        count = fit.free.shape[1] + fit.breaks[i]
+        reduce(fit, i, grams[i], count + active.counts[i] + 1, count)
+
+
 class Solution(NamedTuple):
     """For each row: the coefficients of its free terms and steps, and its residuals.
 
-    `covariances` are those of the free coefficients, given the links.
+    `covariances` are those of the free coefficients, given the links. `spread` is what the
+    `variances` of the coefficients add to each squared residual.
     """
 
     coefficients: Floats
     covariances: Floats
     residuals: Floats
+    spread: Floats
 
 
 @kernel
@@ -130,12 +144,14 @@ def complete_rows(
             for b in range(a + 1, size):
                 value -= factor[b, a] * beta[b]
             beta[a] = out.coefficients[i, a] = value / factor[a, a]
-        residuals = out.residuals[i]
+        residuals, spread = out.residuals[i], out.spread[i]
         for t in range(len(residuals)):
-            residuals[t] = terms[size, t]
+            residuals[t], spread[t] = terms[size, t], 0.0
         for a in range(size):
+            value, variance = beta[a], fit.variances[i, a] if a < fit.free.shape[1] else 0.0
             for t in range(len(residuals)):
-                residuals[t] -= beta[a] * terms[a, t]
+                residuals[t] -= value * terms[a, t]
+                spread[t] += variance * terms[a, t] ** 2
         write_covariance(factor, first, out.covariances[i])
 
 
@@ -146,7 +162,7 @@ def source_information(fit: Regression, none: Active, out: Floats, low: int, hig
     for i in range(low, high):
         weighted, gram = weighted_gram(fit, i, row_terms(fit, none, i))
         count = fit.free.shape[1] + fit.breaks[i]
-        eliminate(gram, count, count)
+        reduce(fit, i, gram, count + 1, count)
         products = np.dot(weighted[:count], sources.T)
         forward_substitute(gram, products)
         for j in range(len(sources)):

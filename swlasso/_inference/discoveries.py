@@ -15,7 +15,6 @@ from swlasso._model.data import Data
 from swlasso._model.estimate import Estimate
 
 SURE = 2.5  # the score from which a pair keeps its links in the bootstrap samples
-FAINT = 1.0  # no pair is listed below this score, though a poor fit's bootstrap samples give less
 WIDER = 1.25  # real leads err more than drawn ones, whose truth is shrunk towards symmetry
 
 
@@ -40,7 +39,7 @@ def pair_scores(z: Floats, allowed: Mask) -> Floats:
 
 
 def null_scores(allowed: Mask, truth: Estimate, _: Data, fit: Estimate) -> NullScores:
-    pairs, linked = np.triu(allowed | allowed.T), (truth.weights + truth.weights.T) > 0
+    pairs, linked = np.triu(allowed | allowed.T), truth.linked | truth.linked.T
     lead = fit.link_scores - fit.link_scores.T
     return NullScores(pair_scores(fit.link_scores, allowed)[pairs & ~linked], lead[pairs & linked])
 
@@ -61,14 +60,17 @@ def q_values(scores: Floats, null: Floats) -> Floats:
     return q
 
 
-def calibrated(estimate: Estimate, allowed: Mask, draws: list[NullScores]) -> Discoveries:
+def calibrated(
+    estimate: Estimate, allowed: Mask, holds: Mask, draws: list[NullScores]
+) -> Discoveries:
+    """No pair is listed unless it has a link, and `holds` along the factor path."""
     pairs, scores = np.triu(allowed | allowed.T), pair_scores(estimate.link_scores, allowed)
     null = np.concatenate([each.scores for each in draws])
     if len(null) < len(draws):  # every pair is sure, so none shows what chance gives
         null = 1.5 * np.random.default_rng(0).standard_normal(10_000)
     q = np.ones(scores.shape)
     q[pairs] = q_values(scores[pairs], null)
-    q[scores < FAINT] = 1.0
+    q[~(holds & (estimate.linked | estimate.linked.T))] = 1.0
 
     # How far one direction's lead over the other moves from one bootstrap sample to the next.
     leads = np.array([each.leads for each in draws])

@@ -38,7 +38,7 @@ class Replicate(NamedTuple):
 
 def keep(_: Data, fit: PenalisedDynamic) -> Replicate:
     rows, dates = np.nonzero(fit.terms.steps)
-    return Replicate(fit.process, fit.scores, rows, dates, fit.terms.steps[rows, dates])
+    return Replicate(fit.process, fit.link_scores, rows, dates, fit.terms.steps[rows, dates])
 
 
 def _to_logs(values: Floats) -> Floats:
@@ -92,7 +92,9 @@ class Errors:
 
     @cached_property
     def _unstable(self) -> Mask:
-        return np.array([each.process.persistence() >= 1 for each in self.replicates])
+        return np.array(
+            [each.process.without_factors.persistence() >= 1 for each in self.replicates]
+        )
 
     @property
     def _processes(self) -> list[Process]:

@@ -1,8 +1,8 @@
 """The wild bootstrap: samples from a dynamic model as the data-generating process (`dgp`).
 
-A sample keeps the size of each residual in its place, and gives it a random sign. So it has the
-real panel's heavy tails and heteroskedasticity, location by location. Whatever ties its locations
-together comes from the model's links and factors alone.
+A sample keeps the size of each residual in its place, and gives it a random sign; and likewise
+each innovation of a factor. So it has the real panel's heavy tails and heteroskedasticity, location
+by location. Whatever ties its locations together comes from the model's links and factors alone.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,10 @@ def draw_panel(dgp: PenalisedDynamic, random: np.random.Generator) -> Floats:
     terms, dynamics = dgp.terms, dgp.dynamics
     noise, factors = _unshrunk(dgp, random)
     noise *= random.choice([-1.0, 1.0], noise.shape)
+    factors[:, 1:] -= dynamics.factor_lags @ factors[:, :-1]
     factors *= random.choice([-1.0, 1.0], factors.shape)
+    for t in range(1, factors.shape[1]):
+        factors[:, t] += dynamics.factor_lags @ factors[:, t - 1]
     return dgp.respond(terms.local_means + terms.expected + dynamics.loadings @ factors + noise)
 
 
@@ -59,29 +62,21 @@ def unshrunk_dgp(estimate: PenalisedDynamic, replicates: list[Process]) -> Penal
     def bias(read: Callable[[Process], Floats]) -> Floats:
         return np.mean([read(each) for each in replicates], axis=0) - read(process)
 
-    weights = (process.weights - bias(lambda each: each.weights)).clip(0)
-    weights *= estimate.bound / weights.sum(axis=1, keepdims=True).clip(estimate.bound)
-    lags = replace(
-        dynamics,
-        own=dynamics.own - bias(lambda each: each.dynamics.own),
-        mean_lags=dynamics.mean_lags - bias(lambda each: each.dynamics.mean_lags),
-    )
+    weights = process.weights - bias(lambda each: each.weights)
+    weights = weights if estimate.settings.signed else weights.clip(0)
+    weights *= estimate.bound / np.abs(weights).sum(axis=1, keepdims=True).clip(estimate.bound)
+    lags = replace(dynamics, own=dynamics.own - bias(lambda each: each.dynamics.own))
     dgp = with_weights(replace(estimate, dynamics=lags), weights)
-    return _damped(dgp, process.persistence())
+    return _damped(dgp, process.without_factors.persistence())
 
 
 def _damped(dgp: PenalisedDynamic, most: float) -> PenalisedDynamic:
     """Shrink the lags until the persistence is `most`: lag p by the p-th power of one factor."""
-    dynamics, root = dgp.dynamics, dgp.process.persistence()
+    dynamics, root = dgp.dynamics, dgp.process.without_factors.persistence()
     if root <= most:
         return dgp
     factors = (most / root) ** np.array(dynamics.specification.lags)
-    damped = replace(
-        dynamics,
-        own=dynamics.own * factors,
-        mean_lags=dynamics.mean_lags * factors,
-        lagged=dynamics.lagged * most / root,
-    )
+    damped = replace(dynamics, own=dynamics.own * factors, lagged=dynamics.lagged * most / root)
     pasts = [dynamics.presample[:, None]] * len(factors)
     lost = dgp.process.carried(pasts) - Process(dgp.weights, damped).carried(pasts)
     terms = dgp.terms._replace(local_means=dgp.terms.local_means + lost)

@@ -5,6 +5,7 @@ chooses its own unit. `units` is the way back to the panel's.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from swlasso._model.data import Data
 from swlasso._model.dynamics import Specification
 
 FIRST_PERIODS = 3  # whose mean stands in for the periods before the first
+LEAST_VARIANCE = 1e-3  # of a standardised series
 MOST_DUMMIES, HARMONICS = 12, 3
 
 
@@ -22,6 +24,7 @@ class StandardisedPanel:
 
     `steps` are stage 1's clear breaks. No break may start from `open_until` on. The mean of all
     locations has the unit `mean_scale`: that of the series if they share one, and otherwise none.
+    Weights may be negative if they are `signed`.
     """
 
     values: Floats
@@ -37,17 +40,27 @@ class StandardisedPanel:
     open_until: int
     allowed: Mask
     bound: float
+    signed: bool = False
+
+    @cached_property
+    def rounding(self) -> Floats:
+        """What each series' squared residuals are taken to be at least, so no variance is 0.
+
+        A series that is rounded to steps of d errs by d² / 12 on that account alone.
+        """
+        gaps = np.diff(np.sort(np.where(self.observed, self.values, np.nan)))
+        least = np.where(gaps > 0, gaps, 1.0).min(axis=1)
+        return np.asarray(np.clip(least**2 / 12, LEAST_VARIANCE, 1 / 12))
 
     @property
     def presample(self) -> Floats:
         """What stands in for the periods before the first."""
         return self.values[:, :FIRST_PERIODS].mean(axis=1)
 
-    def until(self, periods: int) -> "StandardisedPanel":
-        """The first periods only."""
-        by_period = ("values", "observed", "covariates", "given_covariates", "steps")
-        cut = {name: getattr(self, name)[..., :periods].copy() for name in by_period}
-        return replace(self, **cut, open_until=min(self.open_until, periods))
+    def reordered(self, order: Ints) -> "StandardisedPanel":
+        """With its locations in this order."""
+        rows = {name: x[order] for name, x in vars(self).items() if isinstance(x, np.ndarray)}
+        return replace(self, **rows | {"allowed": rows["allowed"][:, order].copy()})
 
 
 def standardise(
@@ -98,18 +111,19 @@ class Layout:
     """The `count` own terms of a row, and the `place` of each kind among them.
 
     The `pooled` ones have a prior that is learnt from all locations. The others have flat priors.
-    An estimator that takes the first level as a step has no `constant`.
+    The sampler takes the first level as a step, and so has no constant. Its factors have no lags
+    of their own, and the lags of the locations' mean stand in for those.
     """
 
     def __init__(
-        self, specification: Specification, covariates: int, constant: bool = True
+        self, specification: Specification, covariates: int, sampled: bool = False
     ) -> None:
         lags, factors, cycle = specification
         sizes = {
-            "constant": int(constant),
+            "constant": int(not sampled),
             "covariates": covariates,
             "own lags": len(lags),
-            "mean lags": len(lags) if factors else 0,
+            "mean lags": len(lags) if factors and sampled else 0,
             "factors": factors,
             "season": len(season_basis(cycle)),
         }
@@ -153,8 +167,9 @@ class DesignMatrix:
         self.parts["season"][:] = waves[:, np.arange(periods) % waves.shape[1]]
         self.parts["covariates"][:] = panel.covariates.reshape(-1, periods)
 
-    def write_series(self, values: Floats) -> None:
+    def write_series(self, values: Floats, phi: float = 0.0) -> None:
         """Renew the terms that come from the panel itself."""
+        self.phi = phi
         pasts = self.parts["pasts"].reshape(-1, *values.shape)
         for k, lag in enumerate(self.lags):
             pasts[k, :, :lag], pasts[k, :, lag:] = self.presample[:, None], values[:, :-lag]

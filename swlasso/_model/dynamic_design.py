@@ -42,9 +42,16 @@ def draw_breaks(periods: int, n: int, random: np.random.Generator) -> Floats:
 
 
 def draw_dynamic(
-    weights: Floats, means: Floats, features: set[str], random: np.random.Generator
+    weights: Floats,
+    means: Floats,
+    common: Floats,
+    features: set[str],
+    random: np.random.Generator,
 ) -> DynamicPanel:
-    """Every feature is drawn, and then used or not. So adding one leaves the others alone."""
+    """Every feature is drawn, and then used or not. So adding one leaves the others alone.
+
+    `common` holds any further common shocks, periods by locations.
+    """
     (periods, n), spread = means.shape, Multiplier(weights).matrix
     length = BURN_IN + periods
 
@@ -63,6 +70,7 @@ def draw_dynamic(
     sd = if_has("unequal noise", random.uniform(0.6, 1.6, n), 1.0)
     shocks = sd * if_has("heavy tails", student, normal)
     shocks += random.standard_normal((length, 2)) @ loadings.T
+    shocks[BURN_IN:] += common
     log_volatility = 0.15 * random.standard_normal(length)
     for t in range(1, length):
         log_volatility[t] += 0.95 * log_volatility[t - 1]

@@ -2,20 +2,23 @@
 
     y_t = W y_t + (what the past carries over) + a_t + season + covariates + L f_t + noise
 
-The past enters in three ways, at each lag p of the model:
+The past carries over each location's own value at each lag of the model, and at lag 1 a few more
+sources of either sign: the sparse matrix V.
 
-- each location's own value;
-- the mean of all locations, which stands for the factors' serial dependence;
-- and at lag 1 only, a few more sources of either sign: the sparse matrix V.
+The factors are persistent too, f_t = A f_{t-1} + an innovation. In the sampler's results, and in
+those saved in formats 2 and 3, the lags of the mean of all locations stand in for A. Either is a
+common shock that lasts, and no spillover: it serves to predict, and no own shock travels by it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from swlasso._base.arrays import Floats, Mask
 from swlasso._model.multiplier import Multiplier, spectral_radius
+
+RICCATI_STEPS = 30
 
 
 class Specification(NamedTuple):
@@ -32,8 +35,9 @@ class Dynamics:
 
     The mean of all locations is `mixture` @ y. `presample` stands in for the periods before the
     first. `season` has a column for each phase, and the first fitted period has phase 0. The noise
-    of location i in period t has the scale `noise_sd[i] * volatility[t]`, and a factor
-    `volatility[t]`. Under the common-factor restriction, `lagged` includes -`phi` W.
+    of location i in period t has the scale `noise_sd[i] * volatility[t]`, and a factor's innovation
+    `volatility[t]`. `factor_lags` is A. Under the common-factor restriction, `lagged` includes
+    -`phi` W.
     """
 
     specification: Specification
@@ -45,6 +49,7 @@ class Dynamics:
     season: Floats
     loadings: Floats
     factors: Floats
+    factor_lags: Floats
     noise_sd: Floats
     volatility: Floats
     phi: float = 0.0
@@ -74,6 +79,12 @@ class Process:
     def lagged_links(self) -> Mask:
         """The lagged links that were selected, beyond the common-factor restriction's -phi W."""
         return self.dynamics.lagged != -self.dynamics.phi * self.weights
+
+    @property
+    def without_factors(self) -> "Process":
+        """What a location's own shock travels by: the links, the lagged links and the own lags."""
+        d = self.dynamics
+        return Process(self.weights, replace(d, mean_lags=0 * d.own, factor_lags=0 * d.factor_lags))
 
     def padded(self, values: Floats) -> Floats:
         """The values, after `lag_order` columns for the periods before the first."""
@@ -107,12 +118,19 @@ class Process:
             padded[:, self.lag_order + t] = spread @ total
         return padded[:, self.lag_order :]
 
-    def noise_precision(self) -> Floats:
-        """P, the inverse of LL' + diag(sd^2), by Woodbury's identity."""
-        loadings, own = self.dynamics.loadings, 1 / self.dynamics.noise_sd**2
-        scaled = loadings * own[:, None]
-        inner = np.eye(loadings.shape[1]) + loadings.T @ scaled
-        return np.diag(own) - scaled @ np.linalg.solve(inner, scaled.T)
+    def kalman_filter(self) -> tuple[Floats, Floats]:
+        """In the steady state: the precision P of a period's errors, and the gain.
+
+        The gain says how far those errors move the factors that are expected in the next period.
+        """
+        d = self.dynamics
+        scaled, identity = d.loadings / d.noise_sd[:, None] ** 2, np.eye(len(d.factor_lags))
+        information, unsure = d.loadings.T @ scaled, 0 * identity
+        for _ in range(RICCATI_STEPS):
+            before = identity + d.factor_lags @ unsure @ d.factor_lags.T
+            unsure = np.linalg.inv(np.linalg.inv(before) + information)
+        precision = np.diag(1 / d.noise_sd**2) - scaled @ unsure @ scaled.T  # Woodbury's identity
+        return precision, d.factor_lags @ unsure @ scaled.T
 
     def _transitions(self) -> list[Floats]:
         """For each lag, the matrix by which that past enters the rows."""
@@ -122,13 +140,16 @@ class Process:
 
     def long_run(self) -> Multiplier:
         """What carries a lasting change to all locations, once the lags have played out."""
-        return Multiplier(self.weights + sum(self._transitions()))
+        d = self.dynamics
+        return Multiplier(self.weights + d.lagged + np.diag(d.own.sum(axis=1)))
 
     def persistence(self) -> float:
-        """The factor by which the slowest disturbance shrinks a period. From 1 on, it never does.
+        """What the slowest disturbance is multiplied by each period. From 1 on, it never fades."""
+        common = spectral_radius(self.dynamics.factor_lags) if len(self.dynamics.factors) else 0.0
+        return max(self._largest_root(), common)
 
-        That is the largest root of the lags. In a large panel it is read off a long path.
-        """
+    def _largest_root(self) -> float:
+        """In a large panel it is read off a long path."""
         n, lags = len(self.weights), self.dynamics.specification.lags
         if not lags:
             return 0.0

@@ -19,7 +19,7 @@ from swlasso._model.dynamics import Dynamics, Process
 from swlasso._model.multiplier import Multiplier
 from swlasso._model.posterior import Posterior
 from swlasso._model.spillovers import connectedness, variance_shares
-from swlasso._model.tuning import PenaltyPath, Settings
+from swlasso._model.tuning import FactorPath, PenaltyPath, Settings
 
 
 class Terms(NamedTuple):
@@ -79,12 +79,12 @@ class Estimate(ABC):
     @property
     def linked(self) -> Mask:
         """The links that are reported."""
-        return self.weights > 0
+        return self.weights != 0
 
     @property
     def at_bound(self) -> Mask:
         """The rows whose sum is set by the bound, and not by the data."""
-        return np.asarray(self.weights.sum(axis=1) >= (1 - 1e-5) * self.bound)
+        return np.asarray(np.abs(self.weights).sum(axis=1) >= (1 - 1e-5) * self.bound)
 
     @property
     def chains_disagree(self) -> bool:
@@ -154,16 +154,23 @@ class LassoEstimate(StaticEstimate):
 
 @dataclass(frozen=True)
 class PenalisedDynamic(DynamicEstimate):
-    """`scores` and `lagged_scores` hold a score statistic for each cell of W and of V."""
+    """`scores` and `lagged_scores` hold a score statistic for each cell of W and of V.
+
+    `optimality` says, for each block, by how much one more step lowered the `objective`. A fit with
+    given factors has no `path` until it is asked for. Formats 2 and 3 hold none of the three.
+    """
 
     settings: Settings
     scores: Floats
     lagged_scores: Floats
     converged: bool
+    objective: float | None
+    optimality: dict[str, float]
+    path: FactorPath | None
 
     @property
     def link_scores(self) -> Floats:
-        return self.scores
+        return np.abs(self.scores) if self.settings.signed else self.scores
 
     @property
     def smoothing(self) -> float:

@@ -45,7 +45,7 @@ def forecast(
 
     # Column 0 gets no errors, and so is the expected path.
     history = deque(process.padded(past.values).T[:, :, None], process.lag_order)
-    drift = np.tile(past.drift[:, -1:], 1 + PATHS)
+    drift, factors = (np.tile(part[:, -1:], 1 + PATHS) for part in (past.drift, past.factors))
     found = Forecast(*np.empty((3, *levels.shape)))
     for step in range(levels.shape[1]):
         shocks = np.zeros_like(drift)
@@ -54,6 +54,8 @@ def forecast(
         drift[:, 1:] += _new_breaks(estimate, random)
         pasts = [np.broadcast_to(history[-lag], drift.shape) for lag in dynamics.specification.lags]
         inputs = levels[:, step, None] + drift + shocks + process.carried(pasts)
+        inputs += dynamics.loadings @ factors
+        factors = dynamics.factor_lags @ factors + predictor.gain @ shocks
         history.append(values := estimate.multiplier.matrix @ inputs)
         drift += estimate.smoothing * shocks
         found.mean[:, step] = values[:, 0]

@@ -24,18 +24,21 @@ CAP = 3.0  # in sd: the most that one error counts towards a level's drift
 class Filtered(NamedTuple):
     """The values with their gaps filled, and the structural errors, net of the levels' `drift`.
 
-    The drift has one more column, for the period after the last.
+    They are net of the `factors` that the past led one to expect, too. The drift and the factors
+    have one more column, for the period after the last.
     """
 
     values: Floats
     errors: Floats
     drift: Floats
+    factors: Floats
 
 
 class Step(NamedTuple):
     """How one period's values enter the errors of that period, and of later ones.
 
-    `system` is B, `projector` B'P and `precision` B'PB. The rest is as in `Dynamics`.
+    `system` is B, `projector` B'P and `precision` B'PB. `gain` is the Kalman filter's. The rest
+    is as in `Dynamics`.
     """
 
     system: Floats
@@ -46,6 +49,9 @@ class Step(NamedTuple):
     lagged: Floats
     mean_lags: Floats
     mixture: Floats
+    loadings: Floats
+    factor_lags: Floats
+    gain: Floats
 
 
 class Predictor:
@@ -55,7 +61,8 @@ class Predictor:
         self.estimate, self.process = estimate, estimate.process
         dynamics = estimate.dynamics
         self.system = np.eye(len(estimate.weights)) - estimate.weights
-        self.projector = self.system.T @ self.process.noise_precision()
+        of_errors, self.gain = self.process.kalman_filter()
+        self.projector = self.system.T @ of_errors
         self.precision = self.projector @ self.system
         self.cap = CAP * dynamics.error_sd
         in_rows = np.ascontiguousarray  # one layout in memory, so one compilation
@@ -68,11 +75,14 @@ class Predictor:
             lagged=in_rows(dynamics.lagged),
             mean_lags=in_rows(dynamics.mean_lags),
             mixture=dynamics.mixture,
+            loadings=in_rows(dynamics.loadings),
+            factor_lags=in_rows(dynamics.factor_lags),
+            gain=in_rows(self.gain),
         )
 
     def predict(self, data: Data, smoothing: float) -> Floats:
         """Each cell's expected value, n by T. That of a gap is what the filter fills it with."""
-        (filled, errors, _), precisions = self._filtered(data, smoothing)
+        (filled, errors, *_), precisions = self._filtered(data, smoothing)
         return filled - self.projector @ errors / precisions
 
     def filter(self, data: Data, smoothing: float) -> Filtered:
@@ -90,7 +100,8 @@ class Predictor:
         values = np.ascontiguousarray(data.values * data.observed)
         errors = self.system @ values - self.estimate.levels(data.columns)
         errors -= process.carried_at(process.padded(values), 0, periods)
-        found = Filtered(values, np.ascontiguousarray(errors), np.zeros((n, periods + 1)))
+        drift, factors = np.zeros((n, periods + 1)), np.zeros((len(self.gain), periods + 1))
+        found = Filtered(values, np.ascontiguousarray(errors), drift, factors)
         precisions = np.tile(self.precision.diagonal()[:, None], periods)
         gaps = np.ascontiguousarray(~data.observed.T)
         _walk(self._step, found, precisions, gaps, self.cap, float(smoothing), process.lag_order)
@@ -108,15 +119,22 @@ def _walk(
     lag_order: int,
 ) -> None:
     """`gaps` is T by n."""
-    errors, drift = found.errors, found.drift
+    errors, drift, factors = found.errors, found.drift, found.factors
     for t in range(len(gaps)):
         for i in range(len(errors)):
             errors[i, t] -= drift[i, t]
+            for a in range(len(factors)):
+                errors[i, t] -= step.loadings[i, a] * factors[a, t]
         if gaps[t].any():
             _fill(step, found, precisions, np.nonzero(gaps[t])[0], t)
         if t >= lag_order:  # the first errors rest on a past that is unknown
             for i in range(len(errors)):
                 drift[i, t + 1] = drift[i, t] + smoothing * min(max(errors[i, t], -cap[i]), cap[i])
+            for a in range(len(factors)):
+                for b in range(len(factors)):
+                    factors[a, t + 1] += step.factor_lags[a, b] * factors[b, t]
+                for i in range(len(errors)):
+                    factors[a, t + 1] += step.gain[a, i] * errors[i, t]
 
 
 @kernel

@@ -45,6 +45,20 @@ def draw_scheme(name: str, shape: tuple[int, int], random: np.random.Generator) 
     return np.asarray(linked / np.maximum(linked.sum(axis=1, keepdims=True), 1))
 
 
+def with_signs(weights: Floats, share: float, random: np.random.Generator) -> Floats:
+    """This share of the linked pairs, picked at random, turns negative in both directions."""
+    i, j = np.nonzero(np.triu((weights != 0) | (weights.T != 0)))
+    picked, signs = random.permutation(len(i))[: round(share * len(i))], np.ones_like(weights)
+    signs[i[picked], j[picked]] = signs[j[picked], i[picked]] = -1.0
+    return checked_weights(weights * signs + 0.0)
+
+
+def lattice(shape: tuple[int, int]) -> Floats:
+    """Each location's x and y. They are numbered row by row, from the top."""
+    row, column = np.divmod(np.arange(shape[0] * shape[1]), shape[1])
+    return np.column_stack([column, shape[0] - 1 - row]).astype(float)
+
+
 def draw_means(pattern: Pattern, periods: int, n: int, random: np.random.Generator) -> Floats:
     """The local means, periods by locations, of a named pattern or of given steps."""
     means = np.zeros((periods, n))

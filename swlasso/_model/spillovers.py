@@ -13,12 +13,17 @@ STUDENT_VARIANCE = 5 / 3  # of the noise, over its squared scale
 
 
 def impulse_responses(process: Process, shocks: Floats, steps: int) -> Iterator[Floats]:
-    """Where each column of `shocks` has got to at once, and then after each of `steps` periods."""
+    """Where each column of own `shocks` has got to at once, and after each of `steps` periods."""
+    return _responses(process.without_factors, [shocks, 0 * shocks], steps)
+
+
+def _responses(process: Process, inputs: list[Floats], steps: int) -> Iterator[Floats]:
+    """To what is added to the rows in each period. The last of the `inputs` goes on."""
     spread, lags = Multiplier(process.weights).matrix, process.dynamics.specification.lags
-    history = deque([np.zeros_like(shocks)] * process.lag_order, process.lag_order)
+    history = deque([np.zeros_like(inputs[0])] * process.lag_order, process.lag_order)
     for step in range(steps + 1):
-        inputs = shocks * (step == 0) + process.carried([history[-lag] for lag in lags])
-        history.append(now := spread @ inputs)
+        carried = process.carried([history[-lag] for lag in lags])
+        history.append(now := spread @ (inputs[min(step, len(inputs) - 1)] + carried))
         yield now
 
 
@@ -29,13 +34,20 @@ def variance_shares(process: Process, horizon: int, generalised: bool) -> Floats
     surprises that usually come along, the factors' too, and each row is scaled to sum to 1.
     Otherwise j's share is that of its own noise alone, and a row falls short of 1 by the factors'.
     """
-    dynamics, n = process.dynamics, len(process.weights)
-    shocks = np.hstack([np.diag(np.sqrt(STUDENT_VARIANCE) * dynamics.noise_sd), dynamics.loadings])
-    paths = list(impulse_responses(process, shocks, horizon - 1))
+    dynamics, noise = (
+        process.dynamics,
+        np.diag(np.sqrt(STUDENT_VARIANCE) * process.dynamics.noise_sd),
+    )
+    powers = (np.linalg.matrix_power(dynamics.factor_lags, step) for step in range(horizon))
+    common = _responses(process, [dynamics.loadings @ power for power in powers], horizon - 1)
+    own = _responses(
+        process if generalised else process.without_factors, [noise, 0 * noise], horizon - 1
+    )
+    paths = [np.hstack(both) for both in zip(own, common, strict=True)]
     if not generalised:
         shares = sum(path**2 for path in paths)
         assert isinstance(shares, np.ndarray)
-        return shares[:, :n] / shares.sum(axis=1, keepdims=True)
+        return shares[:, : len(noise)] / shares.sum(axis=1, keepdims=True)
     surprises = paths[0] / np.linalg.norm(paths[0], axis=1, keepdims=True)
     shares = np.sum([(path @ surprises.T) ** 2 for path in paths], axis=0)
     return shares / shares.sum(axis=1, keepdims=True)

@@ -1,14 +1,15 @@
-"""How a penalised fit was tuned: the lasso's path of penalties, or a dynamic fit's settings."""
+"""How a penalised fit was tuned: the lasso's penalties; a dynamic fit's factors and settings."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from swlasso._base.arrays import Floats
+from swlasso._base.arrays import Floats, Mask
 from swlasso._model.dynamics import Specification
 
 UNLIKE = 0.3  # the difference in mean row sum from which two estimates tell different stories
 FLAT = 0.05  # the share by which the criterion must prefer one of two such estimates
+SIGNIFICANT = 1.96  # a score statistic, at the 5% level
 
 
 class PenaltyPath(NamedTuple):
@@ -49,12 +50,37 @@ class PenaltyPath(NamedTuple):
         return self.is_flat or self.best in (0, len(self.penalties) - 1)
 
 
+def universal(n: int) -> float:
+    """The score statistic that chance seldom passes among the n sources of a row."""
+    return float(np.sqrt(2 * np.log(max(n, 8))))
+
+
+class FactorPath(NamedTuple):
+    """For each number of `factors`: the objective, the mean row sum, and the count of strong pairs.
+
+    A pair is strong if its score statistic is above the universal threshold. It `holds` if that is
+    significant with the fit's own number of factors, and with each larger one.
+    """
+
+    factors: Floats
+    criterion: Floats
+    row_sum: Floats
+    strong: Floats
+    holds: Mask
+
+    @property
+    def plausible(self) -> Mask:
+        """The rows within n of the least criterion, which is what Akaike charges for a factor."""
+        return np.asarray(self.criterion <= self.criterion.min() + len(self.holds))
+
+
 class Settings(NamedTuple):
     """A specification, and how it is fitted and used.
 
     `threshold` is the score statistic that a link must pass. The fit's `start` is stage 1's
     "breaks", or "none". `restricted` imposes the common-factor restriction V = -phi W.
     `smoothing` is the weight of the exponential smoothing of the intercept, in predictions.
+    Weights may be negative if they are `signed`.
     """
 
     lags: tuple[int, ...]
@@ -64,6 +90,7 @@ class Settings(NamedTuple):
     start: str
     restricted: bool = False
     smoothing: float = 0.0
+    signed: bool = False
 
     @property
     def specification(self) -> Specification:
@@ -79,4 +106,4 @@ class Settings(NamedTuple):
             "news": self.restricted,
             "tracking": self.smoothing,
             "season": self.season_length or None,
-        }
+        } | ({"signed": True} if self.signed else {})

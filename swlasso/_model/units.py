@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swlasso._base.arrays import Floats
+from swlasso._base.arrays import Floats, Ints
 from swlasso._model.design import Layout, StandardisedPanel, season_basis
 from swlasso._model.dynamics import Dynamics, Process
 from swlasso._model.estimate import DynamicEstimate, Terms
@@ -26,11 +26,20 @@ class StandardisedFit(NamedTuple):
     volatility: Floats
     values: Floats
     lagged: Floats | float = 0.0
+    factor_lags: Floats | float = 0.0
     phi: float = 0.0
 
     def of(self, kind: str) -> Floats:
         """The coefficients of one kind of term, with a row for each location."""
         return self.coefficients[:, self.layout.place[kind]]
+
+    def reordered(self, order: Ints) -> "StandardisedFit":
+        """With its locations in this order."""
+        by_row = ("coefficients", "steps", "noise_sd", "values")
+        rows = {name: getattr(self, name)[order] for name in by_row}
+        cells = np.ix_(order, order)
+        lagged = np.asarray(self.lagged)[cells]
+        return self._replace(**rows, weights=self.weights[cells], lagged=lagged)
 
 
 def in_units(panel: StandardisedPanel, fit: StandardisedFit) -> DynamicEstimate:
@@ -43,17 +52,18 @@ def in_units(panel: StandardisedPanel, fit: StandardisedFit) -> DynamicEstimate:
 
 def _dynamics(panel: StandardisedPanel, fit: StandardisedFit, lagged: Floats) -> Dynamics:
     specification, scale, own = fit.layout.specification, panel.scale[:, None], fit.of("own lags")
-    turn = _principal_axes(fit.of("factors"))
+    turn, mean_lags = _principal_axes(fit.of("factors")), fit.of("mean lags")
     return Dynamics(
         specification=specification,
         own=own.copy(),
         lagged=lagged,
-        mean_lags=scale / panel.mean_scale * fit.of("mean lags") if len(fit.factors) else 0 * own,
+        mean_lags=scale / panel.mean_scale * mean_lags if mean_lags.size else 0 * own,
         mixture=panel.mean_scale / (len(scale) * panel.scale),
         presample=panel.centre + panel.scale * panel.presample,
         season=scale * fit.of("season") @ season_basis(specification.season_length),
         loadings=scale * fit.of("factors") @ turn,
         factors=turn.T @ fit.factors,
+        factor_lags=turn.T @ np.broadcast_to(fit.factor_lags, turn.shape) @ turn,
         noise_sd=panel.scale * fit.noise_sd,
         volatility=fit.volatility,
         phi=fit.phi,

@@ -1,4 +1,4 @@
-"""Find cells, and whole periods, that lie far from the periods around them.
+"""Find cells, short spells and whole periods that lie far from the periods around them.
 
 A cell is compared with the median of the five periods around it. That follows a break or a trend
 exactly, so only what leaves and comes back stands out.
@@ -12,6 +12,7 @@ from swlasso._base.arrays import Floats, Ints, Mask
 
 FAR_CELL = 15.0  # in sd; at 200 periods, one such cell doubles the variance of its series
 FAR_PERIOD = 6.0  # in sd, for most locations at once
+FAR_SPELL = 8.0  # in sd, for the jump into a spell
 AROUND = 6  # periods on either side that tell whether the whole stretch is volatile
 
 
@@ -26,10 +27,8 @@ class Outliers(NamedTuple):
 def find_outliers(values: Floats, observed: Mask, leniency: float = 1.0) -> Outliers:
     """`values` has its gaps bridged. `leniency` multiplies the limits."""
     changes = np.abs(np.diff(values))
-    rank = 3 * changes.shape[1] // 4
-    sd = np.partition(changes, rank, axis=1)[:, rank] / 1.627  # the same for normal noise
     deviations = np.abs(values - _running_median(values)) * observed
-    distances = deviations / np.where(sd > 0, sd, np.inf)[:, None]
+    distances = deviations * np.sqrt(2) / _sd_of(changes)  # a change has two noises in it
 
     def far(limit: float, considered: Mask) -> Mask:
         """Beyond the limit, and beyond half of it by the sd of its own stretch of time."""
@@ -45,6 +44,36 @@ def find_outliers(values: Floats, observed: Mask, leniency: float = 1.0) -> Outl
     cells = far(FAR_CELL * leniency, ~periods)
     order = np.argsort(-distances[cells], kind="stable")
     return Outliers(np.flatnonzero(periods), np.argwhere(cells)[order], distances[cells][order])
+
+
+def find_spells(values: Floats, observed: Mask) -> list[tuple[int, int, int, float]]:
+    """Stretches of 2 to `AROUND` periods that a series jumps into, and most of the way out of.
+
+    Each is a location, its first and last periods, and the jump in sd. What most locations do at
+    once is taken out. A panel that has more than three is made that way, and none counts.
+    """
+    changes = np.diff(values)
+    changes = changes / _sd_of(changes)
+    if len(values) > 4:
+        changes -= np.median(changes, axis=0)
+        changes /= _sd_of(changes)
+    limits = FAR_SPELL * np.clip(np.median(np.abs(changes), axis=0), 1, None)  # for volatility
+    spells = []
+    for i, t in np.argwhere(
+        (np.abs(changes) > limits) & observed[:, 1:] & observed[:, :-1]
+    ).tolist():
+        moves = changes[i, t : t + AROUND + 1] / changes[i, t]
+        length = int(np.argmax(moves.cumsum() < 2 / 3))
+        if length >= 2 and moves[length] < -0.5:
+            spells.append((i, t + 1, t + length, float(abs(changes[i, t]))))
+    return spells if len(spells) <= 3 else []
+
+
+def _sd_of(changes: Floats) -> Floats:
+    """Each row's, from its upper quartile, as a column. It is infinite if that is 0."""
+    rank = 3 * changes.shape[1] // 4
+    sd = np.partition(np.abs(changes), rank, axis=1)[:, rank, None] / 1.15
+    return np.where(sd > 0, sd, np.inf)
 
 
 def zero_periods(values: Floats) -> Ints:

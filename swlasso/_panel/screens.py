@@ -73,7 +73,8 @@ def screen_outliers(prepared: Prepared, robust: bool) -> Finding:
     else:
         values, seen, periods = prepared.data.values, prepared.data.observed, prepared.periods
     leniency = 10.0 if ranked or robust else 1.0
-    found = outliers.find_outliers(bridged(values, seen), seen, leniency)
+    values = bridged(values, seen)
+    found = outliers.find_outliers(values, seen, leniency)
     zeros = prepared.calendar.periods[outliers.zero_periods(raw)]
     said = [f"every location is 0 in period {listing(zeros, 3)}"] if len(zeros) else []
     far_periods = periods[found.periods].difference(zeros, sort=False) if len(found.periods) else []
@@ -84,8 +85,15 @@ def screen_outliers(prepared: Prepared, robust: bool) -> Finding:
         said.append(f"{place} lies {distance:,.0f} sd from the periods around it")
     if len(found.cells) > 3:
         said.append(f"{len(found.cells) - 3:,} more cells lie far out")
+    for i, first, last, distance in outliers.find_spells(values, seen):
+        if i not in found.cells[:3, 0]:
+            spell = f"from {show(periods[first])} to {show(periods[last])}"
+            said.append(
+                f"location {show(prepared.locations[i])} jumps by {distance:,.0f} sd, "
+                f"stays there {spell}, and jumps back"
+            )
     if not said:
-        return passed("No cell or period lies far from the periods around it.")
+        return passed("No cell, short spell or period lies far from the periods around it.")
     finding = "; ".join(said)
     if {"growth", "difference"} & set(prepared.options.transforms) and not (ranked or len(zeros)):
         finding = f"among the changes, {finding}"

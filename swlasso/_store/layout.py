@@ -8,16 +8,16 @@ import pandas as pd
 from swlasso._base.arrays import Floats, Mask
 from swlasso._model.draws import Draws
 from swlasso._model.estimate import Estimate
-from swlasso._model.tuning import PenaltyPath
+from swlasso._model.tuning import FactorPath, PenaltyPath
 from swlasso._panel.options import EstimatorOptions
 from swlasso._panel.prepare import Prepared
 
-VERSION = 3
+VERSION = 4
 
 #: The tables that every result has, and those whose rows have no label.
 BY_PERIOD = ("panel", "transformed", "local_means", "overall_means", "residuals")
 ALWAYS = (*BY_PERIOD, "weights", "links", "breaks", "path")
-UNLABELLED = ("links", "breaks", "path", "draws", "traces")
+UNLABELLED = ("links", "breaks", "path", "factor_path", "draws", "traces")
 
 #: The columns of traces.csv, in order. Its rows run through the draws of one chain after another.
 TRACES = (
@@ -51,8 +51,13 @@ def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
     """An older manifest as today's version would state the same result.
 
     Version 1 took the rows as consecutive, and left the covariates out of the overall means.
-    Up to version 2, a sampler ran for just the sweeps that it was given.
+    Up to version 2, a sampler ran for just the sweeps that it was given. Up to version 3, the
+    factors had no lags of their own, no weight was negative, and there was no written objective.
     """
+    if manifest["version"] <= 3 and (entry := manifest.get("dynamics")):
+        added = {"signed": False, "objective": None, "optimality": {}}
+        lags = {"factor_lags": np.zeros(entry["factors"] ** 2)}
+        manifest = manifest | {"dynamics": entry | added | lags}
     if manifest["version"] <= 2:
         manifest = manifest | {"sweeps": manifest["estimator_options"].get("sweeps")}
     if manifest["version"] == 1:
@@ -84,6 +89,12 @@ def split_draws(table: Floats, n: int) -> tuple[Draws, Draws]:
 def path_table(path: PenaltyPath) -> pd.DataFrame:
     rows = np.column_stack([path.penalties, path.criterion, path.row_sum])
     return pd.DataFrame(rows, columns=list(NO_PATH))
+
+
+def factor_path_table(path: FactorPath) -> pd.DataFrame:
+    columns = {"criterion": path.criterion, "row_sum": path.row_sum}
+    index = pd.Index(path.factors.astype(int), name="factors")
+    return pd.DataFrame(columns | {"strong_pairs": path.strong.astype(int)}, index, copy=True)
 
 
 def cells_of(mask: Mask) -> list[list[int]]:

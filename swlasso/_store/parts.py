@@ -14,7 +14,7 @@ from swlasso._model import estimate as kinds
 from swlasso._model.convergence import error_of_draws
 from swlasso._model.dynamics import Dynamics
 from swlasso._model.posterior import Posterior
-from swlasso._model.tuning import PenaltyPath, Settings
+from swlasso._model.tuning import FactorPath, PenaltyPath, Settings
 from swlasso._panel.prepare import Prepared
 from swlasso._store import layout
 
@@ -25,7 +25,7 @@ Read = Callable[[str], Floats]  # a table's numbers, by its name
 #: The columns of scales.csv, which has a row for each location.
 SCALES = ("noise scale", "weight in the mean", "value before the first time")
 #: The keys of the manifest's entry "dynamics" for the fields of `Settings`, in order.
-SETTINGS = ("lags", "factors", "period", "price", "start", "news", "tracking")
+SETTINGS = ("lags", "factors", "period", "price", "start", "news", "tracking", "signed")
 
 
 def _write_sampled_static(
@@ -44,8 +44,13 @@ def _write_lasso(estimate: kinds.LassoEstimate, _: Prepared) -> tuple[Tables, En
 def _write_penalised(
     estimate: kinds.PenalisedDynamic, prepared: Prepared
 ) -> tuple[Tables, Entries]:
-    tables = _dynamic_tables(estimate, estimate.lagged_scores, prepared)
-    return tables, _dynamic_entry(estimate, estimate.settings, estimate.converged)
+    tables = _dynamic_tables(estimate, estimate.scores, estimate.lagged_scores, prepared)
+    entries = _dynamic_entry(estimate, estimate.settings, estimate.converged)
+    entries["dynamics"] |= {"objective": estimate.objective, "optimality": estimate.optimality}
+    if estimate.path:
+        tables["factor_path"] = layout.factor_path_table(estimate.path).reset_index()
+        entries["dynamics"]["pairs_that_hold"] = layout.cells_of(estimate.path.holds)
+    return tables, entries
 
 
 def _write_sampled_dynamic(
@@ -55,7 +60,9 @@ def _write_sampled_dynamic(
     posterior = estimate.posterior
     unused = Settings(*estimate.dynamics.specification, threshold=0.0, start="breaks")
     tables = _posterior_tables(posterior, prepared)
-    tables |= _dynamic_tables(estimate, np.zeros_like(estimate.weights), prepared)
+    tables |= _dynamic_tables(
+        estimate, estimate.link_scores, np.zeros_like(estimate.weights), prepared
+    )
     entries = _dynamic_entry(estimate, unused, posterior.converged)
     return tables, entries | {"sweeps": posterior.sweeps}
 
@@ -75,13 +82,13 @@ def effect_tables(estimate: kinds.Estimate, prepared: Prepared) -> Tables:
 
 
 def _dynamic_tables(
-    estimate: kinds.DynamicEstimate, lagged_scores: Floats, prepared: Prepared
+    estimate: kinds.DynamicEstimate, scores: Floats, lagged_scores: Floats, prepared: Prepared
 ) -> Tables:
     d = estimate.dynamics
     lags, factors = d.specification.lags, range(1, d.specification.factors + 1)
     scales = np.column_stack([d.noise_sd, d.mixture, d.presample])
     return effect_tables(estimate, prepared) | {
-        "evidence": prepared.by_link(estimate.link_scores),
+        "evidence": prepared.by_link(scores),
         "lagged_weights": prepared.by_link(d.lagged),
         "lagged_evidence": prepared.by_link(lagged_scores),
         "own_lags": prepared.by_location(d.own, lags),
@@ -95,8 +102,9 @@ def _dynamic_tables(
 
 
 def _dynamic_entry(estimate: kinds.DynamicEstimate, settings: Settings, converged: bool) -> Entries:
-    entry = dict(zip(SETTINGS, settings, strict=True))
-    return {"dynamics": entry | {"converged": converged, "echo": estimate.dynamics.phi}}
+    entry, d = dict(zip(SETTINGS, settings, strict=True)), estimate.dynamics
+    lags = d.factor_lags.tolist()
+    return {"dynamics": entry | {"converged": converged, "echo": d.phi, "factor_lags": lags}}
 
 
 def _settings(entry: Entries) -> Settings:
@@ -105,12 +113,16 @@ def _settings(entry: Entries) -> Settings:
 
 
 def _read_penalised(read: Read, manifest: Entries) -> dict[str, Any]:
+    entry, scores, path = manifest["dynamics"], read("evidence"), None
+    if "pairs_that_hold" in entry:
+        holds = layout.mask_of(entry["pairs_that_hold"], scores.shape)
+        path = FactorPath(*read("factor_path").T, holds=holds)
     return {
-        "settings": _settings(manifest["dynamics"]),
-        "scores": read("evidence"),
+        "settings": _settings(entry),
+        "scores": scores,
         "lagged_scores": read("lagged_evidence"),
-        "converged": manifest["dynamics"]["converged"],
-    }
+        "path": path,
+    } | {key: entry[key] for key in ("converged", "objective", "optimality")}
 
 
 def read_dynamics(read: Read, entry: Entries) -> Dynamics:
@@ -125,6 +137,7 @@ def read_dynamics(read: Read, entry: Entries) -> Dynamics:
         season=read("season"),
         loadings=read("loadings"),
         factors=read("factors").T.copy(),
+        factor_lags=np.reshape(entry["factor_lags"], (entry["factors"], entry["factors"])),
         noise_sd=noise_sd,
         volatility=read("volatility")[:, 0],
         phi=entry["echo"],

@@ -96,7 +96,7 @@ def _listed(items: Sequence[str]) -> str:
 
 
 def _strongest(weights: Floats, names: Sequence[str]) -> str:
-    order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
+    order = np.argsort(-np.abs(weights), kind="stable")[: np.count_nonzero(weights)]
     return _listed([f"{names[k]} ({weights[k]:.2g})" for k in order])
 
 
@@ -104,9 +104,9 @@ def _arrows(weights: Floats, i: int, centres: Sequence[complex]) -> str:
     """The links into and out of location `i`, from source to target, wider for more weight."""
     links = [(j, i) for j in np.flatnonzero(weights[i]).tolist()]
     links += [(i, j) for j in np.flatnonzero(weights[:, i]).tolist()]
-    top = weights.max()
+    sizes = np.abs(weights) / (np.abs(weights).max() or 1.0)
     return "".join(
-        svg.arrow(centres[source], centres[target], 0.8 + 2.2 * weights[target, source] / top)
+        svg.arrow(centres[source], centres[target], 0.8 + 2.2 * sizes[target, source])
         for source, target in links
     )
 

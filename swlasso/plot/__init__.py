@@ -7,7 +7,7 @@ its letters, its position stands in for it, as in ``#3``: add a font that has th
 
 from swlasso._base import colours
 from swlasso.plot._answers import breaks, change, comparison, responses
-from swlasso.plot._fit import matrix, path, ripple, series
+from swlasso.plot._fit import factor_path, matrix, path, ripple, series
 from swlasso.plot._network import connectedness, links, pairs
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "change",
     "comparison",
     "connectedness",
+    "factor_path",
     "links",
     "matrix",
     "pairs",

@@ -1,4 +1,4 @@
-"""Plots of one fit: its weights, its series, its penalty and its ripples."""
+"""Plots of one fit: its weights, its series, its penalty, its factor path and its ripples."""
 
 from collections.abc import Hashable
 from textwrap import fill
@@ -6,13 +6,22 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 
+from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.result import Result, unlabelled
 from swlasso._base import lettering
 from swlasso._base.checking import check_count
 from swlasso._base.colours import COLOURS
 from swlasso._base.labels import position
-from swlasso.plot._parts import colour_of, even_ticks, new_axes, shades_of, time_axis
+from swlasso.plot._parts import (
+    colour_of,
+    even_ticks,
+    new_axes,
+    shades_of,
+    shades_of_both_signs,
+    time_axis,
+)
 
 _MOST_STARRED = 60  # locations
 
@@ -26,7 +35,7 @@ def matrix(
     colourbar: str | None = "weight",
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw W, or any table laid out like it. An absent link is white.
+    """Draw W, or any table laid out like it. An absent link is white, and a negative one orange.
 
     Parameters
     ----------
@@ -46,10 +55,11 @@ def matrix(
     ax = new_axes(ax, (6.4, 5.4))
     table = weights.weights if isinstance(weights, Result) else pd.DataFrame(weights)
     values = table.to_numpy(dtype=float)
-    linked = unlabelled(weights).estimate.linked if isinstance(weights, Result) else values > 0
-    top = vmax or values.max() or 1.0
-    shades = shades_of(colour or colour_of(weights))
-    image = ax.imshow(np.ma.masked_equal(values, 0), shades, vmin=0, vmax=top, interpolation="none")
+    linked = unlabelled(weights).estimate.linked if isinstance(weights, Result) else abs(values) > 0
+    top, signed = vmax or np.abs(values).max() or 1.0, (values < 0).any()
+    shades = (shades_of_both_signs if signed else shades_of)(colour or colour_of(weights))
+    scale = Normalize(-top if signed else 0, top)
+    image = ax.imshow(np.ma.masked_equal(values, 0), shades, scale, interpolation="none")
     inches, notes = lettering.inches_across(ax), []
     if stars and len(values) <= _MOST_STARRED:
         rows, columns = np.nonzero(linked & linked.T)
@@ -159,6 +169,34 @@ def path(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def factor_path(result: DynamicResult, *, ax: Axes | None = None) -> Axes:
+    """Draw the strong pairs against the number of factors. False ones vanish; true ones level off.
+
+    A point is filled if the criterion is near its least there, so that the data allow that fit.
+
+    Parameters
+    ----------
+    result : DynamicResult
+        A result of `fit_dynamic`.
+    ax : Axes, optional
+        Where to draw; by default, on a new figure.
+    """
+    if not isinstance(result, DynamicResult):
+        raise ValueError(f"result must come from fit_dynamic; got {type(result).__name__}.")
+    path, used = unlabelled(result).complete.path, result.settings["factors"]
+    ax, colour, near = new_axes(ax, (6.4, 3.4)), COLOURS["estimate"], path.plausible
+    ax.axvline(used, color=COLOURS["data"], linestyle=":", label="this fit")
+    ax.plot(path.factors, path.strong, color=colour)
+    for rows, fill_colour, name in ((near, colour, "plausible"), (~near, "white", "fits worse")):
+        if rows.any():
+            style = {"color": colour, "markerfacecolor": fill_colour, "label": name}
+            ax.plot(path.factors[rows], path.strong[rows], "o", clip_on=False, **style)  # type: ignore[arg-type]
+    ax.set(xlabel="number of factors", ylabel="strong pairs", xticks=path.factors)
+    ax.set_ylim(0, 1.4 * max(path.strong.max(), 4))
+    ax.legend(frameon=False, fontsize="small", ncols=3, loc="upper right", facecolor="white")
+    return ax
+
+
 def ripple(
     result: Result, location: Hashable, size: float = 1.0, *, most: int = 12, ax: Axes | None = None
 ) -> Axes:
@@ -184,10 +222,10 @@ def ripple(
     ax = new_axes(ax, (6.4, 3.6))
     names = ["the break itself", "over one link", "over two links", "over more"]
     colours = [COLOURS["local"], *shades_of(COLOURS["overall"])(np.array([0.8, 0.45, 0.15]))]
-    left = np.zeros(len(table))
+    parts = table.to_numpy()
     for k, (name, colour) in enumerate(zip(names, colours, strict=True)):
-        ax.barh(range(len(table)), table.iloc[:, k], left=left, color=colour, label=name)
-        left = left + table.iloc[:, k].to_numpy()
+        left = (parts[:, :k] * (parts[:, :k] * parts[:, [k]] > 0)).sum(axis=1)  # of its own sign
+        ax.barh(range(len(table)), parts[:, k], left=left, color=colour, label=name)
     lettering.set_ticks(ax.yaxis, whole.index, dict(enumerate(shown)))
     ax.yaxis.set_inverted(True)
     ax.set_xlabel("change in the overall mean, in the period of the break")  # lags add more later

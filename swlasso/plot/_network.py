@@ -16,9 +16,17 @@ from swlasso._base import lettering
 from swlasso._base.checking import check_choice, check_count, check_number
 from swlasso._base.colours import COLOURS
 from swlasso._base.labels import position, rows_of_map
-from swlasso.plot._parts import check_table, colour_of, dots_with_intervals, new_axes, shades_of
+from swlasso.plot._parts import (
+    check_table,
+    colour_of,
+    dots_with_intervals,
+    new_axes,
+    shades_of,
+    shades_of_both_signs,
+)
 
 _FURTHEST = 5  # multiples of the largest estimate: a longer axis would squeeze all dots together
+_DASHED = "A dashed line is a negative weight."
 _NET = "net connectedness, per cent"
 
 
@@ -33,14 +41,15 @@ def _draw_map(ax: Axes | None, areas: Any, rows: Any, colours: Any) -> tuple[Axe
 
 
 def _join(ax: Axes, start: Any, end: Any, strength: float, *, head: bool) -> None:
-    """A curve between two places. `strength` is its share of the greatest width."""
+    """A curve between two places. `strength` is its share of the greatest width, with a sign."""
     curve = FancyArrowPatch(
         start,
         end,
         arrowstyle="-|>" if head else "-",
         connectionstyle="arc3,rad=0.15",
         mutation_scale=9,
-        linewidth=0.3 + 2.5 * strength,
+        linewidth=0.3 + 2.5 * abs(strength),
+        linestyle="--" if strength < 0 else "-",
         color="#222222",
         alpha=0.85,
         shrinkA=0,
@@ -102,11 +111,11 @@ def links(
     if shade is not None:
         ticks = MaxNLocator(integer=True)
         ax.figure.colorbar(scale, ax=ax, label=f"{shade} links", shrink=0.6, ticks=ticks)
-    for flat in np.argsort(-drawn, axis=None)[: min(most, count)]:
+    for flat in np.argsort(-np.abs(drawn), axis=None)[: min(most, count)]:
         i, j = divmod(int(flat), len(drawn))
-        _join(ax, centres[j], centres[i], drawn[i, j] / estimate.weights.max(), head=True)
-    if count > most:
-        lettering.note_below(ax, [f"Only the {most:,} strongest of {count:,} links are drawn."])
+        _join(ax, centres[j], centres[i], drawn[i, j] / np.abs(estimate.weights).max(), head=True)
+    notes = [f"Only the {most:,} strongest of {count:,} links are drawn."] * bool(count > most)
+    lettering.note_below(ax, notes + [_DASHED] * bool((drawn < 0).any()))
     return ax
 
 
@@ -144,9 +153,10 @@ def pairs(
     centres = dict(zip(ends, points, strict=True))
     totals = (shown["weight"] + shown["reverse_weight"]).to_numpy()
     for pair, total in zip(shown.itertuples(), totals, strict=True):
-        strength = total / (totals.max() or 1.0)
+        strength = total / (np.abs(totals).max() or 1.0)
         _join(ax, centres[pair.source], centres[pair.target], strength, head=pair.direction >= sure)
     notes = [f"An arrowhead marks a direction that is at least {sure:.0%} sure."]
+    notes += [_DASHED] * bool((totals < 0).any())
     if len(table) > most:
         notes.append(f"Only the first {most:,} of {len(table):,} pairs are drawn.")
     lettering.note_below(ax, notes if len(table) else ["No pair is listed."])
@@ -180,10 +190,8 @@ def connectedness(
     check_table(table, sides, "Bootstrap.connectedness")
     net, low, high = (table[side].to_numpy() for side in sides)
     if areas is not None:
-        ends = [COLOURS["criterion"], "white", COLOURS["estimate"]]
-        scale = ScalarMappable(
-            CenteredNorm(0, np.abs(net).max() or 1.0), LinearSegmentedColormap.from_list("", ends)
-        )
+        shades = shades_of_both_signs(COLOURS["estimate"])
+        scale = ScalarMappable(CenteredNorm(0, np.abs(net).max() or 1.0), shades)
         ax, _ = _draw_map(ax, areas, rows_of_map(areas, label, table.index), scale.to_rgba(net))
         ax.figure.colorbar(scale, ax=ax, label=_NET, shrink=0.6)
         unsure = f"{((low <= 0) & (high >= 0)).sum():,} of {len(net):,}"

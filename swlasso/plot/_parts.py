@@ -28,6 +28,10 @@ def shades_of(colour: str) -> LinearSegmentedColormap:
     return LinearSegmentedColormap.from_list("shades", full(np.linspace(0.04, 0.65, 16)))
 
 
+def shades_of_both_signs(colour: str) -> LinearSegmentedColormap:
+    return LinearSegmentedColormap.from_list("", [COLOURS["criterion"], "white", colour])
+
+
 def even_ticks(axis: Any, labels: pd.Index, most: int, **style: Any) -> list[str]:
     """Label the axis evenly, with at most `most` labels. Return the notes that are due."""
     step = -(-len(labels) // most)

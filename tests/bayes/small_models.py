@@ -28,7 +28,7 @@ def make_model(values, prior, open_until=None, **more):
     specification = Specification(more.pop("lags", ()), more.pop("factors", 0))
     return Model(
         panel=replace(panel, covariates=covariates, open_until=open_until),
-        layout=Layout(specification, covariates.shape[1], constant=False),
+        layout=Layout(specification, covariates.shape[1], sampled=True),
         prior=prior,
         visits=sources / (n + 1),
         link_guides=link_guides,

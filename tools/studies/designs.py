@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from swlasso import Simulation, seasons, simulate
+from swlasso._model.common_shocks import KINDS
 
 SETTINGS = list(product((0.25, 0.5, 0.75), (100, 200), ("queen", "random", "blocks")))
 CLOCK = np.arange(200)[:, None]
@@ -115,3 +116,24 @@ BAYES: dict[str, tuple[Callable[[Any], Simulation], bool]] = {
     "W = 0, ignored shock": (lambda seed: _unlinked(seed, common_shock=0.5), False),
     "W = 0, ignored AR(1)": (lambda seed: _unlinked(seed, ar=0.6), False),
 }
+
+
+def nearest_neighbours(seed: Any, n: int = 25, count: int = 3) -> Any:
+    """W for random places in a square. Each follows the `count` that are nearest to it."""
+    places = np.random.default_rng([seed, 2]).random((n, 2))
+    ranks = np.linalg.norm(places[:, None] - places, axis=2).argsort(axis=1).argsort(axis=1)
+    return _network(ranks <= count)
+
+
+def three_hubs(seed: Any, n: int = 25) -> Any:
+    """W in which each other location follows one of three hubs, and the hubs follow nobody."""
+    edges = np.zeros((n, n))
+    edges[np.arange(3, n), np.random.default_rng([seed, 3]).integers(3, size=n - 3)] = 1
+    return _network(edges)
+
+
+def only_shocks(seed: int, lifelike: bool = False) -> Simulation:
+    """No link. Each kind of shock in turn, 1 to 4 of them, in white noise or the dynamic design."""
+    shocks = {KINDS[seed % 3]: 1 + seed // 3 % 4}
+    breaks: Any = "paper" if lifelike else "none"  # the dynamic design scatters its own
+    return simulate(rho=0, times=240, breaks=breaks, lifelike=lifelike, shocks=shocks, seed=seed)

@@ -119,7 +119,7 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
     )
     if low <= 0 <= high:
         text += " So a lasting spillover is not established."
-    if unlabelled(study.result).estimate.process.persistence() > PERSISTENT:
+    if unlabelled(study.result).estimate.process.without_factors.persistence() > PERSISTENT:
         text += (
             " With series this persistent, the first figure and its interval may well be too low."
         )
@@ -127,7 +127,8 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
     def within(fit: Result) -> bool:
         process = unlabelled(fit).estimate.process
         return (
-            process.persistence() < 1 and low <= process.long_run().impacts()[:, 1].mean() <= high
+            process.without_factors.persistence() < 1
+            and low <= process.long_run().impacts()[:, 1].mean() <= high
         )
 
     wide = abs(middle) > WIDE * (high - low) / 2

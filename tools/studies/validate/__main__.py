@@ -14,12 +14,13 @@ from tools.studies.validate.peers import peers
 from tools.studies.validate.real import real
 from tools.studies.validate.remedies import remedies
 from tools.studies.validate.sampler import bayes_lifelike, bayes_real, monte_carlo
+from tools.studies.validate.shocks import networks, shocks, signs, steadiness
 from tools.studies.validate.solvers import solvers
 from tools.studies.validate.stored import bayes, calibration, table1
 
 PARTS = (solvers, table1, breaks, checks, remedies, chance)
 BAYES_PARTS = (bayes, calibration, monte_carlo, bayes_lifelike, bayes_real)
-DYNAMIC_PARTS = (lifelike, peers, dynamic_paper, real)
+DYNAMIC_PARTS = (lifelike, peers, dynamic_paper, real, shocks, networks, steadiness, signs)
 INFERENCE_PARTS = (intervals, no_pairs, dense_pairs, change, rivals)
 
 if __name__ == "__main__":

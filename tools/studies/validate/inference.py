@@ -71,6 +71,7 @@ def _true_process(truth: Simulation, like: Dynamics) -> Process:
         lagged=drawn.lagged_weights,
         mean_lags=np.zeros((len(drawn.own_lags), 1)),
         loadings=drawn.loadings,
+        factor_lags=np.zeros((drawn.loadings.shape[1],) * 2),
         noise_sd=drawn.noise_sd / np.sqrt(spillovers.STUDENT_VARIANCE),
     )
     return Process(truth.weights.to_numpy(), dynamics)

@@ -26,8 +26,8 @@ def dynamic_panel(seed: int, rho: float = 0.5, periods: int = PERIODS) -> Simula
     return simulate(scheme_of(seed), rho=rho, times=periods, lifelike=True, seed=seed)
 
 
-def default_fit(panel: pd.DataFrame) -> DynamicResult:
+def default_fit(panel: pd.DataFrame, **options: Any) -> DynamicResult:
     """`fit_dynamic` as it comes, on one thread: `repeat` has a process on each core."""
     with warnings.catch_warnings():  # the table of checks says the same
         warnings.simplefilter("ignore", UserWarning)
-        return fit_dynamic(panel, threads=1, progress=False)
+        return fit_dynamic(panel, threads=1, progress=False, **options)

@@ -1,0 +1,58 @@
+"""The score statistics of the links, and the threshold that is read off them."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from swlasso._base.arrays import Floats
+from swlasso._dynamic import rows
+from swlasso._dynamic.ecm import ECMState
+from swlasso._dynamic.networks import FreeLinks
+from swlasso._dynamic.penalty import Penalty
+
+FALSE_SHARE = 0.5  # of the pairs that pass the threshold: a weak false link costs little
+
+
+def link_scale(fit: ECMState) -> Floats:
+    """The root of each link's and lagged link's information; 0 where there may be none."""
+    information, allowed = np.empty_like(fit.network.coefficients), fit.panel.allowed
+    none = rows.Active.none(len(allowed), 1, fit.design.first_source)
+    fit.each_row(rows.source_information, none, information)
+    return np.sqrt(information) * np.hstack([allowed, allowed & (1 in fit.design.lags)])
+
+
+def score_statistics(fit: ECMState, scale: Floats) -> Floats:
+    """The likelihood's slope in each link, with its own term put back, in standard errors."""
+    slopes = (fit.fit.precision * fit.found.residuals) @ fit.design.sources.T
+    slopes[:, : len(scale)] -= fit.overlap.periods * fit.overlap.roots * fit.network.multiplier
+    return np.asarray(
+        slopes / np.where(scale > 0, scale, np.inf) + scale * fit.network.coefficients
+    )
+
+
+def pair_statistics(fit: ECMState, scale: Floats) -> Floats:
+    """For each pair, the mean score of its allowed directions, with both its weights put back.
+
+    A negative score counts for a link only if weights are signed.
+    """
+    now, allowed = np.s_[:, : len(scale)], fit.panel.allowed
+    reverse = fit.overlap.periods * fit.overlap.roots**2 * fit.network.coefficients[now].T
+    z = score_statistics(fit, scale)[now] + reverse / np.where(allowed, scale[now], np.inf)
+    means = (z + z.T) / np.maximum(1 * allowed + allowed.T, 1)
+    return np.abs(means) if fit.panel.signed else means
+
+
+def penalise(fit: ECMState, threshold: float) -> float:
+    """Set the links' penalty, in the standard errors of the fit as it stands.
+
+    A `threshold` of 0 asks for Benjamini and Hochberg's cut-off, which is low in a dense network
+    and high in an empty one. Return the one that is used.
+    """
+    scale, allowed = link_scale(fit), fit.panel.allowed
+    if not threshold:
+        ranked = np.sort(pair_statistics(fit, scale)[np.triu(allowed | allowed.T)])[::-1]
+        shares = np.linspace(0, 1, max(len(ranked), 1) + 1)[1:].clip(max=0.5)
+        cutoffs = -ndtri(FALSE_SHARE * shares / (1 + fit.panel.signed))
+        threshold = float(cutoffs[np.flatnonzero(ranked >= cutoffs).max(initial=0)])
+    if isinstance(fit.network, FreeLinks):
+        fit.network.penalty = Penalty.of(scale, threshold, fit.overlap.periods)
+    return threshold
