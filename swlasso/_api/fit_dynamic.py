@@ -27,7 +27,8 @@ def fit_dynamic(given: DynamicArguments) -> DynamicResult:
 
         e[i,t] = y[i,t] - (W y[t])[i] - (V y[t-1])[i] - a[i,t] - b[i]·x[i,t] - L[i]·f[t]
 
-    Here x holds the own lags, the season and the covariates, and a is a step function. The noise
+    Under the common-factor restriction, W acts on y[t] - φ y[t-1] in place of y[t]. The row x
+    holds the own lags, the season and the covariates, and a is a step function. The noise
     is Student's t with ν = 5 and the squared scale s[i] h[t]. The factors are f[t] = A f[t-1] plus
     a normal innovation of variance h[t]. Each lag, season term and loading has a normal prior,
     whose mean and variance all locations share. The fit minimises one objective::

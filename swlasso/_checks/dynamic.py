@@ -96,25 +96,28 @@ def common_factor(e: Dynamic) -> Finding:
 
 
 def links_or_factors(e: Inspection[PenalisedDynamic]) -> Finding:
-    """It fires if a fit that the data allow has strong pairs, and more factors remove most."""
-    path, chosen, n = e.estimate.path, e.estimate.settings.factors, len(e.noise)
+    """It fires if a fit that the data allow has strong pairs, and more factors remove most of them.
+
+    That may happen by the end of the path, or in this fit already.
+    """
+    path, chosen, linked = e.estimate.path, e.estimate.settings.factors, e.estimate.linked
     assert path is not None
     if len(path.factors) == 1:
         return not_checked("the panel has no room for another factor")
-    rivals = path.plausible | (path.factors >= chosen)
-    best, last = int(np.where(rivals, path.strong, -1).argmax()), len(rivals) - 1
-    if best == last:
-        best = min(int(rivals.argmax()), last - 1)
+    rivals = (path.plausible | (path.factors >= chosen))[:-1]
+    best = int(np.where(rivals, path.strong[:-1], -1).argmax()) if rivals.any() else -2
+    first, last = ((int(path.strong[k]), int(path.factors[k])) for k in (best, -1))
+    own = int((path.holds & (linked | linked.T)).sum()) // 2
+    if first[1] < chosen and path.criterion[best] < path.criterion[path.factors >= chosen].min():
+        last = min(last, (own, chosen))
     start, end = (
-        counted(int(path.strong[k]), "strong pair")
-        + f" with {counted(int(path.factors[k]), 'factor')}"
-        for k in (best, last)
+        f"{counted(x, 'strong pair')} with {counted(k, 'factor')}" for x, k in (first, last)
     )
-    if path.strong[best] < n / 3 or path.strong[last] >= path.strong[best] / 2:
-        return passed(f"Along the factor path, the fit has {start}, and {end}.")
+    if first[0] < len(linked) / 3 or last[0] >= first[0] / 3:
+        return passed(f"The factor path goes from {start} to {end}.")
     return Finding(
         True,
-        f"Most strong pairs vanish as factors are added: from {start} to {end}.",
+        f"Most pairs vanish as factors are added: from {start} to {end}.",
         "The data cannot tell whether they are links or common shocks.",
     )
 

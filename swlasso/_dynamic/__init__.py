@@ -9,6 +9,6 @@
 - `networks` and `links`: W and V, row by row, with the determinant of I - W in the likelihood;
 - `steps`: each row's breaks.
 
-`starts` says where the descent begins. `path`, `scores` and `choices` find the settings that are
-not given, and `estimator` puts it together.
+`starts` says where the descent begins. `path` and `scores` find the settings that are not given,
+and `estimator` puts it together.
 """

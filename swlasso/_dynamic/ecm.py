@@ -25,7 +25,7 @@ from swlasso._model.dynamics import Specification
 from swlasso._model.units import StandardisedFit
 
 MOST_ROUNDS = 300
-STIFFNESS = 0.3  # of a link in the search for breaks, as a share of its scale
+STIFFNESS = 0.15  # of a link in the search for breaks, as a share of its scale
 THREADED_CELLS = 30_000  # in a smaller panel, a second thread costs more than it saves
 
 
@@ -47,7 +47,9 @@ class ECMState:
         self.panel, self.workers = panel, Workers(workers.threads)
         self.used = panel.observed & (np.arange(periods) >= max(specification.lags, default=0))
         self.overlap, self.break_penalty = Overlap.of(self.used), steps.PENALTY * np.log(periods)
-        self.open_dates = steps.open_dates(self.used, panel.open_until)
+        earlier = self.used.cumsum(axis=1) - self.used
+        room = np.minimum(earlier, self.used.sum(axis=1, keepdims=True) - earlier) >= steps.SHORTEST
+        self.open_dates = self.used & room & (np.arange(periods) < panel.open_until)
         self.layout = Layout(specification, panel.covariates.shape[1])
         self.design = DesignMatrix(panel, self.layout, with_map=given is not None)
         self.design.write_series(panel.values, phi)
@@ -99,29 +101,27 @@ class ECMState:
     def standardised_fit(self) -> StandardisedFit:
         weights, lagged = np.hsplit(self.network.matrices, 2)
         paths = self.found.coefficients, self.step_sizes(), self.factors.means
-        scales = np.sqrt(self.scales.variance), np.sqrt(self.scales.h)
-        dynamics = self.panel.values, lagged, self.factors.lags, self.design.phi
-        return StandardisedFit(self.layout, weights, *paths, *scales, *dynamics)
+        scales = np.sqrt(self.scales.variance), np.sqrt(self.scales.h), self.panel.values
+        dynamics = lagged, self.factors.lags, self.design.phi
+        return StandardisedFit._make((self.layout, weights, *paths, *scales, *dynamics))
 
-    def descend(self, tolerance: float, value: float = np.inf) -> bool:
+    def descend(self, tolerance: float, value: float = np.inf, search: bool = True) -> bool:
         """Go on until a round changes the objective by less than `tolerance` for each location.
 
-        Every other round searches for breaks. `value` is where it stood. Return whether it ended.
+        Every other round may `search` for breaks. `value` is where it stood. Return if it ended.
         """
         for _ in range(MOST_ROUNDS // 2):
             self.advance()
-            self.update_factors()
-            self.update_variances()
-            before, value = value, self.update_breaks(pool=True)
-            if abs(before - value) < 2 * tolerance * len(self.used):
+            before, value = value, self.advance(search=True) if search else objective(self)
+            if abs(before - value) < (1 + search) * tolerance * len(self.used):
                 return True
         return False
 
-    def advance(self) -> None:
-        """One round, with the dates held."""
+    def advance(self, search: bool = False) -> Any:
+        """One round. If it is to `search` for breaks, return the objective."""
         self.update_factors()
         self.update_variances()
-        self.update_rows(pool=True, links=True)
+        return self.update_breaks(pool=True) if search else self.update_rows(pool=True, links=True)
 
     def blocks(self) -> dict[str, Callable[[], Any]]:
         """One step in each block. The last three all refit the rows' free terms."""
@@ -156,7 +156,7 @@ class ECMState:
         errors = self.found.residuals + loadings @ factors.means
         factors.smooth(errors, loadings, self.fit.precision, h)
         self.found.residuals[:] = errors - loadings @ factors.means
-        root = np.linalg.cholesky(factors.learn_lags(h))
+        root = np.asarray(np.linalg.cholesky(factors.learn_lags(h)), float)
         turn = self.pool.principal_axes(loadings, factors.loading_covariance.mean(axis=0), root)
         loadings[:] = loadings @ turn
         factors.turn(turn)
@@ -165,10 +165,9 @@ class ECMState:
     def update_variances(self) -> None:
         """Those of the locations, in whose units the links are penalised; then the volatility."""
         scales, network, weighted = self.scales, self.network, self.fit.precision * self.squares
-        costs = network.tangent_costs()
+        costs = network.penalty.tangent_costs(network.coefficients) if network.penalty else 0.0
         gains = scales.update_variances(weighted.sum(axis=1), self.used.sum(axis=1), costs)
-        if network.penalty:
-            network.penalty.scale[:] *= gains[:, None]
+        network.scale *= gains[:, None]
         squares = gains**2 @ weighted + self.factors.squared_innovations() / scales.h
         scales.update_volatility(squares, self.used.sum(axis=0) + self.factors.count)
         self.fit.precision[:] = scales.precision(self.squares, self.used)
@@ -180,16 +179,14 @@ class ECMState:
         it is done again with the links held, which cannot raise it.
         """
         fit, network, before = self.fit, self.network, objective(self)
-        residuals = self.found.residuals
+        links, residuals = network.coefficients, self.found.residuals
         parts = fit.dates, fit.breaks, fit.precision, residuals, self.pool.mean, self.pool.variance
         kept = [(part, part.copy()) for part in (*parts, *network.state)]
         for share in (STIFFNESS, 0.0):
-            scale = share * (network.penalty.scale if network.penalty else 0 * network.coefficients)
-            network.choose_sources(fit.precision * residuals)
-            sources = steps.Sources(network.active, network.coefficients, scale, residuals)
+            sources = steps.Sources(network.active, links, share * network.scale, residuals)
             self._write_prior()
             self.each_row(steps.search_breaks, sources, self.open_dates, self.break_penalty)
-            self._regress(pool, links=True)
+            self.update_rows(pool, links=True)
             if (after := objective(self)) <= before or not share:
                 break
             for part, old in kept:
@@ -198,12 +195,9 @@ class ECMState:
 
     def update_rows(self, pool: bool = False, links: bool = False) -> None:
         """Refit each row's free terms and step sizes; if asked, with their prior or the links."""
-        if links:
-            self.network.choose_sources(self.fit.precision * self.found.residuals)
-        self._regress(pool, links)
-
-    def _regress(self, pool: bool, links: bool) -> None:
         fit, network, free = self.fit, self.network, self.layout.count
+        if links:
+            network.choose_sources(fit.precision * self.found.residuals)
         size = free + int((fit.breaks + network.active.counts).max()) + 1
         grams = np.zeros((len(self.used), size, size))
         self.each_row(rows.write_grams, network.active, grams)
@@ -230,7 +224,7 @@ class ECMState:
         precision = grams[:, :free, :free] + self.fit.prior
         np.divide(1, precision.diagonal(0, 1, 2), out=self.fit.variances, where=self.pool.plain)
         if self.factors.count:
-            self.factors.loading_covariance = np.linalg.inv(precision[:, place, place])
+            self.factors.loading_covariance[:] = np.linalg.inv(precision[:, place, place])
         self.each_row(rows.reduce_rows, self.network.active, grams)
         return grams
 

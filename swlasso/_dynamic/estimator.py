@@ -10,12 +10,12 @@ from swlasso._base.labels import listing
 from swlasso._base.limits import check_dynamic_size
 from swlasso._base.threads import Workers
 from swlasso._base.warning import warn
-from swlasso._dynamic import choices, scores, starts
+from swlasso._dynamic import scores, starts
 from swlasso._dynamic.ecm import MOST_ROUNDS
 from swlasso._dynamic.links import MOST_ACTIVE
 from swlasso._dynamic.objective import objective
 from swlasso._dynamic.options import DynamicOptions
-from swlasso._dynamic.path import factor_path
+from swlasso._dynamic.path import factor_path, favours_restriction
 from swlasso._dynamic.steps import most_breaks
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.tuning import Settings, universal
@@ -25,17 +25,15 @@ from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
 
 TOLERANCE = 0.005  # the fall of the objective in one round, for each location
+MANY_BREAKS = 5  # for each location. Beyond it, the series wander, and steps predict them badly
+SMOOTHING = 0.08
 
 
 def match(options: DynamicOptions, prepared: Prepared) -> DynamicOptions:
     """Refuse settings for which the panel is too small."""
     n, periods = prepared.data.values.shape
     check_dynamic_size(n, periods)
-    check_room(options.lags, options.factors, n, periods)
-    season = options.season
-    if isinstance(season, int) and 2 * season > periods:
-        template = "{season} needs two whole cycles, and the panel has {} periods."
-        raise ValueError(Message(template, periods, season=season))
+    check_room(options.lags, options.factors, n, periods, options.season)
     return options
 
 
@@ -45,31 +43,28 @@ def estimate(
     """With a `given` map, only its ρ and lagged ρ are fitted in place of the links."""
     panel, order = starts.standardised(prepared, options, workers)
     (n, periods), back = panel.values.shape, np.argsort(order)
-    terms = choices.lags_and_season(options, periods, prepared.calendar.season_length)
+    lags, cycle = options.terms(periods, prepared.calendar.season_length)
     given = None if given is None else given[np.ix_(order, order)]
     for start in ["breaks", "none"] if options.start == "auto" else [options.start]:
-        rows = starts.separate_rows(panel.reordered(order), terms, start, workers)
-        restricted, count, path = options.news, options.factors, None
-        if restricted == "auto":
-            restricted = choices.favours_restriction(rows)
-        phi = rows.persistence() * restricted
-        if count == "auto":
-            path, count = factor_path(rows, phi, back)
+        rows = starts.separate_rows(panel.reordered(order), lags, cycle, start, workers)
+        restricted = favours_restriction(rows) if options.news == "auto" else options.news
+        phi, count = rows.persistence() * restricted, options.factors
+        path, count = factor_path(rows, phi, back) if count == "auto" else (None, count)
         fit = starts.pilot(rows, count, phi, given=given)
-        if not choices.wanders(fit):
+        if fit.fit.breaks.mean() <= MANY_BREAKS:
             break
     workers.report("choosing settings", 1, 1)
 
-    growth, asked = universal(n) / universal(25), 0 if options.price == "auto" else options.price
-    threshold = scores.penalise(fit, asked * growth) / growth
+    asked = 0.0 if options.price == "auto" else options.price
+    threshold = scores.penalise(fit, asked, growth=universal(n) / universal(25))
     converged, optimality = fit.descend(TOLERANCE), fit.optimality()
     workers.report("fitting", 1, 1)
-    z = np.hsplit(scores.score_statistics(fit, scores.link_scale(fit)), 2)
-    smoothing = choices.SMOOTHING if options.tracking == "auto" else options.tracking
-    used = asked or threshold, start, restricted, smoothing, options.signed
+    z = np.hsplit(scores.score_statistics(fit, fit.network.scale), 2)
+    smoothing = SMOOTHING if options.tracking == "auto" else options.tracking
+    used = threshold, start, restricted, smoothing, options.signed
     return PenalisedDynamic(
         **vars(in_units(panel, fit.standardised_fit().reordered(back))),
-        settings=Settings(*fit.layout.specification, *used),
+        settings=Settings(lags, fit.factors.count, cycle, *used),
         scores=z[0][np.ix_(back, back)],
         lagged_scores=z[1][np.ix_(back, back)],
         converged=converged,
@@ -84,7 +79,8 @@ def with_path(
 ) -> PenalisedDynamic:
     """For a fit that has no factor path. If its factors were given, the path starts there."""
     (panel, order), used = starts.standardised(prepared, options, workers), found.settings
-    rows = starts.separate_rows(panel.reordered(order), used.specification, used.start, workers)
+    terms = used.lags, used.season_length, used.start
+    rows = starts.separate_rows(panel.reordered(order), *terms, workers)
     phi = rows.persistence() * used.restricted
     first = 0 if options.factors == "auto" else used.factors
     return replace(found, path=factor_path(rows, phi, np.argsort(order), first, used.factors)[0])
@@ -132,13 +128,9 @@ def caution(prepared: Prepared, found: PenalisedDynamic, options: DynamicOptions
         )
     most = most_breaks(len(prepared.periods))
     if (full := found.candidates.sum(axis=1) >= most).any():
-        is_differenced = {"growth", "difference"} & set(prepared.options.transforms)
+        advice = Message(" Try {}.", with_transform(prepared, "difference"))
         warn(
             f"Location {listing(names[full], 12)} reached the {most} breaks that one location may "
             "have. So many usually stand for a trend."
-            + (
-                ""
-                if is_differenced
-                else Message(" Try {}.", with_transform(prepared, "difference"))
-            )
+            + ("" if {"growth", "difference"} & set(prepared.options.transforms) else advice)
         )

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh
 
 from swlasso._base.arrays import Floats
 from swlasso._model.kalman import smooth
@@ -27,8 +26,8 @@ class Factors:
     @classmethod
     def unknown(cls, means: Floats, n: int) -> "Factors":
         k, periods = means.shape
-        none = np.zeros((k, k))
-        return cls(means, *np.zeros((2, periods, k, k)), none, np.zeros((n, k, k)))
+        covariance, crossed = np.zeros((2, periods, k, k))
+        return cls(means, covariance, crossed, np.zeros((k, k)), np.zeros((n, k, k)))
 
     @property
     def count(self) -> int:
@@ -56,10 +55,12 @@ class Factors:
         """What it adds to the factors' Gram matrix in each row, with these weights on the cells."""
         return (precision @ _flat(self.covariance)).reshape(self.loading_covariance.shape)
 
-    def signal(self, h: Floats) -> tuple[Floats, Floats]:
-        """The share of each factor's variance that the data determine, least first; its axes."""
-        known = (self.means / h) @ self.means.T
-        return eigh(known, known + np.tensordot(1 / h, self.covariance, 1))
+    def signal(self, loadings: Floats, precision: Floats, h: Floats) -> tuple[Floats, Floats]:
+        """Each principal factor's ratio of signal to noise in a period, least first; its axes."""
+        root = np.linalg.cholesky(np.tensordot(1 / (len(h) * h), self._moments(), 1))
+        white = np.sqrt(precision @ h / len(h))[:, None] * loadings @ root
+        ratios, axes = np.linalg.eigh(white.T @ white)
+        return ratios, root @ axes
 
     def smooth(self, errors: Floats, loadings: Floats, precision: Floats, h: Floats) -> None:
         """`errors` still hold the factors, and `precision` weighs each cell."""
@@ -76,7 +77,7 @@ class Factors:
         past = (1 / h[1:] @ moments[:-1]).reshape(k, k)
         both = (self.means[:, 1:] / h[1:]) @ self.means[:, :-1].T
         both += (1 / h @ _flat(self.crossed)).reshape(k, k)
-        self.lags = np.linalg.solve(past, both.T).T
+        self.lags[:] = np.linalg.solve(past, both.T).T
         return np.asarray(((1 / h @ moments).reshape(k, k) - self.lags @ both.T) / len(h))
 
     def turn(self, by: Floats) -> None:

@@ -19,7 +19,7 @@ from swlasso._dynamic.penalty import Penalty
 from swlasso._dynamic.rows import Active
 
 MOST_ACTIVE = 60  # sources of one row
-BATCH = 12  # new sources that a row tries at once, and rows that update the inverse together
+NEW_SOURCES = 12  # that one round may try in a row; this sets the speed, and not the optimum
 
 
 class RowProblem(NamedTuple):
@@ -122,11 +122,14 @@ class Pending(NamedTuple):
 def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> None:
     """Solve each row in turn. Its reduced Gram matrix starts at `first[i]` in `grams[i]`."""
     links, multiplier, n = problem.links, problem.multiplier, len(problem.links)
-    for low in range(0, n, BATCH):
-        pending = Pending(np.zeros((BATCH, n)), np.zeros((BATCH, n)))
-        for i in range(low, min(low + BATCH, n)):
+    batch = int(2 * np.sqrt(n))  # balances the work on each row against that on the whole inverse
+    for low in range(0, n, batch):
+        pending = Pending(np.zeros((batch, n)), np.zeros((batch, n)))
+        for i in range(low, min(low + batch, n)):
             column, sources = pending.right[i - low], active.sources[i, : active.counts[i]]
-            _current_column(multiplier, pending, i - low, i)
+            earlier = np.dot(pending.left[:, i].copy(), pending.right)
+            for j in range(n):  # column i of (I - W)^-1, as it is now
+                column[j] = multiplier[i, j] + earlier[j]
             beta = np.empty(len(sources))
             for a in range(len(sources)):
                 beta[a] = links[i, sources[a]]
@@ -146,16 +149,6 @@ def _tangent(problem: AllRows, i: int, j: int) -> float:
     if j < len(links):
         size, threshold = (size + abs(links[j, i]) * scale[j, i]) / 2, problem.penalty.threshold
     return scale[i, j] * threshold / (1.0 + size / threshold)
-
-
-@kernel
-def tangent_costs(problem: AllRows, active: Active) -> Floats:
-    """What each row's links and lagged links pay, with the concave penalty as its tangent."""
-    costs = np.zeros(len(active.counts))
-    for i in range(len(costs)):
-        for j in active.sources[i, : active.counts[i]]:
-            costs[i] += _tangent(problem, i, j) * abs(problem.links[i, j])
-    return costs
 
 
 @inline
@@ -183,18 +176,6 @@ def _row_problem(
             products[a] += _to_reverse(penalty, i, j) * problem.links[j, i]
     periods, bound = problem.periods, problem.bound
     return RowProblem(gram, products, h, periods, penalties, units, bound, problem.signed)
-
-
-@lean
-def _current_column(multiplier: Floats, pending: Pending, place: int, i: int) -> None:
-    """Write column i of (I - W)^-1, as it is now, into the pending update at `place`."""
-    column = pending.right[place]
-    for j in range(len(column)):
-        column[j] = multiplier[i, j]
-    for c in range(place):
-        factor, earlier = pending.left[c, i], pending.right[c]
-        for j in range(len(column)):
-            column[j] += factor * earlier[j]
 
 
 @lean
@@ -243,7 +224,7 @@ def choose_active(problem: AllRows, slopes: Floats, active: Active) -> None:
                 beyond = slope - _tangent(problem, i, j)
                 if beyond > 0.0:
                     excess[found], places[found], found = beyond / scale[i, j], j, found + 1
-        for _ in range(min(found, BATCH, len(sources) - size)):
+        for _ in range(min(found, NEW_SOURCES, len(sources) - size)):
             best = 0
             for a in range(found):
                 best = a if excess[a] > excess[best] else best

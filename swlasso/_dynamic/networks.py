@@ -5,8 +5,6 @@ to those, which then start at `first`, it solves for their `coefficients`, by ro
 `matrices` is W beside V. All is on the standardised panel.
 """
 
-from typing import cast
-
 import numpy as np
 from scipy.optimize import minimize_scalar
 
@@ -25,31 +23,26 @@ class FreeLinks:
         n = len(panel.values)
         self.panel, self.sources, self.overlap = panel, design.sources, overlap
         self.coefficients = self.matrices = np.zeros((n, 2 * n))
-        self.multiplier = np.eye(n)
+        self.multiplier, self.scale = np.eye(n), np.zeros((n, 2 * n))  # the penalty's
         self.state = self.coefficients, self.multiplier
         self.active = Active.none(n, links.MOST_ACTIVE, design.first_source)
         self.penalty: Penalty | None = None
 
-    def _problem(self) -> links.AllRows:
-        matrices = self.coefficients, cast(Penalty, self.penalty), self.multiplier
-        limits = self.panel.scale, self.panel.bound, self.panel.signed
-        return links.AllRows(*matrices, *self.overlap, *limits)
+    def _problem(self, penalty: Penalty) -> links.AllRows:
+        panel, parts = self.panel, (self.coefficients, penalty, self.multiplier, *self.overlap)
+        return links.AllRows._make((*parts, panel.scale, panel.bound, panel.signed))
 
     def log_determinant(self) -> float:
         weights, n = self.overlap.roots * np.hsplit(self.matrices, 2)[0], len(self.matrices)
         return float(np.linalg.slogdet(np.eye(n) - weights)[1]) if self.penalty else 0.0
 
-    def tangent_costs(self) -> Floats | float:
-        return links.tangent_costs(self._problem(), self.active) if self.penalty else 0.0
-
     def choose_sources(self, weighted: Floats) -> None:
         if self.penalty:
-            links.choose_active(self._problem(), weighted @ self.sources.T, self.active)
+            links.choose_active(self._problem(self.penalty), weighted @ self.sources.T, self.active)
 
     def solve(self, grams: Floats, first: Ints) -> None:
         if self.penalty:
-            for _ in range(2):  # the second lets a row answer the rows after it, at little cost
-                links.sweep_rows(self._problem(), self.active, grams, first)
+            links.sweep_rows(self._problem(self.penalty), self.active, grams, first)
 
 
 class GivenMap:
@@ -66,7 +59,8 @@ class GivenMap:
         self.roots = np.linalg.eigvals(overlap.roots * given)
         self.most = panel.bound / max(np.abs(np.linalg.eigvals(given)).max(), 1.0)
         self.size = 2 if 1 in design.lags else 1
-        self.coefficients, self.multiplier = np.zeros((n, 2 * n)), np.eye(n)
+        self.coefficients, self.scale = np.zeros((2, n, 2 * n))
+        self.multiplier = np.eye(n)
         self.active = Active.none(n, 2, design.first_neighbours)
         self.active.sources[:] = np.arange(n)[:, None] + [0, n]
         design.write_neighbours(self.map)
@@ -77,9 +71,6 @@ class GivenMap:
 
     def log_determinant(self, rho: float | None = None) -> float:
         return float(np.log(np.abs(1 - (self.rho[0] if rho is None else rho) * self.roots)).sum())
-
-    def tangent_costs(self) -> float:
-        return 0.0
 
     def choose_sources(self, weighted: Floats) -> None:
         self.active.counts[:] = self.size

@@ -5,25 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 from swlasso._base.advice import Message
-from swlasso._base.checking import Name, check_count, check_flag, check_number, or_auto
+from swlasso._base.checking import check_count, check_flag, check_number, or_auto
 from swlasso._base.options import Flag, number_or_auto, option
-from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags, count_or_auto
+from swlasso._panel import dynamic_options as shared
 from swlasso._panel.options import EstimatorOptions
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numba
     from swlasso._model.estimate import PenalisedDynamic
 
 
-def length_or_none(text: str) -> int | str:
-    return 0 if text.lower() == "none" else count_or_auto(text)
-
-
-def _checked_season(name: Name, value: Any) -> int | None:
-    is_none = value is None or (type(value) is int and value == 0)
-    return None if is_none else check_count(name, value, 2)
+LAG_ORDER = 4
+PERIODS_A_LAG = 8  # the first periods of a panel serve only as lags, and at most an eighth may
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,21 +27,21 @@ class DynamicOptions(EstimatorOptions):
         "auto",
         "The lag order of each location's own past, or a list of lags such as ``[1, 12, 13]``. "
         "Lagged links need lag 1. ``auto`` takes 4 and those of a cycle ago, if there is room.",
-        LAGS,
-        or_auto(checked_lags, "a count, or a list of lags"),
+        shared.LAGS,
+        or_auto(shared.checked_lags, "a count, or a list of lags"),
     )
     factors: int | Literal["auto"] = option(
         "auto",
         "The number of common factors. ``auto`` reads it off the factor path.",
-        FACTORS,
+        shared.FACTORS,
         or_auto(check_count, "a count"),
     )
     season: int | Literal["auto"] | None = option(
         "auto",
         "The number of periods in one cycle, or none. ``auto`` reads it from the calendar. "
         "Periods that are plain numbers have no calendar season.",
-        Flag("LENGTH", length_or_none),
-        or_auto(_checked_season, "a number of periods, or None"),
+        shared.SEASON,
+        or_auto(shared.checked_season, "a number of periods, or None"),
     )
     price: float | Literal["auto"] = option(
         "auto",
@@ -88,7 +83,7 @@ class DynamicOptions(EstimatorOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.news is True and not _may_have_lag_one(self.lags):
+        if self.news is True and not shared.may_have_lag_one(self.lags):
             template = "{news} needs lag 1, to take quasi-differences; got {lags}."
             raise ValueError(Message(template, news=True, lags=self.lags))
 
@@ -99,8 +94,14 @@ class DynamicOptions(EstimatorOptions):
     def settled(self, found: PenalisedDynamic) -> Self:
         return replace(self, **found.settings.keywords())
 
+    def terms(self, periods: int, cycle: int) -> tuple[tuple[int, ...], int]:
+        """The lags and the season's length, where the calendar's is `cycle`, or 0.
 
-def _may_have_lag_one(lags: int | Sequence[int] | Literal["auto"]) -> bool:
-    if isinstance(lags, str):
-        return True
-    return lags >= 1 if isinstance(lags, int) else 1 in lags
+        They are generous: what the panel does not need costs little, as `pooling` shrinks it away.
+        """
+        cycle = cycle * (2.5 * cycle <= periods) if self.season == "auto" else self.season or 0
+        if not isinstance(self.lags, str):
+            return shared.each_lag(self.lags), cycle
+        longest = max(periods // PERIODS_A_LAG, 1)
+        seasonal = [cycle, cycle + 1] if 0 < cycle <= longest else []
+        return tuple(sorted({*shared.each_lag(min(LAG_ORDER, longest)), *seasonal})), cycle

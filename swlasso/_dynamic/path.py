@@ -8,29 +8,46 @@ drops one at a time. Its threshold is low, so that links can take over from a dr
 import numpy as np
 from scipy.special import ndtri
 
-from swlasso._base.arrays import Ints
+from swlasso._base.arrays import Floats, Ints
 from swlasso._dynamic import scores, starts
 from swlasso._dynamic.ecm import ECMState
 from swlasso._dynamic.objective import objective
 from swlasso._model.tuning import SIGNIFICANT, FactorPath, universal
 
 OFFERED = (4, 8, 16)  # factors, for as long as the panel needs them all
-PERIODS_A_LINK = 40  # for each link that chance may bring into a row
+PERIODS_A_LINK = 60  # for each link that chance may bring into a row
+SIGNAL = 1.5  # the ratio of signal to noise from which a factor is needed
 
 
-def offered_factors(rows: ECMState, least: int = 0) -> list[int]:
+def _offered(rows: ECMState, least: int = 0) -> list[int]:
     """At most one for every 4 locations, and for every 10 periods."""
     most = max(min(len(rows.used) // 4, rows.panel.observed.any(axis=0).sum() // 10), least)
     return sorted({int(min(k, most)) for k in OFFERED if k > least} or {least})
 
 
+def favours_restriction(rows: ECMState) -> bool:
+    """Whether links would gain clearly more on quasi-differences, in a fit that has none yet."""
+    n, gains = len(rows.used), []
+    fit = starts.with_factors(rows, _offered(rows)[0], 0.0)
+    for phi in (rows.persistence() * (1 in rows.design.lags), 0.0):
+        fit.design.write_series(fit.panel.values, phi)
+        pairs = np.triu(scores.pair_statistics(fit, scores.link_scale(fit)))
+        gains.append((np.maximum(pairs - universal(n) / 2, 0) ** 2).sum())
+    return bool(gains[0] > gains[1] + n)
+
+
+def _signal(fit: ECMState) -> tuple[Floats, Floats]:
+    return fit.factors.signal(fit.coefficients("factors"), fit.fit.precision, fit.scales.h)
+
+
 def _without_weakest(old: ECMState, value: float) -> ECMState:
-    """Go on from a fit, whose objective has this `value`, with one factor fewer."""
-    kept = np.linalg.qr(old.factors.signal(old.scales.h)[1][:, :1], "complete")[0][:, 1:]
-    fit = starts.like(old, old.coefficients("factors") @ kept, old.design.phi)
-    fit.factors.lags, fit.network = kept.T @ old.factors.lags @ kept, old.network
+    """Go on from a fit, whose objective has this `value`, with one factor fewer. The dates stay."""
+    axes = _signal(old)[1]
+    fit = starts.like(old, old.coefficients("factors") @ axes[:, 1:], old.design.phi)
+    fit.factors.lags[:] = np.linalg.solve(axes, old.factors.lags @ axes)[1:, 1:]
+    fit.network = old.network
     fit.network.active = old.network.active._replace(first=fit.design.first_source)
-    fit.descend(starts.ROUGH, value)
+    fit.descend(starts.ROUGH, value, search=False)
     return fit
 
 
@@ -39,21 +56,20 @@ def factor_path(
 ) -> tuple[FactorPath, int]:
     """From `first` factors on. `back` restores the locations' order.
 
-    Unless it is `chosen`, also count the factors that the panel needs: those whose variance is more
-    signal than uncertainty, in the first fit.
+    Unless it is `chosen`, also count the factors that the first fit needs.
     """
-    n, table = len(rows.used), []
+    n, value, table = len(rows.used), 0.0, []
     threshold = float(-ndtri(min(rows.overlap.periods / PERIODS_A_LINK / n, 0.25)))
-    for most in offered_factors(rows, chosen or 0):
+    for most in _offered(rows, chosen or 0):
         fit = starts.pilot(rows, most, phi, threshold)
-        if (needed := int((fit.factors.signal(fit.scales.h)[0] > 0.5).sum()) if most else 0) < most:
+        if (needed := int((_signal(fit)[0] > SIGNAL).sum())) < most:
             break
     chosen, holds = needed if chosen is None else chosen, np.ones((n, n), bool)
     for count in range(most, first - 1, -1):
-        fit = _without_weakest(fit, table[-1][1]) if table else fit
-        pairs = scores.pair_statistics(fit, fit.network.penalty.scale)  # type: ignore[union-attr]
+        fit = _without_weakest(fit, value) if count < most else fit
+        pairs = scores.pair_statistics(fit, fit.network.scale)
         row_sums = np.abs(fit.network.coefficients[:, :n]) @ (1 / fit.panel.scale) * fit.panel.scale
-        table.append((count, objective(fit), row_sums.mean(), (pairs > universal(n)).sum() // 2))
+        value, strong = objective(fit), (pairs > universal(n)).sum() // 2
+        table.append((count, value, row_sums.mean(), strong))
         holds &= (pairs > SIGNIFICANT) | (count < chosen)
-    counts, values, sums, strong = np.transpose(table[::-1])
-    return FactorPath(counts, values, sums, strong, holds[np.ix_(back, back)]), chosen
+    return FactorPath._make([*np.transpose(table[::-1]), holds[np.ix_(back, back)]]), chosen

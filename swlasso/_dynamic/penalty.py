@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from swlasso._base.arrays import Floats
+from swlasso._base.arrays import Floats, Ints
 
 TO_ZERO, TO_SYMMETRY = 0.3, 0.6  # the two ridges, for each period
 
@@ -34,19 +34,24 @@ class Penalty(NamedTuple):
         lagged = float(-ndtri(0.5 / max(len(scale), 25)))
         return cls(scale, threshold, lagged, TO_ZERO * periods, TO_SYMMETRY * periods)
 
+    def _terms(self, links: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+        """Each link or lagged link that is not 0: its row and column, its λ, and its x / cλ."""
+        (i, j), n = np.nonzero(links), len(links)
+        own, reverse = (np.abs(links[cell]) * self.scale[cell] for cell in ((i, j), (j % n, i)))
+        threshold = np.where(j < n, self.threshold, self.lagged_threshold)
+        return i, j, threshold, np.where(j < n, (own + reverse) / 2, own) / threshold
+
     def value(self, links: Floats) -> float:
-        """That of W beside V."""
-        n, cells = len(links), np.nonzero(links)
-        weights, (i, j) = links[cells], cells
-        sizes, now = np.abs(weights) * self.scale[cells], j < n
-        i, j, weights = i[now], j[now], weights[now]
-        reverse, shared = links[j, i], 1 + (links[j, i] != 0)  # a mutual pair comes up twice
-        pairs = _concave(sizes[now] + np.abs(reverse) * self.scale[j, i], self.threshold, 2)
-        asymmetry = (self.scale[j, i] > 0) * (weights - reverse) ** 2 / shared
-        ridges = self.to_zero * weights @ weights + self.to_symmetry * asymmetry.sum()
-        lagged = _concave(sizes[~now], self.lagged_threshold, 1)
-        return float((pairs / shared).sum() + lagged.sum() + ridges / 2)
+        """That of W beside V. Each link of a mutual pair takes half of what the pair pays."""
+        i, j, threshold, ratio = self._terms(links)
+        now, weights, reverse = j < len(links), links[i, j], links[j % len(links), i]
+        share = np.where(now & (reverse == 0), 2, 1)
+        asymmetry = (self.scale[j % len(links), i] > 0) * (weights - reverse) ** 2 * share / 2
+        ridges = now * (self.to_zero * weights**2 + self.to_symmetry * asymmetry) / 2
+        return float((share * threshold * (threshold * np.log1p(ratio)) + ridges).sum())
 
-
-def _concave(sizes: Floats, threshold: float, count: int) -> Floats:
-    return count * threshold * (threshold * np.log1p(sizes / (count * threshold)))
+    def tangent_costs(self, links: Floats) -> Floats:
+        """What each row pays, with the concave penalty replaced by its tangent."""
+        i, j, threshold, ratio = self._terms(links)
+        costs = np.abs(links[i, j]) * self.scale[i, j] * threshold / (1 + ratio)
+        return np.asarray(np.bincount(i, costs, len(links)), float)

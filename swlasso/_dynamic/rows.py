@@ -169,7 +169,7 @@ def source_information(fit: Regression, none: Active, out: Floats, low: int, hig
             total = 0.0
             for t in range(sources.shape[1]):
                 total += fit.precision[i, t] * sources[j, t] ** 2
-            out[i, j] = total
+            left = total
             for a in range(count):
-                out[i, j] -= products[a, j] ** 2
-            out[i, j] = max(out[i, j], 1e-9 * total, 1e-300)
+                left -= products[a, j] ** 2
+            out[i, j] = max(left, 1e-9 * total, 1e-300)

@@ -10,6 +10,7 @@ from swlasso._dynamic.networks import FreeLinks
 from swlasso._dynamic.penalty import Penalty
 
 FALSE_SHARE = 0.5  # of the pairs that pass the threshold: a weak false link costs little
+DENSE = 12  # links in a row, on average. More would not lower the threshold any further
 
 
 def link_scale(fit: ECMState) -> Floats:
@@ -24,9 +25,8 @@ def score_statistics(fit: ECMState, scale: Floats) -> Floats:
     """The likelihood's slope in each link, with its own term put back, in standard errors."""
     slopes = (fit.fit.precision * fit.found.residuals) @ fit.design.sources.T
     slopes[:, : len(scale)] -= fit.overlap.periods * fit.overlap.roots * fit.network.multiplier
-    return np.asarray(
-        slopes / np.where(scale > 0, scale, np.inf) + scale * fit.network.coefficients
-    )
+    scores = slopes / np.where(scale > 0, scale, np.inf)
+    return np.asarray(scores + scale * fit.network.coefficients)
 
 
 def pair_statistics(fit: ECMState, scale: Floats) -> Floats:
@@ -41,18 +41,19 @@ def pair_statistics(fit: ECMState, scale: Floats) -> Floats:
     return np.abs(means) if fit.panel.signed else means
 
 
-def penalise(fit: ECMState, threshold: float) -> float:
-    """Set the links' penalty, in the standard errors of the fit as it stands.
+def penalise(fit: ECMState, threshold: float, growth: float = 1.0) -> float:
+    """Set the links' penalty to `growth` times `threshold`, in the fit's present standard errors.
 
     A `threshold` of 0 asks for Benjamini and Hochberg's cut-off, which is low in a dense network
     and high in an empty one. Return the one that is used.
     """
-    scale, allowed = link_scale(fit), fit.panel.allowed
+    scale, allowed, n = link_scale(fit), fit.panel.allowed, len(fit.used)
     if not threshold:
         ranked = np.sort(pair_statistics(fit, scale)[np.triu(allowed | allowed.T)])[::-1]
-        shares = np.linspace(0, 1, max(len(ranked), 1) + 1)[1:].clip(max=0.5)
+        shares = np.linspace(0, 1, max(len(ranked), 1) + 1)[1:].clip(0, min(DENSE / n, 0.5))
         cutoffs = -ndtri(FALSE_SHARE * shares / (1 + fit.panel.signed))
-        threshold = float(cutoffs[np.flatnonzero(ranked >= cutoffs).max(initial=0)])
+        threshold = float(cutoffs[np.flatnonzero(ranked >= cutoffs).max(initial=0)] / growth)
     if isinstance(fit.network, FreeLinks):
-        fit.network.penalty = Penalty.of(scale, threshold, fit.overlap.periods)
+        fit.network.scale = scale
+        fit.network.penalty = Penalty.of(scale, threshold * growth, fit.overlap.periods)
     return threshold

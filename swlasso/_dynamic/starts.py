@@ -17,7 +17,7 @@ from swlasso._model.dynamics import Specification
 from swlasso._model.shocks import leading_loadings
 from swlasso._panel.prepare import Prepared
 
-ROUGH = 0.05  # the tolerance of a pilot, and of the factor path
+ROUGH = 0.1  # the tolerance of a pilot, and of the factor path
 FIRST_LAG = 0.5  # of each factor. From 0, the own lags would take over a weak, persistent one
 FIRST_ROUNDS = 3  # that each new kind of term gets, before the next kind competes with it
 
@@ -41,19 +41,19 @@ def standardised(
 
 
 def separate_rows(
-    panel: StandardisedPanel, specification: Specification, start: str, workers: Workers
+    panel: StandardisedPanel, lags: tuple[int, ...], cycle: int, start: str, workers: Workers
 ) -> ECMState:
     """With no factors. This fit fills the gaps, in a copy of the panel."""
     panel = replace(panel, values=panel.values.copy())
-    fit = ECMState(panel, specification._replace(factors=0), workers)
+    fit = ECMState(panel, Specification(lags, 0, cycle), workers)
     for i, row in enumerate((panel.steps != 0) & fit.open_dates & (start == "breaks")):
         dates = np.flatnonzero(row)[: fit.fit.dates.shape[1]]
         fit.fit.dates[i, : len(dates)], fit.fit.breaks[i] = dates, len(dates)
     fit.update_rows()
     for _ in range(FIRST_ROUNDS):
         if not panel.observed.all():
-            own, lags = fit.coefficients("own lags").copy(), np.array(specification.lags, np.int64)
-            fill_gaps(panel.values, panel.observed, fit.found.residuals, own, lags)
+            own = fit.coefficients("own lags").copy(), np.array(lags, np.int64)
+            fill_gaps(panel.values, panel.observed, fit.found.residuals, *own)
             fit.design.write_series(panel.values)
         fit.advance()
     return fit

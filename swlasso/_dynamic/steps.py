@@ -18,12 +18,6 @@ PENALTY = 3.5  # for a break, in twice the log likelihood, as a multiple of log 
 SHORTEST = 3  # periods in a level; a shorter one is an outlier, which the weights deal with
 
 
-def open_dates(used: Mask, open_until: int) -> Mask:
-    """Where a break may fall, n by T."""
-    earlier, later = used.cumsum(axis=1) - used, used[:, ::-1].cumsum(axis=1)[:, ::-1]
-    return used & (np.minimum(earlier, later) >= SHORTEST) & (np.arange(used.shape[1]) < open_until)
-
-
 def most_breaks(periods: int) -> int:
     """At one location. A series that would take more is better described as persistent."""
     return min(periods // 8 + 1, 40)

@@ -4,8 +4,9 @@
 chooses its own unit. `units` is the way back to the panel's.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,8 @@ class StandardisedPanel:
 
     def reordered(self, order: Ints) -> "StandardisedPanel":
         """With its locations in this order."""
-        rows = {name: x[order] for name, x in vars(self).items() if isinstance(x, np.ndarray)}
+        parts = {each.name: getattr(self, each.name) for each in fields(self)}
+        rows: dict[str, Any] = {k: x[order] for k, x in parts.items() if isinstance(x, np.ndarray)}
         return replace(self, **rows | {"allowed": rows["allowed"][:, order].copy()})
 
 

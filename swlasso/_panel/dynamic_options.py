@@ -1,4 +1,4 @@
-"""The options that ask for the dynamic model's lags and factors, for every estimator with them."""
+"""The options that ask for the dynamic model's lags, factors and season, for any estimator."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,6 +10,10 @@ from swlasso._base.options import Flag
 
 def count_or_auto(text: str) -> int | str:
     return text if text == "auto" else int(text)
+
+
+def length_or_none(text: str) -> int | str:
+    return 0 if text.lower() == "none" else count_or_auto(text)
 
 
 def _one_or_several(words: list[Any]) -> Any:
@@ -24,6 +28,12 @@ LAGS = Flag(
     gather=_one_or_several,
 )
 FACTORS = Flag("COUNT", count_or_auto, "common factors (0; with --dynamic, auto)")
+SEASON = Flag("LENGTH", length_or_none)
+
+
+def checked_season(name: Name, value: Any) -> int | None:
+    is_none = value is None or (type(value) is int and value == 0)
+    return None if is_none else check_count(name, value, 2)
 
 
 def checked_lags(name: Name, value: Any) -> int | list[int]:
@@ -36,8 +46,17 @@ def each_lag(lags: int | Sequence[int]) -> tuple[int, ...]:
     return tuple(range(1, lags + 1) if isinstance(lags, int) else lags)
 
 
-def check_room(lags: int | Sequence[int] | str, factors: int | str, n: int, periods: int) -> None:
-    """Refuse lags and factors for which the panel is too small."""
+def may_have_lag_one(lags: int | Sequence[int] | str) -> bool:
+    return isinstance(lags, str) or (lags >= 1 if isinstance(lags, int) else 1 in lags)
+
+
+def check_room(
+    lags: int | Sequence[int] | str, factors: int | str, n: int, periods: int, season: object = None
+) -> None:
+    """Refuse lags, factors and a season for which the panel is too small."""
+    if isinstance(season, int) and 2 * season > periods:
+        template = "{season} needs two whole cycles, and the panel has {} periods."
+        raise ValueError(Message(template, periods, season=season))
     if not isinstance(lags, str):
         longest = lags if isinstance(lags, int) else max(lags, default=0)
         if longest > periods / 3:

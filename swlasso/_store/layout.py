@@ -55,7 +55,7 @@ def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
     factors had no lags of their own, no weight was negative, and there was no written objective.
     """
     if manifest["version"] <= 3 and (entry := manifest.get("dynamics")):
-        added = {"signed": False, "objective": None, "optimality": {}}
+        added: dict[str, Any] = {"signed": False, "objective": None, "optimality": {}}
         lags = {"factor_lags": np.zeros(entry["factors"] ** 2)}
         manifest = manifest | {"dynamics": entry | added | lags}
     if manifest["version"] <= 2:

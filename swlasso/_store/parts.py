@@ -116,7 +116,7 @@ def _read_penalised(read: Read, manifest: Entries) -> dict[str, Any]:
     entry, scores, path = manifest["dynamics"], read("evidence"), None
     if "pairs_that_hold" in entry:
         holds = layout.mask_of(entry["pairs_that_hold"], scores.shape)
-        path = FactorPath(*read("factor_path").T, holds=holds)
+        path = FactorPath._make([*read("factor_path").T, holds])
     return {
         "settings": _settings(entry),
         "scores": scores,

@@ -128,3 +128,9 @@ def test_the_flags(truth, tmp_path, capsys):
     assert main(["report", file, "--out", str(tmp_path / "page.html"), *flags]) == 0
     assert main(["fit", file, "--out", str(tmp_path / "other"), "--lags", "1"]) == 1
     assert "--lags needs --dynamic or --bayes" in capsys.readouterr().err
+
+
+def test_heavy_tails_on_tied_values_are_refused_at_once():
+    tied = (simulate(shape=(3, 4), breaks="none", ar=0.3).panel / 3).round()
+    with pytest.raises(ValueError, match=r"values are tied.*robust=True"):
+        fit_bayes(tied, lags=1, factors=1, robust=True, workers=1)

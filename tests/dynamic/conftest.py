@@ -2,6 +2,11 @@ import pandas as pd
 import pytest
 
 import swlasso
+from swlasso._base.threads import Workers
+from swlasso._dynamic import starts
+from swlasso._dynamic.options import DynamicOptions
+from swlasso._panel.options import PanelOptions
+from swlasso._panel.prepare import prepare
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +33,16 @@ def settings():
         "news": False,
         "tracking": 0.1,
     }
+
+
+@pytest.fixture
+def pilot():
+    """The solver's state after its first, rough descent. The locations keep their order."""
+
+    def state(panel, lags=(1,), factors=0, season=0, phi=0.0, given=None, covariates=None, **more):
+        prepared = prepare(panel, PanelOptions(covariates=covariates))
+        standard, _ = starts.standardised(prepared, DynamicOptions(**more), Workers())
+        rows = starts.separate_rows(standard, lags, season, "breaks", Workers())
+        return starts.pilot(rows, factors, phi, 1.0, given)
+
+    return state

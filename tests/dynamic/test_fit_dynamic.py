@@ -4,6 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from swlasso import fit, fit_dynamic, simulate
+from swlasso._api.result import unlabelled
 from swlasso._base import progress
 from swlasso._dynamic import ecm, estimator
 
@@ -87,10 +88,12 @@ def test_the_covariates_slopes_are_recovered(settings):
 
 
 @pytest.mark.slow
-def test_a_season_is_read_from_the_calendar_and_kept_only_if_it_helps(monthly):
+def test_a_season_is_read_from_the_calendar_and_shrinks_away_if_there_is_none(monthly):
     wave = np.outer(np.cos(np.arange(200) * np.pi / 6), np.linspace(2, 6, 12))
-    assert fit_dynamic(monthly + wave).settings["season"] == 12
-    assert fit_dynamic(monthly).settings["season"] is None
+    with_wave, without = (unlabelled(fit_dynamic(x)).estimate for x in (monthly + wave, monthly))
+    assert with_wave.settings.season_length == without.settings.season_length == 12
+    assert without.dynamics.season.std() < 0.3 * without.dynamics.noise_sd.mean()
+    assert with_wave.dynamics.season.std() > 0.5 * without.dynamics.noise_sd.mean()
 
 
 def gaps(kind, shape):

@@ -46,14 +46,28 @@ def with_gaps(panel, share=0.1):
     return spoilt
 
 
-def mean_and_covariance(result, past, level):
-    """Of one time's values, given the earlier ones: the model, written out."""
+def means_and_covariances(result, filled):
+    """Of each period's values, given the earlier ones: the model and Kalman's filter, written out.
+
+    A gap counts as seen at its expected value, and the filter is in its steady state.
+    """
     d = unlabelled(result).estimate.dynamics
-    inputs = level + result.lagged_weights.to_numpy() @ past[-1]
-    for k, lag in enumerate(result.own_lags.columns):
-        inputs += d.own[:, k] * past[-lag] + d.mean_lags[:, k] * (d.mixture @ past[-lag])
-    spread = np.linalg.inv(np.eye(len(level)) - result.weights.to_numpy())
-    return spread @ inputs, spread @ (d.loadings @ d.loadings.T + np.diag(d.noise_sd**2)) @ spread.T
+    system, lags = np.eye(12) - result.weights.to_numpy(), result.own_lags.columns
+    spread, factors, unsure = (
+        np.linalg.inv(system),
+        np.zeros(len(d.factors)),
+        np.eye(len(d.factors)),
+    )
+    for _ in range(500):
+        errors = d.loadings @ unsure @ d.loadings.T + np.diag(d.noise_sd**2)
+        gain = d.factor_lags @ unsure @ d.loadings.T @ np.linalg.inv(errors)
+        unsure = (d.factor_lags - gain @ d.loadings) @ unsure @ d.factor_lags.T + np.eye(len(gain))
+    for t in range(max(lags), len(filled)):
+        inputs = result.local_means.to_numpy()[min(t, 149)] + d.season[:, t % d.season.shape[1]]
+        inputs += result.lagged_weights.to_numpy() @ filled[t - 1] + d.loadings @ factors
+        inputs += sum(result.own_lags[lag].to_numpy() * filled[t - lag] for lag in lags)
+        yield t, spread @ inputs, spread @ errors @ spread.T
+        factors = d.factor_lags @ factors + gain @ (system @ filled[t] - inputs)
 
 
 @pytest.mark.parametrize("gaps", [False, True])
@@ -61,11 +75,9 @@ def mean_and_covariance(result, past, level):
 def test_a_prediction_is_the_gaussian_conditional_mean(monthly, settings, gaps, more):
     panel = with_gaps(monthly) if gaps else monthly
     result = fit_dynamic(panel.iloc[:150], **settings | more | {"tracking": 0})
-    predicted, season = result.predict(panel), unlabelled(result).estimate.dynamics.season
+    predicted = result.predict(panel)
     filled, values = panel.fillna(predicted).to_numpy(), panel.to_numpy()
-    for t in (20, 21, 100, 150, 170, 171, 172, 199):
-        level = result.local_means.to_numpy()[min(t, 149)] + season[:, t % season.shape[1]]
-        mean, covariance = mean_and_covariance(result, filled[:t], level)
+    for t, mean, covariance in means_and_covariances(result, filled):
         for i in range(12):
             others = ~np.isnan(values[t]) & (np.arange(12) != i)
             slopes = np.linalg.solve(covariance[np.ix_(others, others)], covariance[others, i])

@@ -25,7 +25,7 @@ def test_the_tables_are_labelled(dynamic, monthly):
 def test_the_summary_says_what_was_chosen_and_what_given(monthly):
     summary = fit_dynamic(monthly, lags=[1, 12]).summary()
     assert re.search(r"own lags +1, 12 \(given\)\nfactors +\d \(chosen\)", summary)
-    assert "too few periods to choose" in repr(fit_dynamic(simulate(times=20, breaks="none").panel))
+    assert "1, 2 (default)" in repr(fit_dynamic(simulate(times=20, breaks="none").panel))
 
 
 def test_the_summary_does_not_count_the_restriction_as_lagged_links(monthly, settings):

@@ -85,3 +85,25 @@ def test_a_reported_break_answers_for_one_true_break_at_its_own_location():
     true, found = np.zeros((2, 2, 20), bool)
     true[0, [5, 19]] = found[0, [4, 7]] = found[1, 0] = True
     assert _measures.of_breaks(true, found) == {"recall": 1 / 2, "precision": 1 / 3}
+
+
+@pytest.mark.parametrize("kind", ["regional", "smooth", "persistent"])
+def test_common_shocks_add_as_many_factors(kind):
+    plain, more = (simulate(rho=0, times=2000, shocks=x).panel for x in (None, {kind: 3}))
+    added = (more - plain).to_numpy()
+    assert np.linalg.matrix_rank(added, 1e-6) == 3
+    lag_one = (added[1:] * added[:-1]).sum() / (added**2).sum()
+    assert lag_one == pytest.approx(0.8 * (kind == "persistent"), abs=0.05)
+    assert ((np.abs(np.corrcoef(added.T)) > 0.99).sum() > 200) == (kind != "smooth")
+
+
+def test_a_share_of_the_pairs_turns_negative():
+    plain, signed = (simulate(negative=share).weights.to_numpy() for share in (0, 0.5))
+    assert np.array_equal(np.abs(signed), plain) and np.array_equal(signed < 0, signed.T < 0)
+    assert (signed < 0).sum() == (signed > 0).sum()
+
+
+@pytest.mark.parametrize("bad", [{"shocks": 3}, {"shocks": {"local": 1}}, {"negative": 2}])
+def test_bad_shocks_and_signs_are_named(bad):
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        simulate(**bad)

@@ -156,3 +156,16 @@ def test_the_overall_means_lie_on_the_data_whatever_a_covariates_mean(panel, est
         assert (high - low).mean(axis=None) < 0.02
     result.save(tmp_path)
     assert_frame_equal(load(tmp_path).overall_means, result.overall_means)
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_a_short_spell_is_named_with_both_its_ends(robust):
+    random = np.random.default_rng(0)
+    months = pd.period_range("2000-01", periods=200, freq="M")
+    season = 3 * random.normal(size=12)[np.arange(200) % 12, None]
+    panel = pd.DataFrame(season + random.normal(size=(200, 8)).cumsum(axis=0), months)
+    assert not screen_outliers(prepare(panel, PanelOptions()), robust).fired
+    panel.loc["2005-09":"2005-11", 2] += 14
+    found = screen_outliers(prepare(panel, PanelOptions()), robust)
+    assert found.fired and "Location 2 " in found.finding
+    assert "from 2005-09 to 2005-11" in found.finding

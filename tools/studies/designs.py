@@ -9,6 +9,7 @@ import pandas as pd
 
 from swlasso import Simulation, seasons, simulate
 from swlasso._model.common_shocks import KINDS
+from swlasso._model.dynamic_design import FEATURES
 
 SETTINGS = list(product((0.25, 0.5, 0.75), (100, 200), ("queen", "random", "blocks")))
 CLOCK = np.arange(200)[:, None]
@@ -133,7 +134,12 @@ def three_hubs(seed: Any, n: int = 25) -> Any:
 
 
 def only_shocks(seed: int, lifelike: bool = False) -> Simulation:
-    """No link. Each kind of shock in turn, 1 to 4 of them, in white noise or the dynamic design."""
+    """No link of any kind. Each kind of shock in turn, and 1 to 4 of them.
+
+    The rest is white noise, or the dynamic design without its own factors and lagged links.
+    """
+    design: dict[str, Any] = {"breaks": "none"}
+    if lifelike:
+        design = {"lifelike": [x for x in FEATURES if x not in ("factors", "lagged links")]}
     shocks = {KINDS[seed % 3]: 1 + seed // 3 % 4}
-    breaks: Any = "paper" if lifelike else "none"  # the dynamic design scatters its own
-    return simulate(rho=0, times=240, breaks=breaks, lifelike=lifelike, shocks=shocks, seed=seed)
+    return simulate(rho=0, times=240, shocks=shocks, seed=seed, **design)
