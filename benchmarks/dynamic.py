@@ -1,4 +1,4 @@
-"""Whole fits by `fit_dynamic` on the dynamic design, its choice of settings included."""
+"""Whole fits by `fit_dynamic` on the dynamic design, its factor path included."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,10 +10,10 @@ from benchmarks.measure import alone, reference, seconds
 from tools.studies.targets import Figure
 from tools.studies.validate.seeds import FIRST_SEED, dynamic_panel
 
-PANELS = 10  # the count of settings that are tried differs between panels
+PANELS = 10  # the number of rounds differs between panels
 LONG = 500
 # For each lattice: the targets for its time in reference fits, its peak GB, and its AUC.
-LARGE = {(20, 20): ("<= 3", "<= 1.5", ">= 0.9"), (25, 40): ("", "", "")}
+LARGE = {(20, 20): ("<= 3", "<= 1.5", ">= 0.9"), (25, 40): ("", "<= 1.5", "")}
 
 
 def dynamic() -> Iterator[Figure]:

@@ -1,4 +1,4 @@
-"""A script that times whichever swlasso Python finds: `either.py TASK ARGUMENTS`, in JSON."""
+"""A script that measures whichever swlasso Python finds: `either.py TASK ARGUMENTS`, in JSON."""
 
 import json
 import sys
@@ -35,6 +35,24 @@ def warm_call(estimator: str, side: int, options: dict[str, Any], repeats: int) 
     return float(np.median(taken[1:]))
 
 
+def whole_fits(shape: list[int], periods: int, seeds: list[int]) -> float:
+    """The mean wall time of `fit_dynamic`, which includes the factor path if the release has one."""
+    swlasso.fit_dynamic(panel_for("fit_dynamic"))
+    design: dict[str, Any] = {"shape": tuple(shape), "times": periods, "lifelike": True}
+    panels = [swlasso.simulate(seed=seed, **design).panel for seed in seeds]
+    began = time.perf_counter()
+    for panel in panels:
+        getattr(swlasso.fit_dynamic(panel), "factor_path", None)
+    return (time.perf_counter() - began) / len(panels)
+
+
+def held_out_errors(file: str, fitted: int, season: int | None) -> list[float]:
+    """Each location's mean absolute error after the `fitted` periods, for a panel in a .npy file."""
+    values = np.load(file)
+    predicted = swlasso.fit_dynamic(values[:fitted], season=season).predict(values)
+    return (predicted - values).abs().iloc[fitted:].mean().tolist()
+
+
 def repeated_runs(cases: list[Any]) -> list[tuple[float, float]]:
     """For each panel, the mean variance of a link's probability, and the CPU time of one run."""
     swlasso.fit_bayes(swlasso.simulate().panel, sweeps=8)
@@ -51,5 +69,6 @@ def repeated_runs(cases: list[Any]) -> list[tuple[float, float]]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tasks: dict[str, Any] = {task.__name__: task for task in (first_call, warm_call, repeated_runs)}
+    known = first_call, warm_call, whole_fits, held_out_errors, repeated_runs
+    tasks: dict[str, Any] = {task.__name__: task for task in known}
     print(json.dumps(tasks[sys.argv[1]](*json.loads(sys.argv[2]))))

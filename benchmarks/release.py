@@ -34,14 +34,15 @@ FIRST_OPTIONS: dict[str, dict[str, int]] = {
 WARM_CALLS: list[tuple[str, int, dict[str, int], int]] = [
     ("fit", 5, {}, 100),
     ("fit", 20, {}, 5),
-    ("fit_dynamic", 5, {}, 5),
     ("fit_bayes", 5, {"sweeps": 1000}, 1),
 ]
 TURNS = 6
+#: For `fit_dynamic`: the lattice, the periods, the panels in one turn, the turns, and the target.
+WHOLE_FITS = [((5, 5), 240, 10, 3, 1.5), ((20, 20), 500, 1, 2, 1.0), ((25, 40), 500, 1, 1, 0.6)]
 
 
 @contextmanager
-def _both(commit: str) -> Iterator[list[Path]]:
+def both(commit: str) -> Iterator[list[Path]]:
     """The folders of today's package and of the release; none if git does not have that."""
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder, "release.zip")
@@ -58,26 +59,26 @@ def _both(commit: str) -> Iterator[list[Path]]:
         yield [today, release]
 
 
-def _ask(folders: list[Path], task: str, *arguments: Any, cache: str = "cache") -> list[Any]:
-    def ask(folder: Path) -> Any:
+def ask(folders: list[Path], task: str, *arguments: Any, cache: str = "cache") -> list[Any]:
+    def one(folder: Path) -> Any:
         script = [sys.executable, str(Path(__file__).with_name("either.py"))]
         places = {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": str(folder / cache)}
         command = [*script, task, json.dumps(arguments)]
         return json.loads(subprocess.check_output(command, env=os.environ | places, cwd=folder))
 
     with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(ask, folders))
+        return list(pool.map(one, folders))
 
 
 def sampler() -> Iterator[Figure]:
     """One panel of each of the paper's settings, and default runs from two seeds."""
-    with _both(FIRST_RELEASE) as folders:
+    with both(FIRST_RELEASE) as folders:
         if not folders:
             return
         cases = [(*setting, FIRST_SEED + k) for k, setting in enumerate(SETTINGS)]
         with ThreadPoolExecutor(2) as pool:  # in halves, so that no core is left idle
             halves = list(
-                pool.map(partial(_ask, folders, "repeated_runs"), (cases[::2], cases[1::2]))
+                pool.map(partial(ask, folders, "repeated_runs"), (cases[::2], cases[1::2]))
             )
     today, release = np.concatenate(halves, axis=1)
     for name, rows in (("today", today), ("release", release)):
@@ -92,24 +93,39 @@ def sampler() -> Iterator[Figure]:
 
 def first_call() -> Iterator[Figure]:
     """Against the first release, which has no `fit_dynamic`. A first call is the median of 3."""
-    with _both(FIRST_RELEASE) as folders:
+    with both(FIRST_RELEASE) as folders:
         if folders:
             yield from _first_calls(folders, ["fit", "fit_bayes"], 3, "<= 0.6")
             yield from _warm_calls(folders, ["fit", "fit_bayes"], "")
 
 
 def last_release() -> Iterator[Figure]:
-    """No estimator may be more than 15% slower than it was, on its first call or on a later one."""
-    with _both(LAST_RELEASE) as folders:
+    """No first call may be more than 15% slower than it was, and no later `fit` or `fit_bayes`."""
+    with both(LAST_RELEASE) as folders:
         if folders:
             yield from _first_calls(folders, list(FIRST_OPTIONS), 1, "<= 1.15")
             yield from _warm_calls(folders, list(FIRST_OPTIONS), "<= 1.15")
 
 
+def dynamic_release() -> Iterator[Figure]:
+    """Whole warm fits on the dynamic design, today's with its factor path. The quickest turn counts."""
+    with both(LAST_RELEASE) as folders:
+        if not folders:
+            return
+        ask(folders, "first_call", "fit_dynamic", {})
+        for shape, periods, panels, turns, target in WHOLE_FITS:
+            call = "whole_fits", shape, periods, list(range(FIRST_SEED, FIRST_SEED + panels))
+            taken = [ask([each], *call) for each in folders * turns]
+            today, release = np.reshape(taken, (turns, 2)).min(axis=0)
+            size = f"n = {shape[0] * shape[1]}, T = {periods}"
+            yield Figure(f"{size}: seconds of the release", release)
+            yield Figure(f"{size}: time / the release's", today / release, f"<= {target}")
+
+
 def _first_calls(folders: list[Path], names: list[str], runs: int, target: str) -> Iterator[Figure]:
     """From an empty cache, imports included."""
     for name in names:
-        call = partial(_ask, folders, "first_call", name, FIRST_OPTIONS[name])
+        call = partial(ask, folders, "first_call", name, FIRST_OPTIONS[name])
         today, release = np.median([call(cache=f"{name}{k}") for k in range(runs)], axis=0)
         yield Figure(f"first {name}: CPU seconds", today)
         yield Figure(f"first {name} / the release's", today / release, target)
@@ -122,7 +138,7 @@ def _warm_calls(folders: list[Path], names: list[str], target: str) -> Iterator[
     """
     for call in (call for call in WARM_CALLS if call[0] in names):
         name, side, options, _ = call
-        turns = [_ask([each], "warm_call", *call, cache=f"{name}0") for each in folders * TURNS]
+        turns = [ask([each], "warm_call", *call, cache=f"{name}0") for each in folders * TURNS]
         today, release = np.reshape(turns, (TURNS, 2)).min(axis=0)
         length = ", 1,000 sweeps" if "sweeps" in options else ""
         yield Figure(f"warm {name}, n = {side**2}{length} / the release's", today / release, target)

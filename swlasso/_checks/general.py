@@ -103,7 +103,7 @@ def negative_dependence(e: Either) -> Finding:
     z = found * np.sqrt(seen @ seen.T * (1 - phi**2) / (1 + phi**2))
     either = np.triu(e.prepared.allowed | e.prepared.allowed.T)
     z *= either & ~(estimate.linked | estimate.linked.T)
-    chance = ndtri(0.5 / max(either.sum(), 100))  # half a pair passes it in a panel with none
+    chance = ndtri(2 / max(either.sum(), 100))  # two pairs pass it in a panel with none
     opposed = (z < chance) & (found < -OPPOSED)
     if ((z[opposed] - chance) ** 2).sum() < -2 * chance:
         return passed("No more pairs move against each other than chance would give.")

@@ -28,7 +28,8 @@ def warm() -> None:
             fit(panel, covariates=covariates, ar=0.2, common_shock=True),
             fit_bayes(panel, sweeps=8, progress=False),
             fit_bayes(panel, lags=1, factors=1, robust=True, sweeps=8, progress=False),
-            fit_dynamic(panel, covariates=covariates, progress=False),
+            dynamic := fit_dynamic(panel, covariates=covariates, progress=False),
         ):
             result.summary()
+        dynamic.predict(panel)
         identifiability(fit(panel.dropna()))

@@ -57,6 +57,7 @@ def estimate(
 
     asked = 0.0 if options.price == "auto" else options.price
     threshold = scores.penalise(fit, asked, growth=universal(n) / universal(25))
+    fit.update_rows(links=True)
     converged, optimality = fit.descend(TOLERANCE), fit.optimality()
     workers.report("fitting", 1, 1)
     z = np.hsplit(scores.score_statistics(fit, fit.network.scale), 2)

@@ -96,7 +96,7 @@ def solve_row(row: RowProblem, beta: Floats, tolerance: float) -> None:
     """Improve `beta` in place. If the bound binds, find its Lagrange multiplier by bisection."""
     low, high, lagrange = 0.0, np.inf, 0.0
     for _ in range(100):
-        total = _descend(row, beta, lagrange, tolerance)
+        total = _descend(row, beta, lagrange, tolerance / (1000 if lagrange else 1))
         if lagrange == 0.0 and total <= row.bound:
             return
         if abs(total - row.bound) < tolerance * row.bound:

@@ -36,7 +36,7 @@ class Scales:
 
         If σ is divided by a, the objective is squares a² / 2 + costs a - counts log a. Return a.
         """
-        root = np.sqrt(costs**2 + 4 * squares * counts)
+        root = np.hypot(costs, 2 * np.sqrt(squares * counts))
         gains = np.divide(2 * counts, costs + root, out=np.ones(len(counts)), where=counts > 0)
         self.variance = self.variance / gains**2
         return gains

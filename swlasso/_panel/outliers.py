@@ -47,7 +47,7 @@ def find_outliers(values: Floats, observed: Mask, leniency: float = 1.0) -> Outl
 
 
 def find_spells(values: Floats, observed: Mask) -> list[tuple[int, int, int, float]]:
-    """Stretches of 2 to `AROUND` periods that a series jumps into, and most of the way out of.
+    """Stretches of 2 to `AROUND` periods that a series jumps into, stays in, and jumps out of.
 
     Each is a location, its first and last periods, and the jump in sd. What most locations do at
     once is taken out. A panel that has more than three is made that way, and none counts.
@@ -64,7 +64,14 @@ def find_spells(values: Floats, observed: Mask) -> list[tuple[int, int, int, flo
     ).tolist():
         moves = changes[i, t : t + AROUND + 1] / changes[i, t]
         length = int(np.argmax(moves.cumsum() < 2 / 3))
-        if length >= 2 and moves[length] < -0.5:
+        is_flat = np.abs(moves[1:length]).max(initial=0) < 0.2
+        nearby = np.median(np.abs(changes[i, max(t - AROUND, 0) : t + 2 * AROUND]))
+        if (
+            length >= 2
+            and is_flat
+            and moves[length] < -0.5
+            and abs(changes[i, t]) > FAR_SPELL * nearby
+        ):
             spells.append((i, t + 1, t + length, float(abs(changes[i, t]))))
     return spells if len(spells) <= 3 else []
 

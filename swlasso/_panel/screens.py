@@ -85,7 +85,7 @@ def screen_outliers(prepared: Prepared, robust: bool) -> Finding:
         said.append(f"{place} lies {distance:,.0f} sd from the periods around it")
     if len(found.cells) > 3:
         said.append(f"{len(found.cells) - 3:,} more cells lie far out")
-    for i, first, last, distance in outliers.find_spells(values, seen):
+    for i, first, last, distance in [] if ranked else outliers.find_spells(values, seen):
         if i not in found.cells[:3, 0]:
             spell = f"from {show(periods[first])} to {show(periods[last])}"
             said.append(

@@ -56,6 +56,14 @@ SPOILT = {
         plain(rho=0) + np.outer(plain(seed=1)[0], np.resize([1, -1], 12)),
         {"factors": 0, "price": 30},
     ),
+    ("negative dependence", "use signed=True"): lambda: (
+        simulate(negative=0.5, times=300).panel,
+        {},
+    ),
+    ("links or factors", "cannot tell"): lambda: (
+        plain(rho=0, shocks={"regional": 2}),
+        {"factors": 0},
+    ),
     ("unequal variances", "use transform='scale'"): lambda: (plain() * np.logspace(0, 4, 12), {}),
     ("rows at the bound", "use max_row_sum="): lambda: (
         plain(),

@@ -61,7 +61,7 @@ def test_a_follower_and_its_leader_are_named():
 
 def test_what_was_not_checked_does_not_count_as_passed():
     summary = fit(simulate(shape=(2, 2)).panel, penalty=30.0).summary()
-    assert "12 of 14 passed, 2 not checked" in summary
+    assert "13 of 15 passed, 2 not checked" in summary
     assert "- common factor: Not checked" in summary and "2 could not be made" in verdict(summary)
 
 

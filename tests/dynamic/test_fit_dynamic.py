@@ -112,7 +112,9 @@ def test_filled_gaps_make_no_links_and_hide_few(truth, settings, kind):
     empty = gaps(kind, (200, 12))
     result = fit_dynamic(truth.panel.mask(empty), **settings)
     assert (result.residuals.isna() == empty).all(axis=None)
-    assert truth.score(result)["auc"] > 0.75
+    linked = [simulate(shape=(3, 4), lifelike=True, seed=k) for k in range(4)]
+    aucs = [x.score(fit_dynamic(x.panel.mask(empty), **settings))["auc"] for x in linked]
+    assert np.mean(aucs) > 0.75
     unlinked = [simulate(shape=(3, 4), rho=0, lifelike=True, seed=k).panel for k in range(4)]
     fits = [fit_dynamic(p.mask(empty), **settings | {"price": 2.6}) for p in unlinked]
     assert np.mean([len(each.links) for each in fits]) < 0.02 * 12 * 11

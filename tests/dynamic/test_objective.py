@@ -68,8 +68,8 @@ def test_a_general_optimiser_cannot_improve_a_small_fit(pilot, seed):
     value = partial(written_out, fit.panel.values, dates, c, 1.0)
     assert weights.any() and counts.any() and value(found) == pytest.approx(objective(fit))
 
-    bounds = [(0, None)] * 12 + [(None, None)] * (len(found) - 12)
-    start = np.where(np.arange(len(found)) < 12, 0.9 * found, found + 0.02)
+    bounds = [(0, w + 0.03) for w in found[:12]] + [(None, None)] * (len(found) - 12)
+    start = np.where(np.arange(len(found)) < 12, 0.9 * found, 1.05 * found)
     other = minimize(value, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13})
     assert value(start) > value(found) + 0.05 and other.fun > value(found) - 1e-4
     assert other.x == pytest.approx(found, abs=0.01)

@@ -58,12 +58,13 @@ def means_and_covariances(result, filled):
         np.zeros(len(d.factors)),
         np.eye(len(d.factors)),
     )
+    levels = result.local_means.to_numpy()
     for _ in range(500):
         errors = d.loadings @ unsure @ d.loadings.T + np.diag(d.noise_sd**2)
         gain = d.factor_lags @ unsure @ d.loadings.T @ np.linalg.inv(errors)
         unsure = (d.factor_lags - gain @ d.loadings) @ unsure @ d.factor_lags.T + np.eye(len(gain))
-    for t in range(max(lags), len(filled)):
-        inputs = result.local_means.to_numpy()[min(t, 149)] + d.season[:, t % d.season.shape[1]]
+    for t in range(max(lags, default=0), len(filled)):
+        inputs = levels[min(t, len(levels) - 1)] + d.season[:, t % d.season.shape[1]]
         inputs += result.lagged_weights.to_numpy() @ filled[t - 1] + d.loadings @ factors
         inputs += sum(result.own_lags[lag].to_numpy() * filled[t - lag] for lag in lags)
         yield t, spread @ inputs, spread @ errors @ spread.T
@@ -224,11 +225,9 @@ def test_covariates_carry_on_after_the_fit(monthly, settings, transform, tmp_pat
 @pytest.mark.parametrize("more", [{"season": 12}, {"lags": 0, "factors": 0}])
 def test_the_forecasts_mean_follows_the_recursion(monthly, settings, more):
     result = fit_dynamic(monthly, **settings | more | {"tracking": 0})
-    forecast, season = result.forecast(15), unlabelled(result).estimate.dynamics.season
-    path = list(monthly.to_numpy())
-    for t in range(200, 215):
-        level = result.local_means.to_numpy()[-1] + season[:, t % season.shape[1]]
-        path.append(mean_and_covariance(result, path, level)[0])
+    forecast, path = result.forecast(15), np.vstack([monthly, np.zeros((15, 12))])
+    for t, mean, _ in means_and_covariances(result, path):
+        path[t] = mean if t >= 200 else path[t]
     assert np.allclose(forecast["mean"], path[200:])
     assert forecast["mean"].columns.equals(monthly.columns)
     assert (forecast["low"] < forecast["mean"]).all(axis=None)

@@ -59,7 +59,7 @@ def test_the_plots(panel, areas, settings):
 @pytest.mark.slow
 def test_the_placebo_tells_links_from_lags_and_factors(settings):
     def p_value(rho, seed):
-        panel = simulate(shape=(3, 4), times=150, rho=rho, lifelike=True, seed=seed).panel
+        panel = simulate(times=150, rho=rho, lifelike=True, seed=seed).panel
         return placebo(fit_dynamic(panel, **settings), draws=9, workers=1).p_value
 
     assert p_value(0.6, 0) == 0.1
@@ -67,7 +67,8 @@ def test_the_placebo_tells_links_from_lags_and_factors(settings):
 
 
 @pytest.mark.slow
-def test_true_links_return_more_often_than_false_ones(truth, settings):
-    links = stability(fit_dynamic(truth.panel, **settings | {"price": 0.5}), draws=20, workers=1)
+def test_true_links_return_more_often_than_false_ones(settings):
+    truth = simulate(lifelike=True)
+    links = stability(fit_dynamic(truth.panel, **settings), draws=20, workers=1)
     real = truth.weights.to_numpy()[links["target"], links["source"]] > 0
     assert links["returns"][real].mean() > links["returns"][~real].mean() + 0.1

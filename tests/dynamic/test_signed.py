@@ -75,5 +75,14 @@ def test_compare_and_the_command_take_it(rivals, tmp_path):
     row = compare(rivals, signed=True).loc["estimated"]
     assert row["rho"] < -0.3 and row["error"] < 1
     rivals.to_csv(tmp_path / "panel.csv")
-    main(["fit", str(tmp_path / "panel.csv"), "--dynamic", "--signed", "-o", str(tmp_path / "out")])
+    main(
+        [
+            "fit",
+            str(tmp_path / "panel.csv"),
+            "--dynamic",
+            "--signed",
+            "--out",
+            str(tmp_path / "out"),
+        ]
+    )
     assert load(tmp_path / "out").weights.min(axis=None) < -0.2

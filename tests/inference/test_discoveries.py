@@ -81,6 +81,7 @@ def test_a_rate_lies_between_0_and_1(fitted, fdr):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*links or factors")  # so few locations are much like 3 factors
 def test_a_dense_network_does_not_flood_the_list():
     shares = []
     for seed in range(8):
@@ -100,12 +101,14 @@ def test_a_list_from_a_fit_that_failed_a_check_comes_with_a_warning():
             source.pairs_at(0.1)
 
 
-def test_a_faint_pair_is_never_listed_however_low_the_drawn_scores():
+def test_only_a_linked_pair_that_holds_is_listed_however_low_the_drawn_scores():
     panel = np.random.default_rng(0).normal(size=(100, 6))
-    estimate = unlabelled(swlasso.fit_dynamic(panel, lags=0, factors=0)).estimate
-    drawn = [NullScores(np.full(500, -9.0), np.array([]))] * 2
-    found = calibrated(estimate, ~np.eye(6, dtype=bool), drawn)
-    assert np.array_equal(found.q_values < 0.1, found.strength >= 1)
+    estimate = unlabelled(swlasso.fit_dynamic(panel, lags=0, factors=0, price=0.5)).estimate
+    drawn, holds = [NullScores(np.full(500, -9.0), np.array([]))] * 2, np.ones((6, 6), bool)
+    holds[0] = holds[:, 0] = False
+    found = calibrated(estimate, ~np.eye(6, dtype=bool), holds, drawn)
+    linked = estimate.linked | estimate.linked.T
+    assert linked[0].any() and np.array_equal(found.q_values < 0.1, linked & holds)
 
 
 @pytest.mark.slow

@@ -26,6 +26,7 @@ def made_up(lags, n=5, factors=2, own=0.3):
         season=np.zeros((n, 1)),
         loadings=random.normal(0.5, 0.5, (n, factors)),
         factors=np.zeros((factors, 1)),
+        factor_lags=0.2 * np.tri(factors),
         noise_sd=random.uniform(0.5, 2, n),
         volatility=np.ones(1),
     )
@@ -36,36 +37,42 @@ def multiplier(process):
     return np.linalg.inv(np.eye(len(process.weights)) - process.weights)
 
 
-def companion(process):
-    """The reduced form, stacked as a VAR(1)."""
+def companion(process, mean_lags=True):
+    """The reduced form, stacked as a VAR(1). The lags of the mean stand for a factor's."""
     terms, n = process.dynamics, len(process.weights)
     blocks = np.zeros((max(process.lag_order, 1), n, n))
     blocks[0] += terms.lagged
     for k, lag in enumerate(terms.specification.lags):
-        blocks[lag - 1] += np.diag(terms.own[:, k]) + np.outer(terms.mean_lags[:, k], terms.mixture)
+        blocks[lag - 1] += np.diag(terms.own[:, k]) + mean_lags * np.outer(
+            terms.mean_lags[:, k], terms.mixture
+        )
     stacked = np.eye(n * len(blocks), k=-n)
     stacked[:n] = multiplier(process) @ np.hstack(blocks)
     return stacked
 
 
-def moving_average(process, horizon):
+def moving_average(process, horizon, mean_lags=True):
     n = len(process.weights)
-    return [matrix_power(companion(process), h)[:n, :n] for h in range(horizon)]
+    return [matrix_power(companion(process, mean_lags), h)[:n, :n] for h in range(horizon)]
 
 
 def noise_variances(process):
     return stats.t(5).var() * process.dynamics.noise_sd**2
 
 
-def surprise_covariance(process):
-    spread, loadings = multiplier(process), process.dynamics.loadings
-    return spread @ (np.diag(noise_variances(process)) + loadings @ loadings.T) @ spread.T
+def through_factors(process, horizon):
+    """What a factor's innovation does to the panel in each later period."""
+    terms, d = moving_average(process, horizon), process.dynamics
+    direct = [
+        multiplier(process) @ d.loadings @ matrix_power(d.factor_lags, h) for h in range(horizon)
+    ]
+    return [sum(terms[h - k] @ direct[k] for k in range(h + 1)) for h in range(horizon)]
 
 
 @pytest.mark.parametrize("lags", LAGS)
 def test_responses_are_the_powers_of_the_companion_matrix(lags):
     process = made_up(lags)
-    expected = [each @ multiplier(process) for each in moving_average(process, 13)]
+    expected = [each @ multiplier(process) for each in moving_average(process, 13, False)]
     assert_allclose(
         list(spillovers.impulse_responses(process, np.eye(5), 12)), expected, atol=1e-12
     )
@@ -73,7 +80,7 @@ def test_responses_are_the_powers_of_the_companion_matrix(lags):
 
 @pytest.mark.parametrize("lags", LAGS)
 def test_a_response_is_the_gap_between_a_shocked_path_and_its_twin(lags):
-    process, inputs = made_up(lags), np.random.default_rng(1).normal(size=(5, 30))
+    process, inputs = made_up(lags).without_factors, np.random.default_rng(1).normal(size=(5, 30))
     shocked = inputs.copy()
     shocked[3, 17] += 2.5
     gap = (process.path(shocked) - process.path(inputs))[:, 17:]
@@ -84,7 +91,9 @@ def test_a_response_is_the_gap_between_a_shocked_path_and_its_twin(lags):
 @pytest.mark.parametrize("lags", LAGS)
 def test_the_long_run_is_where_a_path_settles_after_a_lasting_rise(lags):
     process = made_up(lags)
-    settled = np.column_stack([process.path(np.tile(e[:, None], 400))[:, -1] for e in np.eye(5)])
+    settled = np.column_stack(
+        [process.without_factors.path(np.tile(e[:, None], 400))[:, -1] for e in np.eye(5)]
+    )
     assert_allclose(process.long_run().matrix, settled)
     direct, indirect, total = process.long_run().impacts().T[:3]
     assert_allclose(direct, settled.diagonal())
@@ -95,11 +104,14 @@ def test_the_long_run_is_where_a_path_settles_after_a_lasting_rise(lags):
 @pytest.mark.parametrize(("horizon", "factors"), [(1, 0), (10, 2)])
 def test_generalised_shares_follow_diebold_and_yilmaz(lags, horizon, factors):
     process = made_up(lags, factors=factors)
-    sigma, terms, e = surprise_covariance(process), moving_average(process, horizon), np.eye(5)
-    theta = np.empty((5, 5))
+    own = [a @ multiplier(process) for a in moving_average(process, horizon)]
+    paths = [np.hstack(both) for both in zip(own, through_factors(process, horizon), strict=True)]
+    shocks, theta = np.diag([*noise_variances(process), *[1] * factors]), np.empty((5, 5))
     for i, j in np.ndindex(5, 5):
-        due = sum((e[i] @ a @ sigma @ e[j]) ** 2 for a in terms) / sigma[j, j]
-        theta[i, j] = due / sum(e[i] @ a @ sigma @ a.T @ e[i] for a in terms)
+        due = sum((a[i] @ shocks @ paths[0][j]) ** 2 for a in paths)
+        theta[i, j] = (
+            due / (paths[0][j] @ shocks @ paths[0][j]) / sum(a[i] @ shocks @ a[i] for a in paths)
+        )
     expected = theta / theta.sum(axis=1, keepdims=True)
     assert_allclose(spillovers.variance_shares(process, horizon, generalised=True), expected)
 
@@ -107,9 +119,9 @@ def test_generalised_shares_follow_diebold_and_yilmaz(lags, horizon, factors):
 @pytest.mark.parametrize("factors", [0, 2])
 def test_own_shares_leave_out_only_the_factors(factors):
     process = made_up((1, 2), factors=factors)
-    sigma, terms = surprise_covariance(process), moving_average(process, 6)
+    terms = moving_average(process, 6, False)
     due = sum((a @ multiplier(process)) ** 2 for a in terms) * noise_variances(process)
-    whole = sum(a @ sigma @ a.T for a in terms).diagonal()
+    whole = due.sum(axis=1) + sum(a**2 for a in through_factors(process, 6)).sum(axis=1)
     shares = spillovers.variance_shares(process, 6, generalised=False)
     assert_allclose(shares, due / whole[:, None])
     assert np.allclose(shares.sum(axis=1), 1) == (factors == 0)
@@ -123,7 +135,9 @@ def test_a_column_of_the_shares_is_sent_and_a_row_received():
 @pytest.mark.parametrize("lags", LAGS)
 def test_persistence_is_the_largest_root(lags):
     process = made_up(lags)
-    assert_allclose(process.persistence(), abs(np.linalg.eigvals(companion(process))).max())
+    root = abs(np.linalg.eigvals(companion(process))).max()
+    assert_allclose(process.persistence(), max(root, 0.2))
+    assert process.without_factors.persistence() != process.persistence()
 
 
 @pytest.mark.parametrize(("lags", "own"), [((1, 12, 13), 0.6), ((1, 12, 13), 2.0), ((12,), 0.9)])

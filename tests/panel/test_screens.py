@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 from swlasso import fit, fit_bayes, load, plot, simulate
 from swlasso._panel.options import PanelOptions
 from swlasso._panel.prepare import prepare
-from swlasso._panel.screens import screen_aggregates
+from swlasso._panel.screens import screen_aggregates, screen_outliers
 
 
 @pytest.mark.parametrize(

@@ -97,6 +97,10 @@ VIOLATED: dict[tuple[str, str], Callable[[int], Call]] = {
     ("common factor", "0.4 sd, n = 16, T = 150"): partial(
         _faint_shock, 0.4, shape=(4, 4), times=150
     ),
+    ("negative dependence", "half the pairs negative"): lambda seed: (
+        simulate(negative=0.5, seed=seed).panel,
+        {},
+    ),
     ("choice of penalty", "a grid that stops too soon"): partial(_grid, [900, 500, 300]),
     ("choice of penalty", "a grid that starts too late"): partial(_grid, [10, 3, 0]),
 }

@@ -4,6 +4,7 @@ import sys
 
 from tools.studies import RESULTS
 from tools.studies.targets import report
+from tools.studies.validate.ablation import ablation
 from tools.studies.validate.breaks import breaks
 from tools.studies.validate.chance import chance
 from tools.studies.validate.checks import checks
@@ -11,7 +12,7 @@ from tools.studies.validate.dynamic_paper import dynamic_paper
 from tools.studies.validate.inference import change, dense_pairs, intervals, no_pairs, rivals
 from tools.studies.validate.lifelike import lifelike
 from tools.studies.validate.peers import peers
-from tools.studies.validate.real import real
+from tools.studies.validate.real import real, real_release
 from tools.studies.validate.remedies import remedies
 from tools.studies.validate.sampler import bayes_lifelike, bayes_real, monte_carlo
 from tools.studies.validate.shocks import networks, shocks, signs, steadiness
@@ -20,11 +21,13 @@ from tools.studies.validate.stored import bayes, calibration, table1
 
 PARTS = (solvers, table1, breaks, checks, remedies, chance)
 BAYES_PARTS = (bayes, calibration, monte_carlo, bayes_lifelike, bayes_real)
-DYNAMIC_PARTS = (lifelike, peers, dynamic_paper, real, shocks, networks, steadiness, signs)
+DYNAMIC_PARTS = (lifelike, peers, dynamic_paper, real, real_release, ablation)
+SHOCK_PARTS = (shocks, networks, steadiness, signs)
 INFERENCE_PARTS = (intervals, no_pairs, dense_pairs, change, rivals)
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (*PARTS, *BAYES_PARTS, *DYNAMIC_PARTS, *INFERENCE_PARTS)
+        part.__name__: part
+        for part in (*PARTS, *BAYES_PARTS, *DYNAMIC_PARTS, *SHOCK_PARTS, *INFERENCE_PARTS)
     }
     report(parts, sys.argv[1:], RESULTS / "validation.csv")

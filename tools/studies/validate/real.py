@@ -13,10 +13,12 @@ import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.metrics import average_precision_score
 
+from benchmarks.release import LAST_RELEASE, ask, both
 from swlasso import datasets, fit_dynamic
 from swlasso._base.arrays import Floats, Mask
 from tools.studies.known_map import held_out_errors, plain_ranking
 from tools.studies.targets import Figure
+from tools.studies.validate.seeds import default_fit
 
 VARIABLE = "SWLASSO_NETWORKS"
 FILES = ("panel.csv", "edges.csv")
@@ -44,15 +46,36 @@ FOLDERS: dict[str, tuple[str, Callable[[Floats], Floats], int | None]] = {
 }
 
 
-def real() -> Iterator[Figure]:
+def real_panels() -> dict[str, Panel]:
+    """By name; or none, with the reason printed, if their files are not there."""
     if not (root := os.environ.get(VARIABLE)):
         print(f"  skipped: set {VARIABLE} to the folder of the real panels")
-        return
+        return {}
     wanted = [Path(root, folder, file) for folder, _, _ in FOLDERS.values() for file in FILES]
     if missing := [str(path) for path in wanted if not path.is_file()]:
         print(f"  skipped: the folder that {VARIABLE} names lacks {', '.join(missing)}")
+        return {}
+    return _panels(Path(root))
+
+
+def real_release() -> Iterator[Figure]:
+    """The held-out error as a multiple of the last release's, location by location."""
+    panels, ratios = real_panels(), []
+    with both(LAST_RELEASE) as folders:
+        for name, (values, _, season) in panels.items() if folders else []:
+            np.save(file := folders[0] / "panel.npy", values)
+            today, release = ask(
+                folders, "held_out_errors", str(file), 3 * len(values) // 4, season
+            )
+            ratios.append(np.mean(np.divide(today, release)))
+            yield Figure(name, float(ratios[-1]))
+    if ratios:
+        yield Figure("mean", float(np.mean(ratios)), "<= 1.03")
+
+
+def real() -> Iterator[Figure]:
+    if not (panels := real_panels()):
         return
-    panels = _panels(Path(root))
     rows = pd.DataFrame(Parallel(-1)(map(delayed(_measure), panels.values())), list(panels))
     for name, row in rows.iterrows():
         for measure, value in row.items():
@@ -83,22 +106,22 @@ def _measure(panel: Panel) -> dict[str, float]:
     return _errors(panel) | _average_precisions(panel)
 
 
-def _errors(panel: Panel) -> dict[str, float]:
-    """Held-out errors, as multiples of that of the known map's model."""
+def held_out_error(panel: Panel, **options: Any) -> float:
+    """That of `fit_dynamic`, as a multiple of that of the known map's model."""
     values, neighbours, season = panel
     fitted = 3 * len(values) // 4
     without_neighbours = held_out_errors(values, fitted, None, season)
     with_map = np.mean(held_out_errors(values, fitted, neighbours, season) / without_neighbours)
+    result = default_fit(pd.DataFrame(values[:fitted]), season=season, **options)
+    misses = np.abs(result.predict(values).to_numpy() - values)[fitted:]
+    return float(np.mean(misses.mean(axis=0) / without_neighbours) / with_map)
 
-    def error(**options: Any) -> float:
-        result = fit_dynamic(values[:fitted], season=season, threads=1, progress=False, **options)
-        misses = np.abs(result.predict(values).to_numpy() - values)[fitted:]
-        return float(np.mean(misses.mean(axis=0) / without_neighbours) / with_map)
 
+def _errors(panel: Panel) -> dict[str, float]:
     return {
-        "error": error(),
-        "with tracking=0": error(tracking=0),
-        "with no links": error(allowed=np.zeros_like(neighbours)),
+        "error": held_out_error(panel),
+        "with tracking=0": held_out_error(panel, tracking=0),
+        "with no links": held_out_error(panel, allowed=np.zeros_like(panel.neighbours)),
     }
 
 
