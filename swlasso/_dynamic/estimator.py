@@ -1,6 +1,7 @@
 """The dynamic estimator's steps, in order: standardise, start, choose the settings, and fit."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -45,9 +46,10 @@ def estimate(
     (n, periods), back = panel.values.shape, np.argsort(order)
     lags, cycle = options.terms(periods, prepared.calendar.season_length)
     given = None if given is None else given[np.ix_(order, order)]
+    rows_from = partial(starts.separate_rows, panel.reordered(order), lags, cycle, workers=workers)
+    restricted = favours_restriction(rows_from("none")) if options.news == "auto" else options.news
     for start in ["breaks", "none"] if options.start == "auto" else [options.start]:
-        rows = starts.separate_rows(panel.reordered(order), lags, cycle, start, workers)
-        restricted = favours_restriction(rows) if options.news == "auto" else options.news
+        rows = rows_from(start)
         phi, count = rows.persistence() * restricted, options.factors
         path, count = factor_path(rows, phi, back) if count == "auto" else (None, count)
         fit = starts.pilot(rows, count, phi, given=given)

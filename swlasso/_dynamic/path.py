@@ -16,7 +16,7 @@ from swlasso._model.tuning import SIGNIFICANT, FactorPath, universal
 
 OFFERED = (4, 8, 16)  # factors, for as long as the panel needs them all
 PERIODS_A_LINK = 60  # for each link that chance may bring into a row
-SIGNAL = 1.5  # the ratio of signal to noise from which a factor is needed
+SIGNAL = 2.5  # the ratio of signal to noise from which a factor is needed
 
 
 def _offered(rows: ECMState, least: int = 0) -> list[int]:
@@ -26,14 +26,14 @@ def _offered(rows: ECMState, least: int = 0) -> list[int]:
 
 
 def favours_restriction(rows: ECMState) -> bool:
-    """Whether links would gain clearly more on quasi-differences, in a fit that has none yet."""
+    """Whether links would gain half as much again on quasi-differences, in a fit with none yet."""
     n, gains = len(rows.used), []
     fit = starts.with_factors(rows, _offered(rows)[0], 0.0)
     for phi in (rows.persistence() * (1 in rows.design.lags), 0.0):
         fit.design.write_series(fit.panel.values, phi)
         pairs = np.triu(scores.pair_statistics(fit, scores.link_scale(fit)))
         gains.append((np.maximum(pairs - universal(n) / 2, 0) ** 2).sum())
-    return bool(gains[0] > gains[1] + n)
+    return bool(gains[0] > 1.5 * gains[1])
 
 
 def _signal(fit: ECMState) -> tuple[Floats, Floats]:

@@ -52,5 +52,5 @@ class Pool:
         spread = deviations.T @ deviations / len(loadings) + uncertainty
         variances, axes = np.linalg.eigh(root.T @ spread @ root)
         self.mean[self.loadings] = self.mean[self.loadings] @ root @ axes
-        self.variance[self.loadings] = variances
+        self.variance[self.loadings] = np.maximum(variances, TINY)
         return np.asarray(root @ axes)

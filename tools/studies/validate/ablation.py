@@ -39,7 +39,7 @@ CONSTANTS: dict[str, list[Any]] = {
     "scores.FALSE_SHARE": [0.2, 0.8],
     "scores.DENSE": [3],
     "path.PERIODS_A_LINK": [20, 200],
-    "path.SIGNAL": [0.5, 4.0],
+    "path.SIGNAL": [1.0, 6.0],
     "path.OFFERED": [(2,)],
     "starts.FIRST_LAG": [0.0],
     "starts.FIRST_ROUNDS": [1],
