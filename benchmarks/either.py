@@ -36,7 +36,7 @@ def warm_call(estimator: str, side: int, options: dict[str, Any], repeats: int) 
 
 
 def whole_fits(shape: list[int], periods: int, seeds: list[int]) -> float:
-    """The mean wall time of `fit_dynamic`, which includes the factor path if the release has one."""
+    """The mean wall time of `fit_dynamic`, with the factor path if the release has one."""
     swlasso.fit_dynamic(panel_for("fit_dynamic"))
     design: dict[str, Any] = {"shape": tuple(shape), "times": periods, "lifelike": True}
     panels = [swlasso.simulate(seed=seed, **design).panel for seed in seeds]
@@ -47,7 +47,7 @@ def whole_fits(shape: list[int], periods: int, seeds: list[int]) -> float:
 
 
 def held_out_errors(file: str, fitted: int, season: int | None) -> list[float]:
-    """Each location's mean absolute error after the `fitted` periods, for a panel in a .npy file."""
+    """Each location's mean absolute error after the `fitted` periods. `file` is a .npy."""
     values = np.load(file)
     predicted = swlasso.fit_dynamic(values[:fitted], season=season).predict(values)
     return (predicted - values).abs().iloc[fitted:].mean().tolist()

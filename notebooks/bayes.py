@@ -173,7 +173,7 @@ for name, table in {"found": difference, "expected": expected}.items():
 # %% [markdown]
 # So report a probability to one decimal place, or at most two.
 #
-# ## Lags, factors and wild years
+# ## Lags, factors and heavy tails
 #
 # Real series remember their past, share shocks, and have outliers. `lags=`, `factors=` and `robust=`
 # add those terms of [the dynamic model](dynamic.ipynb). Here is a panel that has them all. These

@@ -1,19 +1,20 @@
 # %% [markdown]
-# # Lags, factors and wild years
+# # Links or common shocks? The dynamic model
 #
 # **This chapter is the book's own extension.** It starts from the model in Section 2.1 of
 # [Otto and Steinert (2023)](../book/bibliography.md#otto2023). All that it adds is ours.
 #
-# Unemployment is high in Ohio this month. It was high last month too, it is high in most states,
-# and this is a wild year. The paper's model has only links and breaks with which to explain all
-# that. We give a simulated panel one such habit after another, watch `fit` go wrong, and add the
-# term that cures it. The result is `fit_dynamic`.
+# Unemployment rose in Ohio this month, and in Michigan too. Did it spill over the border, or did
+# both states feel one shock to the car industry? The paper's model has only links and breaks, so it
+# must answer with a link. `fit_dynamic` adds lags, common factors and heavy tails. This chapter
+# writes down what it minimises, and shows how far that can tell a link from a common shock.
 #
 # **You will be able to**
 #
-# - say which habit of real series makes false breaks, and which makes false links;
-# - explain what tells the direction of a link;
-# - follow a round of the fit, and the choice of its settings;
+# - say which feature of real series makes false breaks, and which makes false links;
+# - read the objective of `fit_dynamic`, term by term;
+# - explain what identifies $W$, and what does not;
+# - read a factor path, and say whether a network survives it;
 # - predict a location from the others, and forecast them all.
 
 # %%
@@ -40,300 +41,174 @@ panels = 3  # that each table of errors averages over
 seed = 0
 
 # %% [markdown]
-# ## One habit at a time
+# ## What real panels add
 #
-# We start from the paper's Queen lattice, where each location now breaks on dates of its own. With
-# one seed, `lifelike=` adds a habit and leaves all else as it was.
+# We start from the paper's Queen lattice, where each location now breaks on dates of its own. Then
+# we add four features of real panels, one after another.
+#
+# | feature | in real data | the term that `fit_dynamic` has for it |
+# | --- | --- | --- |
+# | heteroskedasticity and heavy tails | small regions are noisier, some years are volatile, and a few values lie far out | a scale $\sigma_i$, a volatility $s_t$, and Student's $t$ |
+# | own lags | a shock fades slowly | $\Phi_p Y_{t-p}$, with each $\Phi_p$ diagonal |
+# | lagged links | some influence takes a period to arrive | $V Y_{t-1}$, with $V$ sparse and of either sign |
+# | common factors | all regions feel the national economy, each with a *loading* of its own | $L f_t$ |
 #
 # Two measures will do. The *error of W* is $\lVert \hat W - W \rVert / \lVert W \rVert$, so a matrix
-# of zeros scores 1. *Real breaks* is the share of the reported breaks that lie within two times of
+# of zeros scores 1. *Real breaks* is the share of the reported breaks that lie within two periods of
 # a true one. We also count the warnings that the fits give.
 
-
 # %%
-def draw(habits, k=0):
-    return swlasso.simulate("queen", rho=rho, times=times, lifelike=habits, seed=[seed, k])
+steps = {
+    "breaks only": ["scattered breaks"],
+    "heavy tails": ["unequal noise", "heavy tails", "volatility"],
+    "own lags": ["own lags"],
+    "lagged links": ["lagged links"],
+    "common factors": ["factors"],
+}
 
 
-def measure(habits, estimator, **options):
-    truths = [draw(habits, k) for k in range(panels)]
+def draw(features, k=0):
+    return swlasso.simulate(rho=rho, times=times, lifelike=features, seed=[seed, k])
+
+
+def measure(features, estimator):
+    truths = [draw(features, k) for k in range(panels)]
     with warnings.catch_warnings(record=True, action="always") as caught:
-        scores = [each.score(estimator(each.panel, **options)) for each in truths]
+        scores = [each.score(estimator(each.panel)) for each in truths]
     error, real = pd.DataFrame(scores)[["relative_error", "precision"]].mean()
     return {"error of W": error, "real breaks": real, "warnings": len(caught)}
 
 
-def contest(habits, **switched_off):
-    """Both estimators; and the dynamic one without a term, if one is named."""
-    rows = {"fit": measure(habits, swlasso.fit)}
-    for name, value in switched_off.items():
-        rows[f"with {name}={value}"] = measure(habits, swlasso.fit_dynamic, **{name: value})
-    rows["fit_dynamic"] = measure(habits, swlasso.fit_dynamic)
-    return pd.DataFrame.from_dict(rows, orient="index").round(2)
-
-
 # %%
-habits = ["scattered breaks"]
-steps = {"breaks only": contest(habits)}
-steps["breaks only"]
+features, rows = [], {}
+for step, added in steps.items():
+    features += added
+    for estimator in (swlasso.fit, swlasso.fit_dynamic):
+        rows[step, estimator.__name__] = measure(features, estimator)
+story = pd.DataFrame.from_dict(rows, orient="index")
+story.round(2)
 
 # %% [markdown]
-# So far the paper's model is true, and both estimators work. `fit_dynamic` is nearer to $W$ already.
-# One reason is that it uses the full likelihood, to which we come back below.
+# Each pair of rows keeps the features above it. Read the rows of `fit` from the top.
 #
-# ### Uneven noise
-#
-# Small regions are noisier than large ones. Now and then a value is far out. And all regions are
-# calm in some years, and wild in others.
+# - **Heavy tails and lags make false breaks.** A volatile spell, or a shock that fades slowly, looks
+#   like a new level.
+# - **Common factors make false links.** With no other way to say that all locations move together,
+#   `fit` links them all. It is then further from $W$ than a matrix of zeros.
 
 # %%
-habits += ["unequal noise", "heavy tails", "volatility"]
-steps["uneven noise"] = contest(habits)
-steps["uneven noise"]
-
-# %% [markdown]
-# Least squares trusts every cell alike. So a few loud cells decide the links, and a wild spell
-# passes for a pair of breaks. `fit` warns of the wildest values, but cannot do more.
-#
-# The cure is to write the noise as $\varepsilon_{t,i} = \sigma_i s_t e_{t,i}$. It has a scale
-# $\sigma_i$ for each location and a *volatility* $s_t$ for each time. The rest, $e_{t,i}$, follows
-# Student's $t$ with 5 degrees of freedom.
-#
-# In the fit, that comes to weighted least squares. A cell with the residual $r$ gets the precision
-#
-# $$
-# \frac{1}{\sigma_i^2 s_t^2} \cdot \frac{5 + 1}{5 + r^2 / \sigma_i^2 s_t^2} .
-# $$
-#
-# The first part discounts noisy locations and wild times. The second discounts an outlier: at five
-# times its usual size, a residual counts a fifth as much. Each $s_t$ comes from the residuals of all
-# locations at that time, and is steadied by the times around it.
-
-# %%
-truth = draw(habits)
-result = swlasso.fit_dynamic(truth.panel)
-noise = truth.panel - truth.panel @ truth.weights.T - truth.local_means
-
-# %%
-fig, (top, bottom) = plt.subplots(2, 1, figsize=(7.5, 3.8), sharex=True)
-top.plot(noise, color=plot.COLOURS["data"], linewidth=0.4)
-bottom.plot(result.volatility, color=plot.COLOURS["estimate"])
-top.set(ylabel="true noise")
-bottom.set(xlabel="time", ylabel="volatility", ylim=0)
-show(
-    "The noise of all locations, which the estimator never sees, and the volatility that it finds.",
-    "Above, a band of noise that widens and narrows. Below, a line that is high where it is wide.",
-)
-
-# %% [markdown]
-# ### A series remembers its past
-#
-# Now each location keeps a share $\phi_i$ of its own last value. A shock then lasts for a while,
-# and a run of high values looks like a new level. A neighbour's break no longer arrives at once,
-# but builds up.
-
-# %%
-habits += ["own lags"]
-steps["own lags"] = contest(habits, lags=0)
-steps["own lags"]
-
-# %%
-truth = draw(habits)
-longest = truth.own_lags[1].idxmax()
+truth = draw(features)
 with printed_warnings():
     fits = {"fit": swlasso.fit(truth.panel)}
-fits["fit_dynamic"] = swlasso.fit_dynamic(truth.panel)
-
-# %%
-fig, axes = plt.subplots(2, 1, figsize=(7.5, 4.6), sharex=True, sharey=True)
-for ax, (name, each) in zip(axes, fits.items(), strict=True):
-    plot.series(each, longest, legend=ax is axes[-1], ax=ax).set_title(name)
-counts = [(each.breaks["location"] == longest).sum() for each in (truth, *fits.values())]
-show(
-    f"""The location with the longest memory. Its number of breaks is {counts[0]} in truth,
-    {counts[1]} by fit, and {counts[2]} by fit_dynamic.""",
-    "The same series twice. Above, the means follow it in many steps. Below, they are smooth.",
-)
-
-# %% [markdown]
-# The cure is the term $\phi_i y_{t-1,i}$, with more lags if they help. The table's middle row shows
-# that it is this term which does the work. With lags, the overall mean no longer jumps at a break,
-# but glides to its new level.
-#
-# ### Some influence takes time
-#
-# Next, each location follows about one other with a delay of one time.
-
-# %%
-habits += ["lagged links"]
-steps["lagged links"] = contest(habits)
-steps["lagged links"]
-
-# %% [markdown]
-# A source's breaks now reach a location over a route that `fit` does not know, so it reports them
-# as the location's own. The cure is a second sparse matrix $V$, in the term $V Y_{t-1}$. Its *lagged
-# links* may have either sign, and they are in `result.lagged_weights`.
-#
-# ### All feel the same shocks
-#
-# Last come two *factors* $f_t$, such as the national economy and the price of oil. Each location
-# feels them with *loadings* of its own, which are its row of a matrix $L$.
-
-# %%
-habits += ["factors"]
-steps["factors"] = contest(habits, factors=0)
-steps["factors"]
-
-# %%
-truth = draw(habits)
-with printed_warnings():
-    fits = {"fit": swlasso.fit(truth.panel)}
-fits["fit_dynamic"] = swlasso.fit_dynamic(truth.panel)
-result = fits["fit_dynamic"]
-sums = {name: each.weights.sum(axis=1).mean() for name, each in fits.items()}
+result = fits["fit_dynamic"] = swlasso.fit_dynamic(truth.panel)
 
 # %%
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 3.2))
 style = {"stars": False, "colourbar": None, "vmax": 1.5 * truth.weights.max().max()}
-plot.matrix(truth.weights, colour=plot.COLOURS["truth"], ax=axes[0], **style).set_title("true")
+plot.matrix(truth.weights, colour=plot.COLOURS["truth"], ax=axes[0], **style)
+axes[0].set_title("true")
 for ax, (name, each) in zip(axes[1:], fits.items(), strict=True):
     plot.matrix(each, ax=ax, **style).set_title(name)
 show(
-    "W and its two estimates, on one scale, from a panel with all the habits.",
+    "W and its two estimates, on one scale, from a panel with all the features.",
     "Three matrices. The truth has three bands. That of fit has dark cells all over, and that of "
     "fit_dynamic has the bands, with faint cells around them.",
 )
 
-# %%
-say(f"""
-Without a term for them, factors turn into links. In this panel the rows of `fit` sum to
-{sums["fit"]:.2f} on average, those of `fit_dynamic` to {sums["fit_dynamic"]:.2f}, and the true ones
-to {rho:.2f}. Here is the whole story in one figure.
-""")
+# %% [markdown]
+# We call a panel with all these features *the dynamic design*.
+# [The validation page](validation.ipynb) has the measured figures for it.
+#
+# ## The model
+#
+# $$
+# \begin{aligned}
+# Y_t &= W Y_t + a_t + \textstyle\sum_p \Phi_p Y_{t-p} + V Y_{t-1} \\
+# &\quad + L f_t + \text{season}_t + X_t\beta + \varepsilon_t , \\
+# f_t &= A f_{t-1} + s_t \eta_t .
+# \end{aligned}
+# $$
+#
+# The first two terms are the paper's. The noise $\varepsilon_{t,i}$ is $\sigma_i s_t$ times
+# Student's $t$ with 5 degrees of freedom. The factors' innovations $\eta_t$ are standard normal, and
+# the matrix $A$ makes the factors persistent.
+#
+# A short panel cannot pin down a season for each location. So each lag, season term and loading has
+# a normal prior, whose mean and variance are learnt from all the locations. A term that the panel
+# does not need ends with a variance near 0, and then costs next to nothing.
+#
+# ## The objective
+#
+# Each series is centred, and divided by the usual size of its changes. On that scale, `fit_dynamic`
+# minimises one function. It is minus a log likelihood, plus penalties:
+#
+# $$
+# \begin{aligned}
+# Q = {}& \sum_{t,i} \Big[ \log \sigma_i s_t
+#   + 3 \log\Big(1 + \frac{\mathrm E\, \varepsilon_{t,i}^2 + r_i}{5 \sigma_i^2 s_t^2}\Big) \Big] && (1) \\
+# &- T \log\det(I - W) && (2) \\
+# &+ \mathrm{KL}(\text{factors}) + \mathrm{KL}(\text{pooled terms}) && (3) \\
+# &+ \sum_{i<j} 2\lambda^2 \log\Big(1 + \frac{c_{ij}|w_{ij}| + c_{ji}|w_{ji}|}{2\lambda}\Big) && (4) \\
+# &+ \sum_{i \ne j} \mu^2 \log\Big(1 + \frac{d_{ij}|v_{ij}|}{\mu}\Big) && (5) \\
+# &+ 0.15\,T \sum_{i \ne j} w_{ij}^2 + 0.3\,T \sum_{i<j} (w_{ij} - w_{ji})^2 && (6) \\
+# &+ 1.75 \log T \times \text{the number of breaks} && (7) \\
+# &+ 10 \sum_t (\log s_t^2 - \log s_{t-1}^2)^2 . && (8)
+# \end{aligned}
+# $$
+#
+# 1. **The noise.** This is minus the log density of Student's $t$. A large residual counts by its
+#    logarithm, and not by its square. $r_i$ is the variance of the series' rounding error, and at
+#    least 0.001, so no scale can fall to 0. A missing cell has no term.
+# 2. **The Jacobian** of the step from $\varepsilon_t$ to $Y_t$, as in
+#    [any spatial likelihood](given_weights.ipynb). With gaps, each link enters it by the root of the
+#    share of periods in which both its ends are seen.
+# 3. **The factors and the pooled coefficients** are integrated out, by a variational bound. Each gets
+#    a normal distribution in place of one value. The $\mathrm E$ in (1) averages over those, and KL is
+#    their Kullback–Leibler divergence from their priors. So a factor pays for its values and its
+#    loadings.
+# 4. **The penalty that selects links.** $c_{ij}$ is the root of the link's information in a pilot
+#    fit, and goes as $1/\sigma_i$. So $c_{ij} w_{ij}$ is a weight in standard errors. At 0 the slope
+#    is $\lambda$, as [the lasso's](lasso.ipynb) is, so a link enters if its *score statistic* passes
+#    the threshold $\lambda$. The slope then falls, and a strong pair is hardly shrunk.
+# 5. **The same for lagged links.** $\mu$ is the normal quantile that one of a row's $n$ sources
+#    passes by chance, with $n$ taken as at least 25.
+# 6. **Two ridge penalties.** The second shrinks $W$ towards symmetry, because its antisymmetric part
+#    is weakly identified. Estimated asymmetries are therefore biased towards zero.
+# 7. **The breaks** each pay a fixed amount, as under the Bayesian information criterion. It is
+#    larger than that criterion's, since the date is searched for.
+# 8. **The volatility** follows a random walk in logs.
+#
+# The constraints are these. $W$ has a zero diagonal, only `allowed` links, and no negative weight
+# unless `signed=True`. The sizes in a row sum to at most `max_row_sum`, in the panel's own units. A
+# level lasts at least 3 periods, and the $\log s_t$ sum to 0. A location has at most 60 sources and
+# at most 40 breaks, or one for every 8 periods.
+#
+# ### How it is minimised
+#
+# The solver takes five blocks in turn, and no step raises $Q$.
+#
+# | block | its step |
+# | --- | --- |
+# | factors | the Kalman smoother gives their distribution, and a regression gives $A$ |
+# | variances | each $\sigma_i$ has a closed form, and the $s_t$ take one step of Newton's method |
+# | coefficients | a weighted regression for each row, and a step of empirical Bayes for the priors |
+# | links | coordinate descent along each row of $W$ and $V$, with (4) and (5) replaced by their tangents |
+# | breaks | each break is dropped or moved, and new ones are added, wherever that pays |
+#
+# The weights of those regressions come from (1): a cell with five times its usual residual counts a
+# fifth as much. The fit stops when a round lowers $Q$ by less than 0.005 for each location. It then
+# takes one more step in each block, and reports what that gained.
 
 # %%
-story = pd.concat(steps)
-fig, axes = plt.subplots(1, 2, figsize=(8, 3))
-for ax, column in zip(axes, ["error of W", "real breaks"], strict=True):
-    for name, line in (("fit", "o:"), ("fit_dynamic", "s-")):
-        ax.plot(story[column].xs(name, level=1), line, color=plot.COLOURS["estimate"], label=name)
-    ax.set_xticks(range(len(steps)), [name.replace(" ", "\n") for name in steps])
-    ax.set(title=column, ylim=0)
-axes[0].axhline(1, color=plot.COLOURS["data"], linewidth=1, label="W = 0")
-axes[0].legend()
-show(
-    "Each step keeps the habits to its left. Uneven noise and lags spoil the breaks of fit, and "
-    "factors its W.",
-    "Left, the error of fit climbs past that of zeros, and that of fit_dynamic stays near a half. "
-    "Right, the share of real breaks falls for fit, and stays high for fit_dynamic.",
-)
+print(f"objective: {result.objective:,.1f}")
+result.optimality.round(3).to_frame().T
 
 # %% [markdown]
-# These are a few panels of one design. [The validation page](validation.ipynb) has the measured
-# figures.
+# These are in units of log likelihood, so no block has anything left to gain that matters. But $Q$
+# is not convex, and this is a local minimum. The locations are sorted by their values before the
+# fit, so the order of your columns cannot pick another one.
 #
-# ## The whole model
-#
-# $$
-# Y_t = \underbrace{W Y_t + a_t}_{\text{the paper}}
-# + \underbrace{\textstyle\sum_p \Phi_p Y_{t-p} + V Y_{t-1}}_{\text{the past}}
-# + L f_t + \text{season}_t + X_t\beta + \varepsilon_t .
-# $$
-#
-# Each $\Phi_p$ is diagonal, and holds the own lags. The factors are drawn afresh at each time, with
-# the same volatility as the noise. Real factors have a memory. To stand in for it, a model with
-# factors also gives each location the lags of the mean of all the standardised series.
-#
-# ## The direction of a link
-#
-# Take two towns, where town 1 follows town 2 with a weight of 0.5, and not the other way round.
-# Could the data tell? The log-likelihood of the two weights has two parts. $\mathrm{RSS}_i$ is
-# town $i$'s residual sum of squares, and each town has a variance of its own:
-#
-# $$
-# \ell = T \log\det(I - W) - \tfrac T2 \log \mathrm{RSS}_1 - \tfrac T2 \log \mathrm{RSS}_2 .
-# $$
-#
-# [The determinant](given_weights.ipynb) is $1 - w_{12} w_{21}$ here. It charges for a loop, and least
-# squares leaves it out. We draw the towns with and without a memory, and map $\ell$.
-
-
-# %%
-def two_towns(memory, length=500):
-    spread = np.linalg.inv([[1, -0.5], [0, 1]])
-    y = np.random.default_rng(seed).standard_normal((length, 2)) @ spread.T
-    for t in range(1, length):
-        y[t] += spread @ (memory * y[t - 1])
-    return y
-
-
-def row_likelihood(y, i, weights, own_lag):
-    """Town i's part of the log-likelihood, for each of its `weights`."""
-    rest, past = y[1:, [i]] - y[1:, [1 - i]] * weights, y[:-1, [i]]
-    if own_lag:
-        rest -= past @ np.linalg.lstsq(past, rest, rcond=None)[0]
-    return -len(rest) / 2 * np.log((rest**2).sum(axis=0))
-
-
-# %%
-grid = np.linspace(0, 0.8, 161)
-surfaces = {}
-for name, memory in (("with the determinant", 0.0), ("and with own lags", 0.6)):
-    y = two_towns(memory)
-    first, second = (row_likelihood(y, i, grid, own_lag=memory > 0) for i in (0, 1))
-    squares = first + second[:, None]
-    surfaces.setdefault("least squares", squares)
-    surfaces[name] = squares + (len(y) - 1) * np.log(1 - np.outer(grid, grid))
-
-# %%
-fig, axes = plt.subplots(1, 3, figsize=(8, 3), sharey=True)
-for ax, (name, surface) in zip(axes, surfaces.items(), strict=True):
-    ax.contourf(grid, grid, surface - surface.max(), [-3, 0], colors=plot.COLOURS["estimate"])
-    ax.plot(0.5, 0, "*", color=plot.COLOURS["truth"], markersize=12, clip_on=False, zorder=3)
-    ax.set(title=name, xlabel="$w_{12}$, the link", aspect=1)
-axes[0].set(ylabel="$w_{21}$, its reverse")
-show(
-    "The weights whose log-likelihood is within 3 of the best. The star is the truth.",
-    "Left, a patch far above the star. Middle, a long ridge from the star to the other axis. "
-    "Right, a small patch at the star.",
-)
-
-# %% [markdown]
-# - **Least squares** is sure of a wrong answer: [a link each way](stage2.ipynb).
-# - **The determinant** brings the truth back, but as one end of a ridge. Two weights and two
-#   variances are four unknowns, and the covariance matrix holds three numbers. So the data tell
-#   roughly the sum of the two weights, and nothing of their difference.
-# - **Own lags** pick the point on the ridge. Town 2's past moves town 2, and so reaches town 1 over
-#   the link. Town 1's past never reaches town 2. The lag is an instrument.
-#
-# [Breaks on different dates](identifiability.ipynb) do the same job as lags. A panel with neither
-# says little about directions.
-#
-# ## A round of the fit
-#
-# Each series is first centred, and divided by the usual size of its changes. The results are turned
-# back at the end. Then the fit goes in rounds, and each step holds the others' results fixed.
-#
-# 1. **Factors and precisions.** At each time, regress the locations' errors on the loadings, which
-#    gives $f_t$. Renew $\sigma_i$, $s_t$ and each cell's precision. A gap gets no precision, and its
-#    expected value stands in wherever it is a regressor.
-# 2. **Links.** Row by row, project out the terms that have no price: the constant, own lags, season,
-#    factors, covariates and present breaks. Solve for that row of $W$ and $V$, among its present
-#    sources and a few promising new ones.
-# 3. **Pooling.** A short panel cannot pin down a season for each location. So lags, seasons and
-#    loadings are drawn towards their means over the locations: firmly if the locations seem alike,
-#    and hardly if they differ.
-# 4. **Breaks,** in every other round. Drop, move or add a step wherever that pays. A break must
-#    lower the weighted sum of squares by $3.5 \log T$. Most of that price pays for the search of a
-#    date. So it falls to $\log T$ on a date at which a fifth of the locations, and at least four,
-#    break at the full price.
-#
-# After 14 rounds the prices and dates are frozen, and the rounds go on until the links stop moving.
-# The problem is not convex, so that is a local optimum.
-#
-# ### One weight at a time
-#
-# The determinant ties all rows together, yet step 2 needs no numerical search. The determinant is
+# The determinant ties all rows together, yet the links need no numerical search. The determinant is
 # linear in any one row, and so the best value of one weight is the root of a quadratic.
 
 # %% [markdown] tags=["derivation"]
@@ -349,7 +224,7 @@ show(
 #    that sum. The determinant is then proportional to $r - hx$.
 # 3. Half the weighted sum of squares is $\tfrac12 c x^2 - bx$, plus a constant. Here $c$ is the
 #    source's weighted sum of squares, and $b$ its weighted product with the residual at $x = 0$.
-#    A price on $x$ only lowers $b$, and a ridge changes $b$ and $c$. So we minimise
+#    The penalty's tangent only lowers $b$, and a ridge changes $b$ and $c$. So we minimise
 #
 #    $$\tfrac12 c x^2 - bx - T \log(r - hx) \quad\text{over } x \ge 0 .$$
 #
@@ -363,9 +238,9 @@ show(
 #
 #    $$x = \frac{2\,(br - Th)}{cr + bh + \sqrt{(cr - bh)^2 + 4cTh^2}} .$$
 #
-# With no loop, this is the least-squares value $b/c$. If a row's sum passes `max_row_sum`, all its
-# prices are raised until it fits. To check the formula, we set it beside a numerical search that
-# computes the whole determinant.
+# With no loop, this is the least-squares value $b/c$. If a row's sum passes `max_row_sum`, a Lagrange
+# multiplier is raised until it fits. To check the formula, we set it beside a numerical search
+# that computes the whole determinant.
 
 # %% tags=["derivation"]
 plain = swlasso.simulate("queen", rho=rho, times=times, breaks="none", seed=seed)
@@ -388,115 +263,220 @@ by_search = minimize_scalar(cost, bounds=(0, 1)).x
 print(f"formula {by_formula:.4f}, search {by_search:.4f}, least squares {b / c:.4f}")
 
 # %% [markdown]
-# ### Evidence and prices
+# ## What identifies $W$
 #
-# Take a link out, and measure the likelihood's slope in it, in units of that slope's noise. This
-# z-score is the link's *evidence*. Every possible link has one, in `result.evidence`.
-#
-# A link enters if its evidence passes the `price`, $\tau$. [The lasso](lasso.ipynb) would then
-# shrink every link by that same $\tau$. Here, after two rounds, a pair whose mean evidence $\bar z$
-# is above $\tau$ pays only $\tau^2 / \bar z$. This is the rule of the *garrote*, and it leaves strong
-# links nearly whole. Prices are stated for 25 locations, and grow as $\sqrt{\log n}$. That of a
-# lagged link is fixed at 2.1.
-#
-# Two ridges steady each weight. A light one draws it towards 0. The other draws it towards its
-# reverse, because the data tell the difference of the two so poorly. That helps in a symmetric
-# network, and would hide one-way links. So midway the fit looks at its strong pairs. The more their
-# two directions differ beyond what noise would give, the more it loosens that ridge.
-#
-# ## Predicting a cell
-#
-# On real data, $W$ is unknown, and a model has to be judged by what it predicts. `result.predict`
-# gives each cell's expected value, given the past and the *other* locations at the same time.
-#
-# It is tempting to use the location's own row, $\sum_j w_{ij} y_{t,j}$. But that is not the expected
-# value. It ignores what a location's followers say about it, and what all the others say about
-# today's factors. With $B = I - W$, the right answer is
+# Take two towns, where town 1 follows town 2 with a weight of 0.5, and not the other way round.
+# Could the data tell? The log likelihood of the two weights has two parts. $\mathrm{RSS}_i$ is
+# town $i$'s residual sum of squares, and each town has a variance of its own:
 #
 # $$
-# \hat y_{t,i} = y_{t,i} - \frac{(B'P u_t)_i}{(B'PB)_{ii}} .
+# \ell = T \log\det(I - W) - \tfrac T2 \log \mathrm{RSS}_1 - \tfrac T2 \log \mathrm{RSS}_2 .
 # $$
 #
-# Here $u_t = L f_t + \varepsilon_t$ is all that is new at time $t$, and $P$ is the inverse of
-# $LL' + \operatorname{diag}(\sigma_i^2)$. The cell's own value cancels.
+# The determinant is $1 - w_{12} w_{21}$ here. It charges for a loop, and least squares leaves it
+# out. We draw the towns with and without an own lag, and map $\ell$.
 
-# %% [markdown] tags=["derivation"]
-# **Derivation: The conditional mean**
-#
-# 1. Let $m_t$ hold what is known beforehand: the local means, the past, the season and the
-#    covariates. The model is then $u_t = B Y_t - m_t$.
-# 2. For this purpose, take $u_t$ as normal. Up to a constant, the log-density of $Y_t$ is
-#    $-u_t' P u_t / 2 s_t^2$.
-# 3. Hold the other locations, and move $y_{t,i}$ alone. This is a parabola, with the slope
-#    $-(B'Pu_t)_i / s_t^2$ and the curvature $-(B'PB)_{ii} / s_t^2$.
-# 4. The mean of a normal distribution is the top of that parabola. From any point, the top is
-#    reached by subtracting the slope over the curvature. The volatility cancels.
-# 5. The top is the same wherever we start, so it does not depend on $y_{t,i}$.
-#
-# If other cells of that time are gaps, they are integrated out first. We check the formula against
-# the package, and take the $\sigma_i$ from a saved result. `tracking` is explained next.
 
-# %% tags=["derivation"]
-still = swlasso.fit_dynamic(truth.panel, **result.settings | {"tracking": 0})
-with tempfile.TemporaryDirectory() as folder:
-    still.save(folder)
-    sigma = pd.read_csv(Path(folder, "scales.csv"))["noise scale"].to_numpy()
+# %%
+def two_towns(own_lag, length=500):
+    spread = np.linalg.inv([[1, -0.5], [0, 1]])
+    y = np.random.default_rng(seed).standard_normal((length, 2)) @ spread.T
+    for t in range(1, length):
+        y[t] += spread @ (own_lag * y[t - 1])
+    return y
 
-B, L = np.eye(len(sigma)) - still.weights.to_numpy(), still.loadings.to_numpy()
-P = np.linalg.inv(L @ L.T + np.diag(sigma**2))
-u = still.residuals.to_numpy() + still.factors.to_numpy() @ L.T
-by_formula = truth.panel - u @ P @ B / np.diag(B.T @ P @ B)
-np.allclose(by_formula, still.predict(truth.panel))
+
+def row_likelihood(y, i, weights, pasts):
+    """Town i's part, for each of its `weights`, given the last values of `pasts`."""
+    rest, past = y[1:, [i]] - y[1:, [1 - i]] * weights, y[:-1, pasts]
+    rest -= past @ np.linalg.lstsq(past, rest, rcond=None)[0]
+    return -len(rest) / 2 * np.log((rest**2).sum(axis=0))
+
+
+# %%
+grid, surfaces = np.linspace(0, 0.8, 161), {}
+cases = {
+    "likelihood": (0.0, [[], []]),
+    "with own lags": (0.6, [[0], [1]]),
+    "and with V free": (0.6, [[0, 1], [0, 1]]),
+}
+for name, (own_lag, pasts) in cases.items():
+    y = two_towns(own_lag)
+    first, second = (row_likelihood(y, i, grid, pasts[i]) for i in (0, 1))
+    squares = first + second[:, None]
+    surfaces.setdefault("least squares", squares)
+    surfaces[name] = squares + (len(y) - 1) * np.log(1 - np.outer(grid, grid))
+
+# %%
+fig, axes = plt.subplots(1, 4, figsize=(8.5, 2.7), sharey=True)
+star = {"color": plot.COLOURS["truth"], "markersize": 12, "clip_on": False, "zorder": 3}
+for ax, (name, surface) in zip(axes, surfaces.items(), strict=True):
+    near = surface - surface.max()
+    ax.contourf(grid, grid, near, [-3, 0], colors=plot.COLOURS["estimate"])
+    ax.plot(0.5, 0, "*", **star)
+    ax.set(title=name, xlabel="$w_{12}$, the link", aspect=1)
+axes[0].set(ylabel="$w_{21}$, its reverse")
+show(
+    "The weights whose log likelihood is within 3 of the best. The star is the truth.",
+    "First, a patch far above the star. Second, a long ridge from the star to the other axis. "
+    "Third, a small patch at the star. Fourth, the ridge again.",
+)
 
 # %% [markdown]
-# No fit knows the breaks that come after its last time. So in predictions each local mean drifts
-# after its errors, by the share `tracking` of each. An error counts for at most three standard
-# deviations.
+# - **Least squares** is sure of a wrong answer: [a link each way](stage2.ipynb).
+# - **The likelihood** brings the truth back, but as one end of a ridge. Two weights and two
+#   variances are four unknowns, and the covariance matrix holds three numbers. So the data tell
+#   roughly the sum of the two weights, and nothing of their difference.
+# - **Own lags** pick the point on the ridge. Town 2's past moves town 2, and so reaches town 1 over
+#   the link. That past is an *instrument* for town 2's present.
+# - **With $V$ free**, the ridge is back. Town 2's past may now move town 1 directly.
 #
-# ## How the settings are chosen
+# So the lag is an instrument only under three conditions.
 #
-# Short trial fits see the first three quarters of the times, and predict the rest. One setting is
-# varied at a time, in this order, and it moves along its values for as long as that wins.
+# 1. *Relevance:* the source has an own lag that is not 0.
+# 2. *Exclusion:* its past does not enter the target's equation, so $v_{ij} = 0$. The fit assumes that
+#    of most pairs, since it takes $V$ to be sparse. The assumption fails for all links at once under
+#    the common-factor restriction below, if the own lags are equal.
+# 3. *Exogeneity:* no persistent shock that the model lacks moves both towns.
 #
-# | setting | values, from the simplest up | first tried |
+# [Breaks on different dates](identifiability.ipynb) do the same job as lags. A panel with neither
+# says little about directions. And none of this tells a link from a shock that the towns share, to
+# which we now turn.
+#
+# ## A common shock that poses as a network
+#
+# Divide the lattice into three regions, and give each a shock of its own in every period. There is
+# no link at all. We make the tempting mistake, and fit the panel without factors.
+
+# %%
+design = {"breaks": "none", "times": times, "seed": seed}
+shocked = swlasso.simulate(rho=0, shocks={"regional": 3}, **design).panel
+fooled, careful = swlasso.fit_dynamic(shocked, factors=0), swlasso.fit_dynamic(shocked)
+
+# %%
+fig, axes = plt.subplots(1, 2, figsize=(7, 3.6))
+order = careful.loadings.idxmax(axis=1).sort_values(kind="stable").index
+for ax, each in zip(axes, (fooled, careful), strict=True):
+    plot.matrix(each.weights.loc[order, order], stars=False, colourbar=None, vmax=0.15, ax=ax)
+    ax.set_title(f"{each.settings['factors']} factors: {len(each.links)} links")
+show(
+    "Two fits of a panel with three regional shocks and no link, on one scale.",
+    "Left, a matrix with dense blocks of links. Right, a matrix that is empty, or nearly so.",
+)
+
+# %%
+say(f"""
+Without factors, the fit links each region within itself. Its rows sum to
+{fooled.weights.sum(axis=1).mean():.2f} on average, which a paper would report as a strong spillover.
+Left to choose, it takes {careful.settings["factors"]} factors, and the network is gone.
+""")
+
+# %% [markdown]
+# Why is it so easily fooled? Take a group of $m$ locations, each linked to all the others by the
+# weight $w$. Then $(I - W)^{-1}$ is a multiple of the identity plus a constant matrix, and so is the
+# covariance of $Y_t$. One factor with equal loadings gives just that covariance. **Within one period,
+# a group that is all linked and a group that shares a shock are the same model.**
+#
+# A sparse network is different. On a lattice, each location has its own set of neighbours, and no
+# few factors can copy all those sets. That difference is what we can test.
+#
+# ## The factor path
+#
+# Fit the panel with each number of factors, under one low threshold. Count the *strong pairs*, whose
+# score statistic is above $\sqrt{2 \log n}$. Pairs that stand for a common shock vanish once it has
+# its factor. True links level off.
+
+# %%
+careful.factor_path.round(2)
+
+# %%
+fig, axes = plt.subplots(1, 2, figsize=(8.5, 3.2), sharey=True)
+plot.factor_path(careful, ax=axes[0]).set_title("three regional shocks, no link")
+plot.factor_path(result, ax=axes[1]).set_title("Queen links, two factors")
+show(
+    "The factor paths of two panels. A point is filled if its criterion is within n of the least.",
+    "Left, a line that falls almost to zero. Right, a line that falls for two steps, and is then "
+    "flat and high.",
+)
+
+# %% [markdown]
+# The `criterion` is the objective $Q$. On the right it rejects fewer than two factors, and the pairs
+# that are left then stay. On the left it is nearly flat: links and factors fit about equally well.
+# The fit lets the factors go first, so that a link must explain what they cannot. That is a
+# convention, and a cautious one. A check tells you when your answer rests on it.
+
+# %%
+print(fooled.checks().loc["links or factors", "finding"])
+with printed_warnings():
+    listed = fooled.pairs_at(0.1, draws=10, seed=seed)
+print(f"{len(listed)} pairs are listed")
+
+# %% [markdown]
+# The check fires if a plausible row has at least $n/3$ strong pairs, and more factors remove over
+# two thirds of them. `pairs_at` lists a pair only if its score statistic stays significant along the
+# rest of the path. So even the fooled fit lists few pairs.
+#
+# The tie cuts both ways. A hub with many followers looks like a factor within one period, and so does
+# a small, dense network. There the check may fire on true links, and "the data cannot tell" is the
+# right answer. Nor can the path expose a shock that only three or four locations share: so few pairs
+# are cheaper as links.
+#
+# ### A factor's persistence is no spillover
+#
+# If a common shock lasts, then one location's past helps to predict another's future. That is no
+# influence of the one on the other. The model gives it to the matrix $A$, which serves predictions,
+# forecasts and generalised connectedness. Impacts, impulse responses and connectedness by own shocks
+# travel by $W$, $V$ and the own lags alone.
+#
+# ## Negative weights
+#
+# Neighbours may compete, as shops do for customers. By default no weight is negative, in any of the
+# three estimators. Such a fit misses the competition, and links the rivals of a rival instead. A
+# check looks for pairs whose residuals move against each other.
+
+# %%
+rivals = swlasso.simulate(shape=(4, 4), times=300, negative=0.5, seed=seed)
+for signed in (False, True):
+    each = swlasso.fit_dynamic(rivals.panel, signed=signed)
+    fired = each.checks().loc["negative dependence", "fired"]
+    error = rivals.score(each).relative_error
+    print(f"signed={signed!s:5}  error of W: {error:.2f}  the check fires: {fired}")
+
+# %% [markdown]
+# ## The settings
+#
+# Four settings are read off the data, and the rest are generous and fixed. You can give any of them.
+#
+# | setting | argument | by default |
 # | --- | --- | --- |
-# | `start` | from [stage 1](stage1.ipynb)'s breaks, or from none | stage 1's |
-# | `season` | none, or the calendar's | the calendar's |
-# | `lags` | 0, 1, 2 or 4; then also those of a cycle ago | 1 |
-# | `news` | no or yes; tried only among persistent series | no |
-# | `factors` | 0, 1, 2, 3, 4, 6 or 8 | 1 |
-# | `price` | 2.6, 1.8, 1.2 or 0.7 | 1.2 |
+# | the number of factors | `factors` | The path starts with 4, or with 8 or 16 if the panel needs them all. A factor is needed if its signal in one period is 2.5 times the noise. There is at most one for every 4 locations, and for every 10 periods. |
+# | the threshold $\lambda$ | `price` | The cut-off of [Benjamini and Hochberg (1995)](../book/bibliography.md#benjamini1995) for the pairs' scores, at a false share of a half. It is low in a dense network, and high in an empty one. It is stated for 25 locations, and grows as $\sqrt{\log n}$. |
+# | the start | `start` | [Stage 1](stage1.ipynb)'s breaks. If over 5 for each location remain, the series wander, and the fit starts again with none. |
+# | the common-factor restriction | `news` | It is imposed if the pairs' scores gain half as much again under it. |
+# | the lag order | `lags` | 4, and the two lags of a cycle ago, as far as an eighth of the periods allows |
+# | the season | `season` | the calendar's, if the panel has two and a half cycles |
+# | the smoothing of the intercept | `tracking` | 0.08 |
 #
-# A value wins if its held-out error is lower by two standard errors. Often neither is, because links
-# and factors can stand in for each other in a prediction. Then a penalised likelihood decides, with
-# a margin for the simpler value. Only `start` is left to the held-out error alone, as the likelihood
-# likes to cut a wandering series into steps.
-#
-# A price below 2.6 must pass one more test. Without links, a pair's score is as likely to be negative
-# as positive. So the positive scores must outweigh the negative ones, or else the low price must
-# predict better by three standard errors.
-#
-# `tracking` needs no refit, so each trial takes as much as goes on helping, up to 0.16. A small
-# panel gets fewer values to try, and one of under 24 times gets no trials. The winner is fitted to
-# all the times.
+# [The validation page](validation.ipynb) shows what each choice and each constant buys. The threshold
+# is set for a good $W$ as a whole, so many weak links are chance. To list links, use `pairs_at`.
 
 # %%
 print(result.summary())
 
 # %% [markdown]
-# ### Links that carry news
+# ### The common-factor restriction
 #
-# One setting is left to explain. Among slow series such as unemployment, what spreads is often the
-# shock, and not the level. Each region then keeps what it got:
-# $Y_t = \phi Y_{t-1} + (I - W)^{-1} \varepsilon_t$. Multiply by $I - W$, and this is our model with
-# $V = -\phi W$:
+# Among persistent series, the errors may be spatially correlated while each location keeps only its
+# own past: $Y_t = \phi Y_{t-1} + (I - W)^{-1} \varepsilon_t$. That is a *spatial error model*.
+# Multiply by $I - W$, and it is our model with $V = -\phi W$:
 #
 # $$
 # Y_t = W (Y_t - \phi Y_{t-1}) + \phi Y_{t-1} + \varepsilon_t .
 # $$
 #
-# Each link would need a lagged twin, and would have to pay for both. With `news=True` the twin comes
-# free: a link acts on $y_{t,j} - \phi y_{t-1,j}$, where $\phi$ is the mean sum of the own lags.
+# This is called the common-factor restriction, though it has nothing to do with $f_t$. Without it,
+# each link would need a lagged twin, and would pay for both. With `news=True`, a link acts on the
+# quasi-difference $y_{t,j} - \phi y_{t-1,j}$, where $\phi$ is the mean sum of the own lags.
 
 # %%
 slow = lfilter([1], [1, -0.9], plain.panel, axis=0)
@@ -506,10 +486,56 @@ for news in (False, True, "auto"):
     print(f"news={news!s:5}  used: {used!s:5}  error of W: {error:.2f}")
 
 # %% [markdown]
-# Two fits with the same `news` can differ, because each chooses its other settings anew. The search
-# is greedy and its trials are short, so it can miss the best. If you know a setting, give it.
+# Under this restriction, $W$ describes correlated errors. It cannot say that a shock crossed a border.
+#
+# ## Predicting a cell
+#
+# On real data, $W$ is unknown, and a model has to be judged by what it predicts. `result.predict`
+# gives each cell's expected value, given the past and the *other* locations in the same period.
+#
+# It is tempting to use the location's own row, $\sum_j w_{ij} y_{t,j}$. But that is not the expected
+# value. It ignores what a location's followers say about it, and what all the others say about
+# today's factors. With $B = I - W$, the right answer is
+#
+# $$
+# \hat y_{t,i} = y_{t,i} - \frac{(B'P u_t)_i}{(B'PB)_{ii}} .
+# $$
+#
+# Here $u_t$ is all that is new in period $t$: the noise, and the part of $L f_t$ that the Kalman filter
+# did not expect. $P$ is the inverse of its covariance. The cell's own value cancels.
+
+# %% [markdown] tags=["derivation"]
+# **Derivation: The conditional mean**
+#
+# 1. Let $m_t$ hold what is known beforehand: the local means, the past, the season, the
+#    covariates and the expected factors. The model is then $u_t = B Y_t - m_t$.
+# 2. For this purpose, take $u_t$ as normal. Up to a constant, the log-density of $Y_t$ is
+#    $-u_t' P u_t / 2 s_t^2$.
+# 3. Hold the other locations, and move $y_{t,i}$ alone. This is a parabola, with the slope
+#    $-(B'Pu_t)_i / s_t^2$ and the curvature $-(B'PB)_{ii} / s_t^2$.
+# 4. The mean of a normal distribution is the top of that parabola. From any point, the top is
+#    reached by subtracting the slope over the curvature. The volatility cancels.
+# 5. The top is the same wherever we start, so it does not depend on $y_{t,i}$.
+#
+# If other cells of that period are gaps, they are integrated out first. We check the formula against
+# the package on a fit with no factors, and take the $\sigma_i$ from a saved result. `tracking` is explained next.
+
+# %% tags=["derivation"]
+still = swlasso.fit_dynamic(truth.panel, **result.settings | {"tracking": 0, "factors": 0})
+with tempfile.TemporaryDirectory() as folder:
+    still.save(folder)
+    sigma = pd.read_csv(Path(folder, "scales.csv"))["noise scale"].to_numpy()
+
+B, P = np.eye(len(sigma)) - still.weights.to_numpy(), np.diag(sigma**-2)
+u = still.residuals.to_numpy()
+by_formula = truth.panel - u @ P @ B / np.diag(B.T @ P @ B)
+np.allclose(by_formula, still.predict(truth.panel))
 
 # %% [markdown]
+# No fit knows the breaks that come after its last period. So predictions smooth the intercept
+# exponentially: each local mean moves by the share `tracking` of each error. An error counts for at
+# most three standard deviations.
+#
 # ## Forecasts
 #
 # A forecast knows no location's new value, so it runs the model forward. Its intervals come from
@@ -517,7 +543,7 @@ for news in (False, True, "auto"):
 # volatility, and it breaks as often and as far as the fitted levels did.
 
 # %%
-ahead = 12
+ahead, longest = 12, truth.own_lags[1].idxmax()
 earlier, later = truth.panel.iloc[:-ahead], truth.panel.iloc[-ahead:]
 forecast = swlasso.fit_dynamic(earlier, seed=seed).forecast(ahead)
 inside = (forecast["low"] <= later) & (later <= forecast["high"])
@@ -529,28 +555,29 @@ ax.plot(truth.panel[longest].iloc[-6 * ahead :], color=plot.COLOURS["data"], lab
 ax.plot(mean, color=plot.COLOURS["estimate"], label="forecast")
 band = {"color": plot.COLOURS["estimate"], "alpha": 0.2, "linewidth": 0, "label": "90% interval"}
 ax.fill_between(mean.index, low, high, **band)
-ax.set(xlabel="time", ylabel=f"location {longest}")
+ax.set(xlabel="period", ylabel=f"location {longest}")
 ax.legend(ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.2))
 show(
-    "A forecast of the last twelve times, which the fit did not see.",
+    "A forecast of the last twelve periods, which the fit did not see.",
     "A noisy series. Over its last stretch lie a smooth line and a band that widens.",
 )
 
 # %%
 say(f"""
 Over all locations, the 90% intervals hold {inside.mean(axis=None):.0%} of the later values. One
-panel is a rough test, because its locations share their calm and wild spells. The intervals take
+panel is a rough test, because its locations share their volatility. The intervals take
 the fitted terms as known, so they are too narrow for a short panel.
 """)
 
 # %% [markdown]
 # ## Recap
 #
-# - In the paper's model, uneven noise and lags turn into false breaks, and factors into false links.
-# - `fit_dynamic` has a term for each, and chooses its settings on held-out times.
-# - The determinant removes the mirrored link. It takes lags or breaks to tell the direction.
-# - The price is chosen to predict well, so weak links may be chance.
-#   [The next chapter](dynamic_real.ipynb) shows that, on real data.
+# - In the paper's model, heavy tails and lags turn into false breaks, and factors into false links.
+# - `fit_dynamic` has a term for each, and minimises one penalised likelihood.
+# - The Jacobian removes the mirrored link. It takes breaks, or lags that are excluded from the
+#   target's equation, to tell the direction.
+# - A linked group and a group with a common shock look alike. Along the factor path, false links
+#   vanish and true ones level off. [The next chapter](dynamic_real.ipynb) draws it for real data.
 #
 # ## Exercises
 
@@ -570,14 +597,14 @@ for y in np.array([[1.0, 0.0], [1.0, 7.0]]):
     print(f"{y[1] - (B.T @ B @ y)[1] / (B.T @ B)[1, 1]:.2f}")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: The price of a link**
+# **Exercise: The threshold of a link**
 #
-# Refit the panel with all the habits at each of the four prices, and keep the other settings. Which
-# price would you take for a good $W$, and which for a list of links that you can defend?
+# Refit the panel of the dynamic design at four thresholds, and keep the other settings. Which one
+# would you take for a good $W$, and which for a list of links that you can defend?
 
 # %% [markdown] tags=["solution"]
-# A low price lets in many false links, but they are light, and it misses few true ones. That suits
-# the matrix as a whole. A high price gives a cleaner list, but does not say how clean. To list links,
+# A low threshold lets in many false links, but they are light, and it misses few true ones. That suits
+# the matrix as a whole. A high one gives a cleaner list, but does not say how clean. To list links,
 # use `pairs_at`, which holds the share of false pairs to a rate that you choose.
 
 # %% tags=["solution"]
@@ -585,13 +612,30 @@ for price in (2.6, 1.8, 1.2, 0.7):
     fitted = swlasso.fit_dynamic(truth.panel, **result.settings | {"price": price})
     true = truth.weights.to_numpy()[fitted.weights.to_numpy() > 0] > 0
     error = truth.score(fitted).relative_error
-    print(f"price {price}: {len(true):3} links, {true.mean():.0%} true, error of W {error:.2f}")
+    print(f"threshold {price}: {len(true):3} links, {true.mean():.0%} true, error of W {error:.2f}")
+
+# %% [markdown] tags=["exercise"]
+# **Exercise: A hub, or a factor?**
+#
+# Let 11 locations follow one hub with a weight of 0.5, with no lags or breaks. What does the factor
+# path say, and is it wrong?
+
+# %% [markdown] tags=["solution"]
+# The fit takes the hub for a factor. That is hardly wrong: the hub's noise is a shock that all its
+# followers share. The two models differ only in whether the hub measures that shock without error.
+
+# %% tags=["solution"]
+hub = np.zeros((12, 12))
+hub[1:, 0] = 0.5
+followers = swlasso.fit_dynamic(swlasso.simulate(hub, **design).panel)
+print(f"{followers.settings['factors']} factors and {len(followers.links)} links")
+followers.factor_path.round(2)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: Which way round?**
 #
-# In the `"random"` scheme, most links run one way. `score` gives the share of those whose evidence
-# is above that of their reverse. Draw panels with no breaks. How do own lags change that share?
+# In the `"random"` scheme, most links run one way. `score` gives the share of those whose score
+# statistic is above that of their reverse. Draw panels with no breaks. How do own lags change that share?
 
 # %% [markdown] tags=["solution"]
 # They raise it. Without them it is still above a half, because among many locations the pattern
@@ -613,4 +657,4 @@ for lifelike in (["unequal noise"], ["unequal noise", "own lags"]):
 # - [Peters and Bühlmann (2014)](../book/bibliography.md#peters2014) get directions from equal noise
 #   variances. That is the assumption which we gave up when each town got a variance of its own.
 # - [Zou (2006)](../book/bibliography.md#zou2006) shows why strong coefficients should pay a lower
-#   price than weak ones.
+#   penalty than weak ones.

@@ -11,6 +11,7 @@
 # **You will be able to**
 #
 # - mark an estimate against a known network, and against simple rivals;
+# - read the factor path of a real panel;
 # - tell the links that you can defend from those that are only there to predict;
 # - set an estimated $W$ against a map, with `compare`;
 # - say how much of a good prediction is owed to links.
@@ -22,10 +23,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
+from scipy.stats import binomtest
 
 import swlasso
 from swlasso import plot
-from swlasso.book import say, show, use_style
+from swlasso.book import printed_warnings, say, show, use_style
 
 use_style()
 
@@ -44,13 +46,44 @@ seed = 0
 # %%
 danube = swlasso.datasets.danube()
 floods = swlasso.fit_dynamic(danube.floods, transform="log")
-floods
+print(floods.summary())
+
+# %% [markdown]
+# One check fails, and a river explains why. Where two streams join, the gauge below measures their
+# sum. Given that sum, more water in one stream means less in the other. That is negative dependence
+# with no competition behind it. We know that water only adds, so we keep the weights positive.
+#
+# ### Links, or shared rain?
+#
+# Gauges are tied by the river, but also by the weather. The factor path asks how much of the network
+# common shocks could explain.
+
+# %%
+plot.factor_path(floods)
+show(
+    "The factor path of the floods.",
+    "A line that falls slowly over seven factors, and ends at over half its first height.",
+)
+
+# %%
+path, used = floods.factor_path, floods.settings["factors"]
+first, last = path.iloc[0], path.iloc[-1]
+
+# %%
+say(f"""
+With no factor there are {first.strong_pairs:.0f} strong pairs, and with {last.name} there are still
+{last.strong_pairs:.0f}. So the network does not vanish. But **the path does not level off** before
+the panel runs out of room for factors: the mean row sum falls from {first.row_sum:.2f} to
+{last.row_sum:.2f}. The criterion is least with {path.criterion.idxmin()} factors, and the fit, which
+lets the factors go first, takes {used}. These floods tell which gauges are linked. They do not tell
+how much of a flood comes down the river, and how much from shared rain.
+""")
 
 # %% [markdown]
 # ### Is it the river?
 #
 # A *reach* is the stretch of river from one gauge to the next. We rank all pairs of gauges by the sum
-# of their two z-scores, and keep as many pairs as there are reaches.
+# of their two score statistics, and keep as many pairs as there are reaches.
 
 
 # %%
@@ -87,7 +120,7 @@ show(
 )
 
 # %% [markdown]
-# Always run the simple rivals. One is the correlation of the standardised series, after each time's
+# Always run the simple rivals. One is the correlation of the standardised series, after each period's
 # mean is taken out. The other is the paper's estimator.
 
 
@@ -114,8 +147,8 @@ by_luck = len(reaches) ** 2 / (len(places) * (len(places) - 1) / 2)
 say(f"""
 `fit_dynamic` finds {hits["fit_dynamic"]} of the {len(reaches)} reaches, where luck would find
 {by_luck:.0f}. But correlation finds {hits["correlation"]}, and the paper's estimator {hits["fit"]}.
-Floods are close to independent draws, with very strong links. There is no memory to model, so the
-dynamic model has no edge here.
+Floods are close to independent draws, with very strong links. There is no serial dependence to
+model, so simple methods do well here.
 """)
 
 # %% [markdown]
@@ -126,16 +159,21 @@ dynamic model has no edge here.
 # %%
 below, above = np.nonzero(danube.river)
 right = {}
-for name, table in (("evidence", floods.evidence), ("weight", floods.weights)):
+for name, table in (("score", floods.evidence), ("weight", floods.weights)):
     right[name] = (table.to_numpy()[below, above] > table.to_numpy()[above, below]).sum()
+by_coin = binomtest(int(right["score"]), len(reaches)).pvalue
 
 # %%
 say(f"""
-By its evidence it does so in {right["evidence"]} of the {len(reaches)} reaches, and by its weight in
-{right["weight"]}. A coin would get {len(reaches) // 2}. **Do not read these arrows as the flow of
-water.** The last chapter showed why: it takes lags or breaks to tell a direction, and floods have
-next to none. Nor does prediction help. `compare` fits each given network on the first three quarters
-of the floods, and predicts each gauge from the others in the rest.
+By its score statistic it does so in {right["score"]} of the {len(reaches)} reaches. A coin would get
+{len(reaches) // 2}, and would stray this far with a chance of {by_coin:.2f}. By its weight, though, it
+does so in {right["weight"]}. **Do not read these arrows as the flow of water.** It takes lags or breaks
+to identify a direction, and floods have next to none. What is left to decide it is which gauge is the
+noisier, and which has more neighbours. Those differ between upstream and downstream in a regular way,
+so the answers can be mostly right, or mostly wrong, without being chance.
+
+Nor does prediction help. `compare` fits each given network on the first three quarters of the floods,
+and predicts each gauge from the others in the rest.
 """)
 
 # %%
@@ -163,16 +201,18 @@ chance = swlasso.placebo(floods, draws=draws, seed=seed)
 # %%
 say(f"""
 Panels that have no links at all are given {chance.chance_links:.0f}, against the real panel's
-{chance.links}. The price of a link was chosen to predict, and a light false link costs a prediction
+{chance.links}. The threshold is set for a good $W$ as a whole, and a light false link costs that
 very little. So **a weight above 0 is no finding.**
 """)
 
 # %% [markdown]
-# A higher price would shorten the list, but would not say how much of it is false. `pairs_at` does:
-# it lists the pairs of which only a share that you choose is expected to be chance.
+# A higher threshold would shorten the list, but would not say how much of it is false. `pairs_at` does:
+# it lists the pairs of which only a share that you choose is expected to be chance, and which
+# hold along the factor path. It warns of the check that failed.
 
 # %%
-listed = floods.pairs_at(fdr, seed=seed)
+with printed_warnings():
+    listed = floods.pairs_at(fdr, seed=seed)
 either_way = danube.river | danube.river.T
 listed["reach"] = [either_way.loc[pair] for pair in zip(listed.source, listed.target, strict=True)]
 listed[["source", "target", "q_value", "reach"]].head()
@@ -188,12 +228,21 @@ gauges can share their rain without sharing their water.
 # ## Unemployment
 #
 # The second panel is [the monthly unemployment rate](../book/bibliography.md#lausdata) of 48 US
-# states. It has the habits that the floods lack: a long memory, a season, national recessions and
-# wild years. We hand it over as it is.
+# states. It has what the floods lack: strong serial dependence, a season, national recessions and
+# volatile years.
 
 # %%
 states = swlasso.datasets.us_unemployment()
 rates, borders = states.rates, states.neighbours
+with printed_warnings():
+    swlasso.fit_dynamic(rates)
+
+# %% [markdown]
+# That spell follows Hurricane Katrina, which struck at the end of August 2005. It is real, but it
+# says nothing about the usual ties between states. So we mark it as missing, and fit again.
+
+# %%
+rates.loc["2005-09":"2005-11", "LA"] = np.nan
 jobs = swlasso.fit_dynamic(rates)
 print(jobs.summary())
 
@@ -209,6 +258,33 @@ show(
     "early years.",
 )
 
+# %% [markdown]
+# ### Links, or the business cycle?
+
+# %%
+plot.factor_path(jobs)
+show(
+    "The factor path of unemployment.",
+    "A line that falls by about half at the first factor, and is then nearly flat.",
+)
+
+# %%
+path, used = jobs.factor_path, jobs.settings["factors"]
+first, own, last = path.iloc[0], path.loc[used], path.iloc[-1]
+
+# %%
+say(f"""
+With no factor, the national cycle poses as a network: {first.strong_pairs:.0f} strong pairs, and rows
+that sum to {first.row_sum:.2f}. The fit's {used} factor{"s" * (used != 1)} leave{"s" * (used == 1)}
+{own.strong_pairs:.0f} pairs and a sum of {own.row_sum:.2f}. With {last.name} factors there are
+{last.strong_pairs:.0f} and {last.row_sum:.2f}. **Here the path levels off**, so a few more common
+shocks would not explain these pairs.
+
+That does not make them spillovers. The fit has chosen the common-factor restriction, which makes it
+a spatial error model. So it says that the *shocks* of two linked states are correlated. A shock that
+crosses a border would do that, and so would an industry that just those two states share.
+""")
+
 # %%
 ax = plot.links(jobs, states.areas.to_crs("EPSG:5070"), shade=None, most=80)
 ax.figure.set_size_inches(8.5, 5)
@@ -219,12 +295,12 @@ show(
 
 # %% [markdown]
 # We mark the pairs as before. To be fair to the rivals, we also prepare the panel for them: monthly
-# changes, less each state's usual change in that month, and with ranks in place of wild values.
+# changes, less each state's usual change in that month, and with ranks in place of the values.
 
 # %%
-changes = rates.diff().dropna()
+changes = rates.interpolate().diff().dropna()
 prepared = (changes - changes.groupby(changes.index.month).transform("mean")).rank()
-panels = {"rivals on the rates": rates, "rivals on prepared changes": prepared}
+panels = {"rivals on the rates": rates.interpolate(), "rivals on prepared changes": prepared}
 rows = [pairs_found(jobs, each, borders) for each in panels.values()]
 hits = pd.DataFrame(rows, list(panels))
 hits
@@ -239,9 +315,10 @@ rates, and {hits.iloc[1, 1:].max()} after our preparation. `fit_dynamic` was giv
 # %% [markdown]
 # ### Is it better than the map?
 #
-# That is a referee's first question. In `compare`, every row gets the same lags, factors, season and
-# tracking. The borders get a $\rho$ and a lagged $\rho$ of their own. Nothing is chosen on the
-# held-out times.
+# That is a referee's first question. In `compare`, every row gets the same lags, season and
+# smoothing. The rivals get as many factors as the end of the path has, so the estimate cannot win by
+# standing in for one. The borders get a $\rho$ and a lagged $\rho$ of their own. Nothing is chosen
+# on the held-out periods.
 
 # %%
 contest = swlasso.compare(rates, {"borders": borders})
@@ -253,8 +330,8 @@ The months from {contest.attrs["held_out"].strftime("%B %Y")} on were held out. 
 {1 - contest.error["borders"]:.1%} off the error, and the estimated $W$ takes
 {1 - contest.error["estimated"]:.1%}. A row's `p_value` tests whether it predicts as well as the
 estimate: for the borders it is {contest.p_value["borders"]:.3f}. Their lagged $\\rho$ of
-{contest.lagged_rho["borders"]:.2f} takes back most of their $\\rho$ of {contest.rho["borders"]:.2f}.
-So what crosses a border is this month's news, and not the level of unemployment.
+{contest.lagged_rho["borders"]:.2f} beside a $\\rho$ of {contest.rho["borders"]:.2f} is close to the
+common-factor restriction.
 
 Few panels are this long. What if we had only a part of it?
 """)
@@ -290,8 +367,8 @@ additions = {
     "last month alone": {"lags": 1, "season": None, "tracking": 0, "factors": 0},
     "+ season": {"season": chosen["season"]},
     "+ more lags": {"lags": chosen["lags"]},
-    "+ tracking": {"tracking": chosen["tracking"]},
-    "+ factors": {"factors": chosen["factors"]},
+    "+ smoothing": {"tracking": chosen["tracking"]},
+    "+ factors": {"factors": contest.attrs["rival_factors"]},
     "+ links": {"allowed": None},
 }
 options, errors = chosen | {"allowed": np.zeros(borders.shape, bool)}, {}
@@ -314,7 +391,7 @@ show(
 
 # %%
 say(f"""
-The season, the lags and tracking bring {shares.iloc[1:4].sum():.0%} of the whole gain, and the
+The season, the lags and the smoothing bring {shares.iloc[1:4].sum():.0%} of the whole gain, and the
 factors {shares["+ factors"]:.0%}. **The links bring {shares["+ links"]:.0%}.** The shares depend on the
 order, and links come last on purpose: they should get credit only for what nothing simpler explains.
 A paper that set the last bar against the first would claim all of it for its network.
@@ -324,10 +401,11 @@ A paper that set the last bar against the first would claim all of it for its ne
 # ## Recap
 #
 # - Floods alone give most of the river's reaches, but not the direction of its flow.
-# - The dynamic model takes series with a memory, a season and common shocks as they are. On
-#   independent draws, simpler methods can do as well or better.
-# - At the chosen price, many weak links are chance. Count them with `placebo`. To list links,
-#   use `pairs_at`, which [the next chapter](five_questions.ipynb) explains.
+# - On both panels, many pairs survive the factor path. For unemployment it levels off. For the floods
+#   it does not, so the size of their links is not known.
+# - A link in a spatial error model is a correlation of shocks, and need not be a spillover.
+# - At the chosen threshold, many weak links are chance. Count them with `placebo`. To list
+#   links, use `pairs_at`, which [the next chapter](five_questions.ipynb) explains.
 # - An estimated $W$ needs a long panel to beat a good map, and both add little to the other terms.
 #
 # ## Exercises
@@ -355,7 +433,7 @@ wrong.assign(apart=[int(apart.loc[a, b]) for a, b in wrong.to_numpy()]).reset_in
 
 # %% [markdown] tags=["solution"]
 # Hardly, if at all. What all gauges share is already in the factors, so a wrong map has little left
-# to stand in for. That is why `compare` keeps at least one factor.
+# to stand in for. That is why `compare` gives its rivals so many.
 
 # %% tags=["solution"]
 order = np.random.default_rng(seed).permutation(len(places))
@@ -363,12 +441,12 @@ shuffled = danube.river.to_numpy()[np.ix_(order, order)]
 swlasso.compare(danube.floods, {"shuffled": shuffled}, transform="log")[["error"]]
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: Does evidence mean anything?**
+# **Exercise: Does a score mean anything?**
 #
-# Sort the states' links into classes by their evidence. What share of each class are borders?
+# Sort the states' links into classes by their score statistic. What share of each class are borders?
 
 # %% [markdown] tags=["solution"]
-# The share rises with the evidence. Among all pairs it is about one in ten, so even the weakest
+# The share rises with the score. Among all pairs it is about one in ten, so even the weakest
 # links are not all chance.
 
 # %% tags=["solution"]

@@ -42,11 +42,13 @@ seed = 0
 # ## One fit, and one idea
 #
 # We keep the years around the Great Recession, and take logs so that sizes read in per cent. Make
-# such choices before you see any answer.
+# such choices before you see any answer. Louisiana's three months after Hurricane Katrina are marked
+# as missing, as a check asks.
 
 # %%
 states = swlasso.datasets.us_unemployment()
-rates, borders = states.rates[first_year:], states.neighbours
+rates, borders = states.rates[first_year:].copy(), states.neighbours
+rates.loc["2005-09":"2005-11", "LA"] = np.nan
 areas, name = states.areas.to_crs("EPSG:5070"), states.areas["name"]
 result = swlasso.fit_dynamic(rates, transform="log")
 print(result.summary())
@@ -77,6 +79,7 @@ print(result.summary())
 #    chance gives, and so turn each real score into a p-value.
 # 3. The rule of [Benjamini and Hochberg (1995)](../book/bibliography.md#benjamini1995) says where to
 #    cut the list. A pair's `q_value` is the lowest rate at which it is listed.
+# 4. A pair that does not hold along [the factor path](dynamic.ipynb) is left off the list.
 
 # %% [markdown] tags=["derivation"]
 # **Derivation: Where to cut the list**

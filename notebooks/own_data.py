@@ -189,7 +189,7 @@ show(
 # | the check for | remedy |
 # | --- | --- |
 # | totals and copies | drop the location: a total is linked to its parts by construction |
-# | outliers | correct the cell or mark it as missing; if it is real, `transform="pit"` |
+# | outliers | correct the cell or the short spell, or mark it as missing; if it is real, `transform="pit"` |
 # | repeated covariates | leave one out; only their coefficients are harmed |
 # | trend | `transform="growth"` or `"difference"`, or the time among the `covariates` |
 # | seasonality | `covariates={"season": swlasso.seasons(panel)}` |
@@ -199,6 +199,7 @@ show(
 # | changing variance | `transform="log"`, if it grows with the level; or `fit_dynamic` |
 # | heavy tails | `transform="pit"`; or `fit_dynamic` |
 # | leads and lags | `fit_dynamic`, which has lagged links |
+# | negative dependence | `fit_dynamic` with `signed=True` |
 # | choice of penalty | `fit_bayes`, which needs no penalty |
 # | rows at the bound | that of whichever other check fired |
 # | too few times | pool locations, or narrow the search with `allowed=` |
@@ -212,6 +213,8 @@ show(
 # | seasonality | `season=`; then the `lags=` of a cycle ago |
 # | serial correlation | more `lags=` |
 # | common factor | more `factors=` |
+# | negative dependence | `signed=True` |
+# | links or factors | none: report [the factor path](dynamic.ipynb), as the data cannot tell |
 # | unequal variances | `transform="scale"` |
 # | convergence | a higher `price=` |
 #

@@ -147,13 +147,19 @@ show_part("first_call")
 # %% [markdown]
 # ## The dynamic estimator
 #
-# These are whole warm fits by `fit_dynamic` on lifelike panels, its choice of settings included.
+# These are whole warm fits by `fit_dynamic` on the dynamic design, its factor path included.
 # At 25 locations the time is the median over ten panels, half Queen and half random. Each larger
 # panel is one Queen lattice, fitted once in a new process. Its accuracy on small panels is in
 # [the validation](validation.ipynb).
 
 # %%
 show_part("dynamic")
+
+# %% [markdown]
+# Here the same fits run in turns with those of the last release, which had no factor path.
+
+# %%
+show_part("dynamic_release")
 
 # %% [markdown]
 # ## The screens

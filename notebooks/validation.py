@@ -214,7 +214,7 @@ spread(figures.loc["dynamic_paper"])
 # ## Six real panels
 #
 # The true $W$ is unknown, but each panel has a known map: borders, a river, roads or journeys.
-# `fit_dynamic` is told the season and chooses the rest. These six panels were in view when its
+# `fit_dynamic` is told the season. These six panels were in view when its
 # defaults were set, so a new panel may well do worse.
 #
 # **Prediction.** Each model is fitted to the first three quarters of the times. In the last quarter
@@ -229,7 +229,7 @@ spread(figures.loc["dynamic_paper"])
 #
 # Two more fits show where a gain comes from, and each chooses its other settings anew. With
 # `tracking=0`, levels stay where the fit left them, as the rival's do. With no links allowed,
-# simultaneous or lagged, the other locations help only through the factors and their mean's lags.
+# simultaneous or lagged, the other locations help only through the factors.
 
 # %%
 by_panel, overall = apart("real")
@@ -246,6 +246,13 @@ spread(by_panel[is_ranking])
 
 # %%
 overall
+
+# %% [markdown]
+# **Against the last release.** It searched over all its settings on held-out periods. This is today's
+# held-out error as a multiple of its own, as a mean over the locations.
+
+# %%
+figures.loc["real_release"]
 
 # %% [markdown]
 # ### The panels' files
@@ -279,6 +286,64 @@ overall
 # | roads | `liyaguang/DCRNN`, 602afd9d76 | the roads between the sensors |
 
 # %% [markdown]
+# ## Links or common shocks
+#
+# **No links.** These are 120 panels of 25 locations by 240 periods, with 1 to 4 regional, smooth or
+# persistent shocks. In half of them the rest is white noise. The other half have the dynamic design,
+# without its own factors and lagged links. An indirect impact is clear if its 90% interval, from 19
+# replicates, lies above 0.
+
+# %%
+figures.loc["shocks"]
+
+# %% [markdown]
+# A check fires on most of the panels in white noise, even where the fit has no link. That is meant:
+# with no lags or breaks, a linked group fits about as well as a common shock. The fits that mislead
+# have a shock that few locations share, or one that is weak beside the others.
+#
+# **True links.** These are 20 panels of the dynamic design on each network. Nearest neighbours are
+# the three nearest of random places. With hubs, each other location follows one of three.
+
+# %%
+figures.loc["networks"]
+
+# %% [markdown]
+# **Steadiness**, on 100 panels of the dynamic design. A change is relative to the size of $W + W'$,
+# in the Frobenius norm.
+
+# %%
+figures.loc["steadiness"]
+
+# %% [markdown]
+# **Negative weights**, on 60 panels of the dynamic design. The check is that for negative dependence.
+
+# %%
+figures.loc["signs"]
+
+# %% [markdown]
+# ## What each choice and constant buys
+#
+# Each row changes one thing in `fit_dynamic`. A name in lower case is a choice, which is fixed here.
+# One in capitals is a tuned constant, which its file in `swlasso/_dynamic` explains. These seeds are
+# among those on which the defaults were set.
+#
+# | column | measure | panels |
+# | --- | --- | --- |
+# | dynamic | error of $W$ | 12 of the dynamic design |
+# | paper, plain | error of $W$ | 4 each of the paper's Queen design, with its breaks and with none |
+# | slow | error of $W$ | the plain ones as a spatial error model, with an own lag of 0.9 |
+# | breaks | the mean of recall and precision; higher is better | the dynamic design |
+# | false links | links of 600 | 12 with common shocks and no link |
+# | real | held-out error against the map's model | the six real panels |
+
+# %%
+spread(figures.loc["ablation"])
+
+# %% [markdown]
+# No row is better than the defaults in every column. The largest trade is between `plain` and
+# `false links`: whatever lets links win a near tie with factors helps a true lattice, and lets common
+# shocks pass for links. The other constants of the estimator are limits and tolerances.
+#
 # ## From an estimate to a conclusion
 #
 # These figures are for the tools of [the five questions](five_questions.ipynb), on lifelike panels.

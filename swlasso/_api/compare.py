@@ -48,14 +48,14 @@ class CompareArguments(Threads, DataOptions, DynamicOptions, PanelArgument):
 def compare(given: CompareArguments) -> pd.DataFrame:
     """Set the estimated W against no links, and against any W of your own, on held-out periods.
 
-    Every model is `fit_dynamic`'s, with the same lags, factors, season and robustness. A given W
+    Every model is `fit_dynamic`'s, with the same lags, season and robustness. A given W
     gets a ρ and a lagged ρ of its own. All is chosen and fitted on the earlier periods. Each later
     cell is then predicted from the other locations in that period and from the past.
 
-    With automatic ``factors``, "no links" gets as many as the end of the factor path has. With
-    too few, a W would beat it merely by standing in for a common shock. Transforms are learnt
-    from the earlier periods, and ``no_breaks_in_last`` counts back from their end. Covariates are
-    needed for all the periods. ``max_row_sum`` also bounds each ρ.
+    With automatic ``factors``, "no links" and each given W get as many as the end of the factor
+    path has. With too few, the estimate would beat them merely by standing in for a common shock.
+    Transforms are learnt from the earlier periods, and ``no_breaks_in_last`` counts back from their
+    end. Covariates are needed for all the periods. ``max_row_sum`` also bounds each ρ.
 
     {parameters}
 
@@ -66,7 +66,7 @@ def compare(given: CompareArguments) -> pd.DataFrame:
         over locations of the mean absolute error, each over that with no links, and
         ``standard_error`` is that of its gap from 1. ``p_value`` tests whether a row predicts
         as well as the estimated W. ``rho`` and ``lagged_rho`` are the mean sums of the rows
-        that have links. ``attrs`` holds the ``settings``, the ``factors_without_links``, the first
+        that have links. ``attrs`` holds the ``settings``, the ``rival_factors``, the first
         ``held_out`` period, and the ``degrees_of_freedom`` of the standard errors.
 
     Examples
@@ -86,9 +86,9 @@ def compare(given: CompareArguments) -> pd.DataFrame:
         estimated = estimator.estimate(early, options, workers)
         same = options.settled(estimated)
         estimator.caution(early, estimated, options)
-        most = int(estimated.path.factors[-1]) if estimated.path else same.factors
-        settings = dict.fromkeys(maps, same) | {NONE: replace(same, factors=most)}
-        fits = {x: estimator.estimate(early, settings[x], workers, w) for x, w in maps.items()}
+        if estimated.path:
+            same = replace(same, factors=int(estimated.path.factors[-1]))
+        fits = {name: estimator.estimate(early, same, workers, w) for name, w in maps.items()}
         return _table(fits | {ESTIMATED: estimated}, early, whole)
 
 
@@ -149,7 +149,7 @@ def _table(fits: dict[str, PenalisedDynamic], early: Prepared, whole: Prepared) 
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="weights"))
     table.attrs = {
         "settings": settings.keywords(),
-        "factors_without_links": fits[NONE].settings.factors,
+        "rival_factors": fits[NONE].settings.factors,
         "held_out": whole.periods[first],
         "degrees_of_freedom": scoring.standard_error(scores[NONE])[1],
     }

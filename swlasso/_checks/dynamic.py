@@ -108,7 +108,7 @@ def links_or_factors(e: Inspection[PenalisedDynamic]) -> Finding:
     best = int(np.where(rivals, path.strong[:-1], -1).argmax()) if rivals.any() else -2
     first, last = ((int(path.strong[k]), int(path.factors[k])) for k in (best, -1))
     own = int((path.holds & (linked | linked.T)).sum()) // 2
-    if first[1] < chosen and path.criterion[best] < path.criterion[path.factors >= chosen].min():
+    if first[1] < chosen:
         last = min(last, (own, chosen))
     start, end = (
         f"{counted(x, 'strong pair')} with {counted(k, 'factor')}" for x, k in (first, last)

@@ -41,7 +41,7 @@ def verdict(findings: dict[str, Finding], estimate: Estimate) -> str:
     caveat = f" ({unchecked} could not be made)" if unchecked else ""
     if not estimate.linked.any():
         return f"There are no links to use: the fit found none, and no check of it failed{caveat}."
-    if isinstance(estimate, PenalisedDynamic):  # its threshold is set to predict, not to be sure
+    if isinstance(estimate, PenalisedDynamic):  # its threshold is set for a good W, not to be sure
         return (
             f"Use only the sure pairs: no check of this fit failed{caveat}, but many of its links "
             + Message("may be chance, so next, list those pairs with {}.", _PAIRS)

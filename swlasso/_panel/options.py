@@ -112,7 +112,8 @@ class EstimatorOptions(Seeded):
 
     max_row_sum: float = option(
         0.999,
-        "The bound on each row sum of W. Below 1, I − W is sure to be invertible.",
+        "The bound on each row sum of W. Below 1, I − W is sure to be invertible. No weight is "
+        "negative, unless the dynamic estimator is told that they are signed.",
         Flag("X", float),
         check_share,
     )

@@ -88,7 +88,7 @@ def test_a_persistent_factor_predicts_but_is_no_spillover():
 def test_no_links_gets_enough_factors_to_be_a_fair_rival():
     panel = only("regional", 3)
     table = compare(panel, {"groups": (panel.corr() > 0.25) & ~np.eye(25, dtype=bool)})
-    assert table.attrs["factors_without_links"] >= 4 and table["error"].min() > 0.99
+    assert table.attrs["rival_factors"] >= 4 and table["error"].min() > 0.99
 
 
 @pytest.mark.parametrize("seed", range(3))

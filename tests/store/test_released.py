@@ -1,4 +1,4 @@
-"""Results as release 06fff4b saved them, and what it predicted with them. Never regenerate them."""
+"""Results as formats 3 and 4 first saved them, and what they predicted. Never regenerate them."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import swlasso
+from swlasso._api.result import unlabelled
 
 STORED = Path(__file__).parent / "format_3"
 KINDS = {
@@ -50,3 +51,30 @@ def test_a_dynamic_result_predicts_what_it_did(name):
     forecast, expected = result.forecast(3, covariates=covariates), stored_table(f"{name}_forecast")
     np.testing.assert_allclose(forecast["mean"], expected, rtol=0, atol=1e-9)
     assert forecast.index.equals(expected.index)
+
+
+def test_an_older_result_gets_a_path_and_its_lags_of_the_mean_are_no_spillover():
+    result = swlasso.load(STORED / "dynamic")
+    assert result.factor_path.index[0] <= result.settings["factors"] <= result.factor_path.index[-1]
+    assert np.isnan(result.objective) and result.optimality.empty
+    process, identity = unlabelled(result).estimate.process, np.eye(len(result.weights))
+    system = (
+        identity
+        - result.weights
+        - result.lagged_weights
+        - identity * result.own_lags.sum(axis=1).to_numpy()
+    )
+    assert process.dynamics.mean_lags.any()
+    np.testing.assert_allclose(process.long_run().matrix, np.linalg.inv(system))
+
+
+def test_format_4_loads_whole_and_predicts_what_it_did(tmp_path):
+    folder = STORED.with_name("format_4")
+    result = swlasso.load(folder / "dynamic")
+    assert (result.weights < 0).any(axis=None) and unlabelled(result).estimate.path is not None
+    expected = pd.read_csv(folder / "predictions.csv", index_col=0)
+    np.testing.assert_allclose(result.predict(result.panel), expected, rtol=0, atol=1e-9)
+    result.save(tmp_path)
+    for path in (folder / "dynamic").glob("*.csv"):
+        assert_frame_equal(pd.read_csv(tmp_path / path.name), pd.read_csv(path), obj=path.name)
+    assert swlasso.load(tmp_path).optimality.equals(result.optimality)
