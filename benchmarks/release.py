@@ -108,7 +108,7 @@ def last_release() -> Iterator[Figure]:
 
 
 def dynamic_release() -> Iterator[Figure]:
-    """Whole warm fits on the dynamic design, today's with its factor path. The quickest turn counts."""
+    """Warm fits on the dynamic design, today's with its factor path. The quickest turn counts."""
     with both(LAST_RELEASE) as folders:
         if not folders:
             return

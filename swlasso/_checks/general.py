@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.special import ndtri
 
 from swlasso._base.advice import Message, give
@@ -87,6 +88,7 @@ def negative_dependence(e: Either) -> Finding:
     """Among the pairs with no link, count those whose residuals clearly move against each other.
 
     What is fitted to all locations at once makes their residuals a little opposed. That is undone.
+    So is a factor that the fit has missed: the largest eigenvalue is cut to that of pure noise.
     """
     estimate, n = e.estimate, len(e.noise)
     if isinstance(estimate, PenalisedDynamic) and estimate.settings.signed:
@@ -99,6 +101,8 @@ def negative_dependence(e: Either) -> Finding:
     shared = common @ np.linalg.solve(np.eye(common.shape[1]) + common.T @ common, common.T)
     left = np.sqrt(1 - shared.diagonal())
     found = correlations(e.noise) + (shared - np.diag(shared.diagonal())) / np.outer(left, left)
+    values, vectors = eigh(found, subset_by_index=[n - 1, n - 1])
+    found -= max(values[0] - (1 + np.sqrt(n / e.periods)) ** 2, 0) * vectors @ vectors.T
     seen, phi = e.seen.astype(float), e.autocorrelation()[0]
     z = found * np.sqrt(seen @ seen.T * (1 - phi**2) / (1 + phi**2))
     either = np.triu(e.prepared.allowed | e.prepared.allowed.T)

@@ -47,8 +47,8 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     )
     return claims, [
         f"Each model is fitted to the periods before {words(table.attrs['held_out'])}, with the "
-        "same lags and season, and enough factors. Each later value is then predicted from the other "
-        "locations in that period, and from the past.",
+        "same lags and season, and enough factors. Each later value is then predicted from the "
+        "other locations in that period, and from the past.",
         f"Left out here, as too empty before then: {listed(late)}." if len(late) else "",
         *([_picture(table)] if rivals else []),
         Table("comparison", caption, table.reset_index()),

@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 from sklearn.metrics import average_precision_score
 
 from benchmarks.release import LAST_RELEASE, ask, both
-from swlasso import datasets, fit_dynamic
+from swlasso import datasets
 from swlasso._base.arrays import Floats, Mask
 from tools.studies.known_map import held_out_errors, plain_ranking
 from tools.studies.targets import Figure
@@ -126,7 +126,7 @@ def _errors(panel: Panel) -> dict[str, float]:
 
 
 def _average_precisions(panel: Panel) -> dict[str, float]:
-    result = fit_dynamic(panel.values, season=panel.season, threads=1, progress=False)
+    result = default_fit(pd.DataFrame(panel.values), season=panel.season)
     evidence, pairs = result.evidence.to_numpy(), np.triu_indices(len(panel.neighbours), 1)
     rankings = {"evidence": evidence + evidence.T, "plain ranking": plain_ranking(panel.values)}
     known = panel.neighbours[pairs]
