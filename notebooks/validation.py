@@ -315,7 +315,7 @@ figures.loc["networks"]
 figures.loc["steadiness"]
 
 # %% [markdown]
-# **Negative weights**, on 60 panels of the dynamic design. The check is that for negative dependence.
+# **Negative weights**, on 100 panels of the dynamic design. The check is that for negative dependence.
 
 # %%
 figures.loc["signs"]

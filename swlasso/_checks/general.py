@@ -88,7 +88,7 @@ def negative_dependence(e: Either) -> Finding:
     """Among the pairs with no link, count those whose residuals clearly move against each other.
 
     What is fitted to all locations at once makes their residuals a little opposed. That is undone.
-    So is a factor that the fit has missed: the largest eigenvalue is cut to that of pure noise.
+    So is a factor that the fit has missed: the largest eigenvalue is cut down to 1.
     """
     estimate, n = e.estimate, len(e.noise)
     if isinstance(estimate, PenalisedDynamic) and estimate.settings.signed:
@@ -102,12 +102,12 @@ def negative_dependence(e: Either) -> Finding:
     left = np.sqrt(1 - shared.diagonal())
     found = correlations(e.noise) + (shared - np.diag(shared.diagonal())) / np.outer(left, left)
     values, vectors = eigh(found, subset_by_index=[n - 1, n - 1])
-    found -= max(values[0] - (1 + np.sqrt(n / e.periods)) ** 2, 0) * vectors @ vectors.T
+    found -= (values[0] - 1) * vectors @ vectors.T
     seen, phi = e.seen.astype(float), e.autocorrelation()[0]
     z = found * np.sqrt(seen @ seen.T * (1 - phi**2) / (1 + phi**2))
     either = np.triu(e.prepared.allowed | e.prepared.allowed.T)
     z *= either & ~(estimate.linked | estimate.linked.T)
-    chance = ndtri(2 / max(either.sum(), 100))  # two pairs pass it in a panel with none
+    chance = ndtri(6 / max(either.sum(), 120))  # six pairs pass it in a panel with none
     opposed = (z < chance) & (found < -OPPOSED)
     if ((z[opposed] - chance) ** 2).sum() < -2 * chance:
         return passed("No more pairs move against each other than chance would give.")

@@ -14,9 +14,9 @@ from swlasso._dynamic.ecm import ECMState
 from swlasso._dynamic.objective import objective
 from swlasso._model.tuning import SIGNIFICANT, FactorPath, universal
 
-OFFERED = (4, 8, 16)  # factors, for as long as the panel needs them all
+OFFERED = (4, 8, 16)  # factors, for as long as all are strong
 PERIODS_A_LINK = 60  # for each link that chance may bring into a row
-SIGNAL = 2.5  # the ratio of signal to noise from which a factor is needed
+SIGNAL = 2.5  # the ratio of signal to noise from which a factor is strong
 
 
 def _offered(rows: ECMState, least: int = 0) -> list[int]:
@@ -56,20 +56,22 @@ def factor_path(
 ) -> tuple[FactorPath, int]:
     """From `first` factors on. `back` restores the locations' order.
 
-    Unless it is `chosen`, also count the factors that the first fit needs.
+    Unless it is `chosen`, also find the number of factors. It keeps those that are strong, and any
+    with more signal than noise that lowers the objective.
     """
-    n, value, table = len(rows.used), 0.0, []
+    n, value, table, significant = len(rows.used), 0.0, [], []
     threshold = float(-ndtri(min(rows.overlap.periods / PERIODS_A_LINK / n, 0.25)))
     for most in _offered(rows, chosen or 0):
         fit = starts.pilot(rows, most, phi, threshold)
-        if (needed := int((_signal(fit)[0] > SIGNAL).sum())) < most:
+        if (ratios := _signal(fit)[0]).min(initial=np.inf) < SIGNAL:
             break
-    chosen, holds = needed if chosen is None else chosen, np.ones((n, n), bool)
     for count in range(most, first - 1, -1):
         fit = _without_weakest(fit, value) if count < most else fit
-        pairs = scores.pair_statistics(fit, fit.network.scale)
+        pairs = scores.pair_statistics(fit, fit.network.scale)[np.ix_(back, back)]
         row_sums = np.abs(fit.network.coefficients[:, :n]) @ (1 / fit.panel.scale) * fit.panel.scale
         value, strong = objective(fit), (pairs > universal(n)).sum() // 2
-        table.append((count, value, row_sums.mean(), strong))
-        holds &= (pairs > SIGNIFICANT) | (count < chosen)
-    return FactorPath._make([*np.transpose(table[::-1]), holds[np.ix_(back, back)]]), chosen
+        table.insert(0, (count, value, row_sums.mean(), strong))
+        significant.insert(0, pairs > SIGNIFICANT)
+    columns, low, high = np.transpose(table), (ratios > SIGNAL).sum(), (ratios > 1).sum()
+    chosen = int(low + columns[1, low : high + 1].argmin()) if chosen is None else chosen
+    return FactorPath._make([*columns, np.all(significant[chosen - first :], axis=0)]), chosen

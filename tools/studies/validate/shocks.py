@@ -117,7 +117,7 @@ def _signs(seed: int) -> dict[str, Any]:
 
 
 def signs() -> Iterator[Figure]:
-    mean, name = repeat(_signs, 60).mean(), "16 by 300, half the pairs negative"
+    mean, name = repeat(_signs, 100).mean(), "16 by 300, half the pairs negative"
     yield Figure(f"{name}: error of W with signed=True", mean["error"], "<= 0.6")
     yield Figure(f"{name}: the check fires without it", mean["negative"], ">= 0.9")
     yield Figure("16 by 300, no negative weight: the check fires", mean["positive"], "<= 0.05")
