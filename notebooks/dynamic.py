@@ -196,7 +196,7 @@ show(
 # | breaks | each break is dropped or moved, and new ones are added, wherever that pays |
 #
 # The weights of those regressions come from (1): a cell with five times its usual residual counts a
-# fifth as much. The fit stops when a round lowers $Q$ by less than 0.005 for each location. It then
+# fifth as much. The fit stops when a round lowers $Q$ by less than 0.01 for each location. It then
 # takes one more step in each block, and reports what that gained.
 
 # %%
@@ -406,7 +406,7 @@ show(
 # convention, and a cautious one. A check tells you when your answer rests on it.
 
 # %%
-print(fooled.checks().loc["links or factors", "finding"])
+say(fooled.checks().loc["links or factors", "finding"])
 with printed_warnings():
     listed = fooled.pairs_at(0.1, draws=10, seed=seed)
 print(f"{len(listed)} pairs are listed")
@@ -621,14 +621,15 @@ for price in (2.6, 1.8, 1.2, 0.7):
 # path say, and is it wrong?
 
 # %% [markdown] tags=["solution"]
-# The fit takes the hub for a factor. That is hardly wrong: the hub's noise is a shock that all its
-# followers share. The two models differ only in whether the hub measures that shock without error.
+# The fit takes the hub for a factor, and the check says that the data cannot tell. That is right: the
+# hub's noise is a shock that all its followers share. The two models differ only in whether the hub
+# measures that shock without error.
 
 # %% tags=["solution"]
 hub = np.zeros((12, 12))
 hub[1:, 0] = 0.5
 followers = swlasso.fit_dynamic(swlasso.simulate(hub, **design).panel)
-print(f"{followers.settings['factors']} factors and {len(followers.links)} links")
+say(followers.checks().loc["links or factors", "finding"])
 followers.factor_path.round(2)
 
 # %% [markdown] tags=["exercise"]
@@ -638,8 +639,7 @@ followers.factor_path.round(2)
 # statistic is above that of their reverse. Draw panels with no breaks. How do own lags change that share?
 
 # %% [markdown] tags=["solution"]
-# They raise it. Without them it is still above a half, because among many locations the pattern
-# helps too: two sources of one target are related in a way that two followers of one source are not.
+# They raise it. Without them it is about a half, as the two towns led us to expect.
 
 # %% tags=["solution"]
 for lifelike in (["unequal noise"], ["unequal noise", "own lags"]):

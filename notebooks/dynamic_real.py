@@ -168,9 +168,9 @@ say(f"""
 By its score statistic it does so in {right["score"]} of the {len(reaches)} reaches. A coin would get
 {len(reaches) // 2}, and would stray this far with a chance of {by_coin:.2f}. By its weight, though, it
 does so in {right["weight"]}. **Do not read these arrows as the flow of water.** It takes lags or breaks
-to identify a direction, and floods have next to none. What is left to decide it is which gauge is the
-noisier, and which has more neighbours. Those differ between upstream and downstream in a regular way,
-so the answers can be mostly right, or mostly wrong, without being chance.
+to identify a direction, and floods have next to none. The model's other assumptions then decide it. They
+can err in the same way along a whole river, so the answers can be mostly right, or mostly wrong, and
+still not be chance.
 
 Nor does prediction help. `compare` fits each given network on the first three quarters of the floods,
 and predicts each gauge from the others in the rest.
@@ -329,7 +329,7 @@ say(f"""
 The months from {contest.attrs["held_out"].strftime("%B %Y")} on were held out. Borders take
 {1 - contest.error["borders"]:.1%} off the error, and the estimated $W$ takes
 {1 - contest.error["estimated"]:.1%}. A row's `p_value` tests whether it predicts as well as the
-estimate: for the borders it is {contest.p_value["borders"]:.3f}. Their lagged $\\rho$ of
+estimate: for the borders it is {contest.p_value["borders"]:.1g}. Their lagged $\\rho$ of
 {contest.lagged_rho["borders"]:.2f} beside a $\\rho$ of {contest.rho["borders"]:.2f} is close to the
 common-factor restriction.
 

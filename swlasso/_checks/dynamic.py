@@ -106,20 +106,25 @@ def links_or_factors(e: Inspection[PenalisedDynamic]) -> Finding:
         return not_checked("the panel has no room for another factor")
     rivals = (path.plausible | (path.factors >= chosen))[:-1]
     best = int(np.where(rivals, path.strong[:-1], -1).argmax()) if rivals.any() else -2
-    first, last = ((int(path.strong[k]), int(path.factors[k])) for k in (best, -1))
-    own = int((path.holds & (linked | linked.T)).sum()) // 2
-    if first[1] < chosen:
-        last = min(last, (own, chosen))
     start, end = (
-        f"{counted(x, 'strong pair')} with {counted(k, 'factor')}" for x, k in (first, last)
+        f"{counted(int(path.strong[k]), 'strong pair')} with " + _factors(path.factors[k])
+        for k in (best, -1)
     )
-    if first[0] < len(linked) / 3 or last[0] >= first[0] / 3:
+    third, own = path.strong[best] / 3, int((path.holds & (linked | linked.T)).sum()) // 2
+    by_the_end, here = path.strong[-1] < third, path.factors[best] < chosen and own < third
+    if path.strong[best] < len(linked) / 3 or not (by_the_end or here):
         return passed(f"The factor path goes from {start} to {end}.")
+    if not by_the_end:
+        end = f"{counted(own, 'pair')} in this fit, which has {_factors(chosen)}"
     return Finding(
         True,
         f"Most pairs vanish as factors are added: from {start} to {end}.",
         "The data cannot tell whether they are links or common shocks.",
     )
+
+
+def _factors(count: float) -> str:
+    return counted(int(count), "factor")
 
 
 def units(e: Dynamic) -> Finding:

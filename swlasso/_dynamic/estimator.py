@@ -25,7 +25,7 @@ from swlasso._panel.dynamic_options import check_room
 from swlasso._panel.findings import with_transform
 from swlasso._panel.prepare import Prepared
 
-TOLERANCE = 0.005  # the fall of the objective in one round, for each location
+TOLERANCE = 0.01  # the fall of the objective in one round, for each location
 MANY_BREAKS = 5  # for each location. Beyond it, the series wander, and steps predict them badly
 SMOOTHING = 0.08
 

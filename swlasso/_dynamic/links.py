@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swlasso._base.arrays import Floats, Ints
-from swlasso._base.kernels import inline, kernel, lean
+from swlasso._base.kernels import inline, kernel
 from swlasso._dynamic.penalty import Penalty
 from swlasso._dynamic.rows import Active
 
@@ -65,47 +65,39 @@ def _best_link(curvature: float, slope: float, h: float, room: float, count: flo
     return 2.0 * gain / (curvature * room + slope * h + root)
 
 
-@lean
-def _descend(row: RowProblem, beta: Floats, lagrange: float, tolerance: float) -> float:
-    """Coordinate descent, with a Lagrange multiplier on the row sum. Return the row sum."""
-    room = 1.0
+@kernel
+def solve_row(row: RowProblem, beta: Floats, tolerance: float) -> None:
+    """Coordinate descent on `beta`, in place. The bound is kept by the method of multipliers.
+
+    Its Lagrange multiplier grows by `periods` times the `excess` of the row sum, in each pass.
+    """
+    room, excess, lagrange = 1.0, -row.bound, 0.0
     for a in range(len(beta)):
-        room -= row.h[a] * beta[a]
-    for _ in range(int(1 / tolerance**0.5)):
+        room, excess = room - row.h[a] * beta[a], excess + row.units[a] * abs(beta[a])
+    for _ in range(int(10 / tolerance**0.5)):
         largest = 0.0
         for a in range(len(beta)):
-            own, slope, h = row.gram[a, a], row.products[a], row.h[a]
+            own, slope, h, unit = row.gram[a, a], row.products[a], row.h[a], row.units[a]
             for b in range(len(beta)):
                 slope -= row.gram[a, b] * beta[b]
             slope, room = slope + own * beta[a], room + h * beta[a]
-            penalty = row.penalties[a] + lagrange * row.units[a]
-            new = _best_link(own, slope - penalty, h, room, row.periods)
-            if new == 0.0 and (row.signed or row.units[a] == 0.0):
-                new -= _best_link(own, -slope - penalty, -h, room, row.periods)
+            sign, excess = 1.0, excess - unit * abs(beta[a])
+            if (row.signed or unit == 0.0) and slope * room < row.periods * h:
+                sign = -1.0
+            slope, pressure = sign * slope - row.penalties[a], lagrange + row.periods * excess
+            new = _best_link(own, slope, sign * h, room, row.periods)
+            if new > 0.0 and pressure + row.periods * unit * new > 0.0:
+                own, slope = own + row.periods * unit**2, slope - pressure * unit
+                new = _best_link(own, slope, sign * h, room, row.periods)
+            excess, new = excess + unit * new, sign * new + 0.0
             largest, beta[a], room = max(largest, abs(new - beta[a])), new, room - h * new
-        if largest < tolerance:
+        step = max(row.periods * excess, -lagrange)
+        lagrange += step
+        if max(largest, abs(step) / row.periods) < tolerance:
             break
-    total = 0.0
     for a in range(len(beta)):
-        total += row.units[a] * abs(beta[a])
-    return total
-
-
-@kernel
-def solve_row(row: RowProblem, beta: Floats, tolerance: float) -> None:
-    """Improve `beta` in place. If the bound binds, find its Lagrange multiplier by bisection."""
-    low, high, lagrange = 0.0, np.inf, 0.0
-    for _ in range(100):
-        total = _descend(row, beta, lagrange, tolerance / (1000 if lagrange else 1))
-        if lagrange == 0.0 and total <= row.bound:
-            return
-        if abs(total - row.bound) < tolerance * row.bound:
-            break
-        low, high = (lagrange, high) if total > row.bound else (low, lagrange)
-        lagrange = min((low + high) / 2, 4 * low + row.periods)
-    for a in range(len(beta)):
-        if row.units[a] > 0.0 and total > 0.0:
-            beta[a] *= row.bound / total
+        if row.units[a] > 0.0 and excess > -tolerance * (lagrange > 0.0):
+            beta[a] *= row.bound / (row.bound + excess)
 
 
 class Pending(NamedTuple):
@@ -119,9 +111,9 @@ class Pending(NamedTuple):
 
 
 @kernel
-def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> None:
-    """Solve each row in turn. Its reduced Gram matrix starts at `first[i]` in `grams[i]`."""
-    links, multiplier, n = problem.links, problem.multiplier, len(problem.links)
+def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> float:
+    """Solve each row in turn, from `first[i]` in `grams[i]`. Return the gain in log det(I - W)."""
+    links, multiplier, n, gain = problem.links, problem.multiplier, len(problem.links), 0.0
     batch = int(2 * np.sqrt(n))  # balances the work on each row against that on the whole inverse
     for low in range(0, n, batch):
         pending = Pending(np.zeros((batch, n)), np.zeros((batch, n)))
@@ -130,15 +122,14 @@ def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> 
             earlier = np.dot(pending.left[:, i].copy(), pending.right)
             for j in range(n):  # column i of (I - W)^-1, as it is now
                 column[j] = multiplier[i, j] + earlier[j]
-            beta = np.empty(len(sources))
-            for a in range(len(sources)):
-                beta[a] = links[i, sources[a]]
+            beta = links[i][sources]
             solve_row(_row_problem(problem, i, sources, grams[i], first[i], column), beta, 1e-4)
-            _publish(problem, pending, i - low, i, sources, beta)
+            gain += np.log(_publish(problem, pending, i - low, i, sources, beta))
         update = np.dot(pending.left.T, pending.right)
         for k in range(n):
             for j in range(n):
                 multiplier[k, j] += update[k, j]
+    return gain
 
 
 @inline
@@ -178,26 +169,31 @@ def _row_problem(
     return RowProblem(gram, products, h, periods, penalties, units, bound, problem.signed)
 
 
-@lean
+@kernel
 def _publish(
     problem: AllRows, pending: Pending, place: int, i: int, sources: Ints, beta: Floats
-) -> None:
-    """Put a row's new links into W. The inverse follows by Sherman and Morrison's formula."""
-    links, shift, n = problem.links, pending.left[place], len(problem.links)
+) -> float:
+    """Put a row's new links into W, and return the factor by which that changes det(I - W).
+
+    The inverse follows by Sherman and Morrison's formula.
+    """
+    links, n, count = problem.links, len(problem.links), 0
+    changes, places, earlier = np.empty(len(beta)), sources.copy(), np.zeros(len(pending.left))
     for a in range(len(beta)):
         j = sources[a]
         change, links[i, j] = beta[a] - links[i, j], beta[a]
         if j < n and change != 0.0:
-            change *= problem.overlap[i, j]
-            for k in range(n):
-                shift[k] += change * problem.multiplier[k, j]
+            changes[count], places[count] = change * problem.overlap[i, j], j
             for c in range(place):
-                factor, earlier = change * pending.right[c, j], pending.left[c]
-                for k in range(n):
-                    shift[k] += factor * earlier[k]
-    scale = 1.0 / (1.0 - shift[i])
+                earlier[c] += changes[count] * pending.right[c, j]
+            count += 1
+    shift = np.dot(earlier, pending.left)
     for k in range(n):
-        shift[k] *= scale
+        for a in range(count):
+            shift[k] += changes[a] * problem.multiplier[k, places[a]]
+    for k in range(n):
+        pending.left[place, k] = shift[k] / (1.0 - shift[i])
+    return float(1.0 - shift[i])
 
 
 @kernel

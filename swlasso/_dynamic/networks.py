@@ -24,7 +24,8 @@ class FreeLinks:
         self.panel, self.sources, self.overlap = panel, design.sources, overlap
         self.coefficients = self.matrices = np.zeros((n, 2 * n))
         self.multiplier, self.scale = np.eye(n), np.zeros((n, 2 * n))  # the penalty's
-        self.state = self.coefficients, self.multiplier
+        self._log_determinant = np.zeros(1)
+        self.state = self.coefficients, self.multiplier, self._log_determinant
         self.active = Active.none(n, links.MOST_ACTIVE, design.first_source)
         self.penalty: Penalty | None = None
 
@@ -33,16 +34,17 @@ class FreeLinks:
         return links.AllRows._make((*parts, panel.scale, panel.bound, panel.signed))
 
     def log_determinant(self) -> float:
-        weights, n = self.overlap.roots * np.hsplit(self.matrices, 2)[0], len(self.matrices)
-        return float(np.linalg.slogdet(np.eye(n) - weights)[1]) if self.penalty else 0.0
+        return float(self._log_determinant[0])
 
     def choose_sources(self, weighted: Floats) -> None:
         if self.penalty:
-            links.choose_active(self._problem(self.penalty), weighted @ self.sources.T, self.active)
+            slopes = np.matmul(weighted, self.sources.T, dtype=np.float32)  # enough to screen by
+            links.choose_active(self._problem(self.penalty), slopes, self.active)
 
     def solve(self, grams: Floats, first: Ints) -> None:
         if self.penalty:
-            links.sweep_rows(self._problem(self.penalty), self.active, grams, first)
+            problem = self._problem(self.penalty)
+            self._log_determinant += links.sweep_rows(problem, self.active, grams, first)
 
 
 class GivenMap:

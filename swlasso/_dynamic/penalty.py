@@ -36,7 +36,7 @@ class Penalty(NamedTuple):
 
     def _terms(self, links: Floats) -> tuple[Ints, Ints, Floats, Floats]:
         """Each link or lagged link that is not 0: its row and column, its λ, and its x / cλ."""
-        (i, j), n = np.nonzero(links), len(links)
+        (i, j), n = np.divmod(np.flatnonzero(links != 0), links.shape[1]), len(links)
         own, reverse = (np.abs(links[cell]) * self.scale[cell] for cell in ((i, j), (j % n, i)))
         threshold = np.where(j < n, self.threshold, self.lagged_threshold)
         return i, j, threshold, np.where(j < n, (own + reverse) / 2, own) / threshold

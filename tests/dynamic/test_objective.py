@@ -17,6 +17,7 @@ CASES = {
     "restricted": {"factors": 1, "phi": 0.5},
     "signed": {"factors": 1, "signed": True},
     "at the bound": {"max_row_sum": 0.3},
+    "signed, at the bound": {"max_row_sum": 0.2, "signed": True},
     "a given map": {"factors": 2, "given": np.roll(np.eye(12), 1, axis=1)},
 }
 

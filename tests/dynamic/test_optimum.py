@@ -141,3 +141,10 @@ def test_a_given_maps_rho_maximises_the_full_likelihood(pilot, truth):
 
     slow = minimize(cost, [0.0, 0.0], method="Nelder-Mead", options={"xatol": 1e-6}).x
     assert fit.network.rho == pytest.approx(slow, abs=1e-4) and slow[0] > 0.3
+
+
+def test_the_running_determinant_is_numpys(pilot, truth):
+    fit = pilot(truth.panel.mask(np.random.default_rng(0).random((200, 12)) < 0.1))
+    weights = fit.overlap.roots * fit.network.coefficients[:, :12]
+    expected = np.linalg.slogdet(np.eye(12) - weights)[1]
+    assert expected < -0.1 and fit.network.log_determinant() == pytest.approx(expected)
