@@ -180,8 +180,8 @@ show(
 #
 # The constraints are these. $W$ has a zero diagonal, only `allowed` links, and no negative weight
 # unless `signed=True`. The sizes in a row sum to at most `max_row_sum`, in the panel's own units. A
-# level lasts at least 3 periods, and the $\log s_t$ sum to 0. A location has at most 60 sources and
-# at most 40 breaks, or one for every 8 periods.
+# level lasts at least 3 periods, and the $\log s_t$ sum to 0 over the fitted periods. A location has
+# at most 60 sources and at most 40 breaks, or one for every 8 periods.
 #
 # ### How it is minimised
 #
@@ -358,7 +358,7 @@ fig, axes = plt.subplots(1, 2, figsize=(7, 3.6))
 order = careful.loadings.idxmax(axis=1).sort_values(kind="stable").index
 for ax, each in zip(axes, (fooled, careful), strict=True):
     plot.matrix(each.weights.loc[order, order], stars=False, colourbar=None, vmax=0.15, ax=ax)
-    ax.set_title(f"{each.settings['factors']} factors: {len(each.links)} links")
+    ax.set_title(f"with {each.settings['factors']} factors")
 show(
     "Two fits of a panel with three regional shocks and no link, on one scale.",
     "Left, a matrix with dense blocks of links. Right, a matrix that is empty, or nearly so.",

@@ -254,8 +254,8 @@ leader, senders = name[usual["estimate", "net"].idxmax()], (own["low", "net"] > 
 say(f"""
 **You may write:** "Total connectedness is {usual["estimate", "from"].mean():.0f}%, but other states'
 own noise accounts for only {own["estimate", "from"].mean():.1f}% of a state's forecast error variance.
-Given the common factors, a shock of {100 * paths["estimate"].loc[0, shocked]:.0f}% in {name[shocked]}
-moves {name[moved]} most: by {first["estimate"]:.1f}% in that month ({first["low"]:.1f} to {first["high"]:.1f}).
+Given the common factors, the largest estimated response to a shock of
+{100 * paths["estimate"].loc[0, shocked]:.0f}% in {name[shocked]} is that of {name[moved]}: {first["estimate"]:.1f}% in that month ({first["low"]:.1f} to {first["high"]:.1f}).
 The long-run indirect impact lies between {indirect.low:.0f} and {indirect.high:.0f}."
 
 **You may not write:** "{leader} drives the nation's unemployment." It heads the left-hand list, as a
@@ -269,7 +269,7 @@ too narrow, as [the validation page](validation.ipynb) shows.
 #
 # This question needs no drawn panels.
 #
-# 1. `compare` fits the first three quarters of the months with each $W$, and with the same other terms.
+# 1. `compare` fits the first three quarters of the months with each $W$, and with the same lags and season.
 # 2. In the last quarter, it predicts each state from the others and from the past.
 # 3. It sets each error against that with no links. A row's `p_value` tests whether it predicts as well
 #    as the estimated $W$.
@@ -284,7 +284,7 @@ contest[["error", "standard_error", "p_value", "links"]]
 plot.comparison(contest)
 show(
     "The error on months that no fit has seen. Further left is better.",
-    "Three networks lie a little to the left of no links, with intervals that overlap.",
+    "Two maps lie a little to the left of no links, and the estimate less so.",
 )
 
 # %%
@@ -320,7 +320,7 @@ breaks.nlargest(5, "returns")[[*columns, "returns"]]
 plot.breaks(breaks, named=3)
 show(
     "Every break, with an interval for its date and one for its size.",
-    "Small crosses near zero, and two tall ones in Louisiana, one down and one up, around 2006.",
+    "Crosses a few per cent above and below zero, scattered over the years.",
 )
 
 # %%
@@ -330,8 +330,8 @@ surest, largest = breaks.loc[breaks.returns.idxmax()], breaks.loc[breaks.effect.
 say(f"""
 Read `returns` first: {(breaks.returns >= 0.5).sum()} of the {len(breaks)} breaks come back in at least
 half the refits. The largest, in {name[largest.location]} in {largest.time.strftime("%B %Y")}, returns in
-{largest.returns:.0%}. A few wild months can be fitted as two steps or as outliers, and the data hardly
-tell which.
+{largest.returns:.0%}. Among such persistent series, a small step is hard to tell from a shock that
+fades slowly.
 
 **You may write:** "The local mean of {name[surest.location]} stepped by {surest.effect:+.1f}%
 ({surest.effect_low:+.1f} to {surest.effect_high:+.1f}), between {surest.earliest.strftime("%B %Y")} and
@@ -364,7 +364,7 @@ change
 plot.change(change)
 show(
     "The evidence for a new network from each month on. The dashed line allows for the search.",
-    "A curve with a broad peak around 2009, well above a dashed threshold.",
+    "A curve with a broad peak around 2010, well above a dashed threshold.",
 )
 
 # %% [markdown]
@@ -427,7 +427,8 @@ over these years. Say so in your paper.
 # Raise the false discovery rate step by step. What happens to the share of borders on the list?
 
 # %% [markdown] tags=["solution"]
-# It falls, as more of the list is chance. The refits are kept, so each further list costs nothing.
+# It falls, as more of the list is chance. The list stops growing once it has all the pairs that hold
+# along the factor path. The refits are kept, so each further list costs nothing.
 
 # %% tags=["solution"]
 lists = {rate: refits.pairs_at(rate) for rate in (0.05, 0.1, 0.3, 0.6)}

@@ -28,10 +28,10 @@ def fit_dynamic(given: DynamicArguments) -> DynamicResult:
         e[i,t] = y[i,t] - (W y[t])[i] - (V y[t-1])[i] - a[i,t] - b[i]·x[i,t] - L[i]·f[t]
 
     Under the common-factor restriction, W acts on y[t] - φ y[t-1] in place of y[t]. The row x
-    holds the own lags, the season and the covariates, and a is a step function. The noise
-    is Student's t with ν = 5 and the squared scale s[i] h[t]. The factors are f[t] = A f[t-1] plus
-    a normal innovation of variance h[t]. Each lag, season term and loading has a normal prior,
-    whose mean and variance all locations share. The fit minimises one objective::
+    holds the own lags, the season and the covariates, and a is a step function. The noise is
+    Student's t with ν = 5 and the squared scale s[i] h[t]. The factors are f[t] = A f[t-1] plus a
+    normal innovation of variance h[t]. Each lag, season term and loading has a normal prior, whose
+    mean and variance all locations share. The fit minimises one objective::
 
           Σ[i,t] ½ log(s[i] h[t]) + 3 log(1 + (E e[i,t]² + r[i]) / (5 s[i] h[t]))
         - T log det(I - W)
@@ -49,9 +49,9 @@ def fit_dynamic(given: DynamicArguments) -> DynamicResult:
     pilot fit, and go as 1 / √s[i]. A gap has no term, and lowers its links' share in the Jacobian.
 
     The constraints are that W has a zero diagonal and only allowed links, that the sizes in a row
-    sum to at most ``max_row_sum``, that a level lasts 3 periods or more, and that log h sums to 0.
-    A location has at most 60 sources, and at most 40 breaks. The objective is not convex, so the
-    fit is a local minimum. The summary says which settings were chosen.
+    sum to at most ``max_row_sum``, that a level lasts 3 periods or more, and that log h sums to 0
+    over the fitted periods. A location has at most 60 sources, and at most 40 breaks. The objective
+    is not convex, so the fit is a local minimum. The summary says which settings were chosen.
 
     The fit draws no random numbers. The seed is for the paths behind a forecast's intervals.
 

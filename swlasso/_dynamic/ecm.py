@@ -169,7 +169,8 @@ class ECMState:
         gains = scales.update_variances(weighted.sum(axis=1), self.used.sum(axis=1), costs)
         network.scale *= gains[:, None]
         squares = gains**2 @ weighted + self.factors.squared_innovations() / scales.h
-        scales.update_volatility(squares, self.used.sum(axis=0) + self.factors.count)
+        cells = self.used.sum(axis=0)
+        scales.update_volatility(squares, cells + self.factors.count, cells > 0)
         self.fit.precision[:] = scales.precision(self.squares, self.used)
 
     def update_breaks(self, pool: bool = False) -> float:

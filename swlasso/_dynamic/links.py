@@ -115,6 +115,7 @@ def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> 
     """Solve each row in turn, from `first[i]` in `grams[i]`. Return the gain in log det(I - W)."""
     links, multiplier, n, gain = problem.links, problem.multiplier, len(problem.links), 0.0
     batch = int(2 * np.sqrt(n))  # balances the work on each row against that on the whole inverse
+    update = np.empty((n, n))
     for low in range(0, n, batch):
         pending = Pending(np.zeros((batch, n)), np.zeros((batch, n)))
         for i in range(low, min(low + batch, n)):
@@ -125,7 +126,7 @@ def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> 
             beta = links[i][sources]
             solve_row(_row_problem(problem, i, sources, grams[i], first[i], column), beta, 1e-4)
             gain += np.log(_publish(problem, pending, i - low, i, sources, beta))
-        update = np.dot(pending.left.T, pending.right)
+        np.dot(pending.left.T, pending.right, update)
         for k in range(n):
             for j in range(n):
                 multiplier[k, j] += update[k, j]

@@ -41,7 +41,7 @@ class Scales:
         self.variance = self.variance / gains**2
         return gains
 
-    def update_volatility(self, squares: Floats, counts: Floats) -> None:
+    def update_volatility(self, squares: Floats, counts: Floats, live: Mask) -> None:
         """From each period's weighted `squares`, of this many cells and innovations."""
         path = self.log_volatility
 
@@ -49,14 +49,14 @@ class Scales:
             roughness = SMOOTHNESS * (np.diff(path + step) ** 2).sum()
             return float(counts @ step + squares @ np.exp(-step) + roughness)
 
-        # Newton's step, for a convex cost with a tridiagonal curvature. Its sum stays 0.
+        # Newton's step, for a convex cost with a tridiagonal curvature. Its `live` sum stays 0.
         pull = 2 * SMOOTHNESS * np.diff(path)
         slope = counts - squares - np.diff(pull, prepend=0, append=0)
         curvature = np.maximum(squares, counts) + 4 * SMOOTHNESS
         curvature[[0, -1]] -= 2 * SMOOTHNESS
-        sides = np.column_stack([-slope, np.ones(len(path))])
+        sides = np.column_stack([-slope, live])
         free, shift = dptsv(curvature, np.full(len(pull), -2 * SMOOTHNESS), sides)[2].T
-        step, before = free - shift * free.sum() / shift.sum(), cost(0 * path)
+        step, before = free - shift * (live @ free) / (live @ shift), cost(0 * path)
         while cost(step) > before:
             step /= 2
         self.log_volatility = path + step

@@ -185,7 +185,7 @@ def factor_path(result: DynamicResult, *, ax: Axes | None = None) -> Axes:
         raise ValueError(f"result must come from fit_dynamic; got {type(result).__name__}.")
     path, used = unlabelled(result).complete.path, result.settings["factors"]
     ax, colour, near = new_axes(ax, (6.4, 3.4)), COLOURS["estimate"], path.plausible
-    ax.axvline(used, color=COLOURS["data"], linestyle=":", label="this fit")
+    ax.axvline(used, ymax=0.8, color=COLOURS["data"], linestyle=":", label="this fit")
     ax.plot(path.factors, path.strong, color=colour)
     for rows, fill_colour, name in ((near, colour, "plausible"), (~near, "white", "fits worse")):
         if rows.any():
