@@ -308,6 +308,8 @@ figures.loc["shocks"]
 figures.loc["networks"]
 
 # %% [markdown]
+# Among hubs, the list has more false pairs than was asked for, and no check shows that.
+#
 # **Steadiness**, on 100 panels of the dynamic design. A change is relative to the size of $W + W'$,
 # in the Frobenius norm.
 
