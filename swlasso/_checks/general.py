@@ -113,8 +113,9 @@ def negative_dependence(e: Either) -> Finding:
         return passed("No more pairs move against each other than chance would give.")
     (i, j), names = np.unravel_index(z.argmin(), z.shape), e.prepared.locations
     finding = (
-        f"The residuals of {counted(opposed.sum(), 'pair')} are negatively correlated, most "
-        f"clearly those of {show(names[i])} and {show(names[j])}, by {found[i, j]:.2f}."
+        f"Beside what all share, the residuals of {counted(opposed.sum(), 'pair')} are negatively "
+        f"correlated; most clearly those of {show(names[i])} and {show(names[j])}, "
+        f"by {found[i, j]:.2f}."
     )
     harm = "No weight of this fit may be negative, so it misses those links and adds false ones."
     if isinstance(estimate, PenalisedDynamic):

@@ -26,6 +26,9 @@ class Scales:
     def h(self) -> Floats:
         return np.exp(self.log_volatility)
 
+    def roughness(self, path: Floats) -> float:
+        return float(SMOOTHNESS * (np.diff(path) ** 2).sum())
+
     def precision(self, squares: Floats, used: Mask) -> Floats:
         """Each cell's weight, from its expected squared residual."""
         variance = np.outer(NU * self.variance, self.h)
@@ -46,8 +49,7 @@ class Scales:
         path = self.log_volatility
 
         def cost(step: Floats) -> float:
-            roughness = SMOOTHNESS * (np.diff(path + step) ** 2).sum()
-            return float(counts @ step + squares @ np.exp(-step) + roughness)
+            return float(counts @ step + squares @ np.exp(-step) + self.roughness(path + step))
 
         # Newton's step, for a convex cost with a tridiagonal curvature. Its `live` sum stays 0.
         pull = 2 * SMOOTHNESS * np.diff(path)
