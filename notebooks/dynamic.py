@@ -406,7 +406,10 @@ show(
 # convention, and a cautious one. A check tells you when your answer rests on it.
 
 # %%
-say(fooled.checks().loc["links or factors", "finding"])
+finding = fooled.checks().loc["links or factors", "finding"]
+say(f'Of the fooled fit it says: "{finding}"')
+
+# %%
 with printed_warnings():
     listed = fooled.pairs_at(0.1, draws=10, seed=seed)
 print(f"{len(listed)} pairs are listed")
@@ -440,7 +443,7 @@ for signed in (False, True):
     each = swlasso.fit_dynamic(rivals.panel, signed=signed)
     fired = each.checks().loc["negative dependence", "fired"]
     error = rivals.score(each).relative_error
-    print(f"signed={signed!s:5}  error of W: {error:.2f}  the check fires: {fired}")
+    print(f"signed={signed}: error {error:.2f}, check fires: {fired}")
 
 # %% [markdown]
 # ## The settings

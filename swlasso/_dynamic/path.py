@@ -70,8 +70,8 @@ def factor_path(
         pairs = scores.pair_statistics(fit, fit.network.scale)[np.ix_(back, back)]
         row_sums = np.abs(fit.network.coefficients[:, :n]) @ (1 / fit.panel.scale) * fit.panel.scale
         value, strong = objective(fit), (pairs > universal(n)).sum() // 2
-        table.insert(0, (count, value, row_sums.mean(), strong))
-        significant.insert(0, pairs > SIGNIFICANT)
-    columns, low, high = np.transpose(table), (ratios > SIGNAL).sum(), (ratios > 1).sum()
+        table.append((count, value, row_sums.mean(), strong))
+        significant.append(pairs > SIGNIFICANT)
+    columns, low, high = np.transpose(table[::-1]), (ratios > SIGNAL).sum(), (ratios > 1).sum()
     chosen = int(low + columns[1, low : high + 1].argmin()) if chosen is None else chosen
-    return FactorPath._make([*columns, np.all(significant[chosen - first :], axis=0)]), chosen
+    return FactorPath._make([*columns, np.all(significant[: most - chosen + 1], axis=0)]), chosen

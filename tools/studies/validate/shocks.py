@@ -14,6 +14,10 @@ from tools.studies.targets import Figure
 from tools.studies.validate.seeds import PERIODS, default_fit, repeat
 
 BACKGROUNDS = {"white noise": False, "the dynamic design": True}
+NETWORKS: dict[str, Callable[[int], Any]] = {
+    "Queen": lambda _: "queen",
+    "nearest neighbours": designs.nearest_neighbours,
+}
 DRAWS = 19  # the fewest that give a 90% interval some room
 
 
@@ -63,15 +67,8 @@ def _found(network: Callable[[int], Any], seed: int) -> dict[str, Any]:
     }
 
 
-def _queen(_: int) -> str:
-    return "queen"
-
-
 def networks() -> Iterator[Figure]:
-    for name, network in {
-        "Queen": _queen,
-        "nearest neighbours": designs.nearest_neighbours,
-    }.items():
+    for name, network in NETWORKS.items():
         mean = repeat(partial(_found, network), 20).mean()
         yield Figure(f"{name}: share of false pairs in pairs_at(0.1)", mean["false"], "<= 0.15")
         yield Figure(f"{name}: share of true pairs found", mean["found"], ">= 0.65")
