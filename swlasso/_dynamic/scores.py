@@ -11,6 +11,7 @@ from swlasso._dynamic.penalty import Penalty
 
 FALSE_SHARE = 0.5  # of the pairs that pass the threshold: a weak false link costs little
 DENSE = 12  # links in a row, on average. More would not lower the threshold any further
+FLAT = 0.85  # an sd of the pairs' scores: it is about 0.7 with no link, and from 1 up with links
 
 
 def link_scale(fit: ECMState) -> Floats:
@@ -30,10 +31,7 @@ def score_statistics(fit: ECMState, scale: Floats) -> Floats:
 
 
 def pair_statistics(fit: ECMState, scale: Floats) -> Floats:
-    """For each pair, the mean score of its allowed directions, with both its weights put back.
-
-    A negative score counts for a link only if weights are signed.
-    """
+    """For each pair, the mean score of its allowed directions, with both its weights put back."""
     now, allowed = np.s_[:, : len(scale)], fit.panel.allowed
     reverse = fit.overlap.periods * fit.overlap.roots**2 * fit.network.coefficients[now].T
     z = score_statistics(fit, scale)[now] + reverse / np.where(allowed, scale[now], np.inf)
@@ -50,6 +48,8 @@ def penalise(fit: ECMState, threshold: float, growth: float = 1.0) -> float:
     scale, allowed, n = link_scale(fit), fit.panel.allowed, len(fit.used)
     if not threshold:
         ranked = np.sort(pair_statistics(fit, scale)[np.triu(allowed | allowed.T)])[::-1]
+        if fit.factors.count and len(ranked) and not fit.network.penalty and ranked.std() < FLAT:
+            ranked -= max(np.median(ranked), 0)  # links spread the scores; a factor only lifts them
         shares = np.linspace(0, 1, max(len(ranked), 1) + 1)[1:].clip(0, min(DENSE / n, 0.5))
         cutoffs = -ndtri(FALSE_SHARE * shares / (1 + fit.panel.signed))
         threshold = float(cutoffs[np.flatnonzero(ranked >= cutoffs).max(initial=0)] / growth)

@@ -77,6 +77,7 @@ def test_a_persistent_factor_predicts_but_is_no_spillover():
     panel = lfilter([1], [1, -0.5], factor + random.normal(size=(300, 12)), axis=0)
     result = fit_dynamic(panel)
     assert unlabelled(result).estimate.dynamics.factor_lags.max() == pytest.approx(0.8, abs=0.1)
+    assert len(result.links) <= 2
     replicates = bootstrap(result, draws=19, workers=1)
     indirect = replicates.average_impacts().loc["indirect"]
     assert abs(indirect["estimate"]) < 0.2 and indirect["low"] <= 0

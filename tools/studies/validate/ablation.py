@@ -38,6 +38,7 @@ CONSTANTS: dict[str, list[Any]] = {
     "scales.SMOOTHNESS": [1.0, 1000.0],
     "scores.FALSE_SHARE": [0.2, 0.8],
     "scores.DENSE": [3],
+    "scores.FLAT": [0.0, 9.0],
     "path.PERIODS_A_LINK": [20, 200],
     "path.SIGNAL": [1.0, 6.0],
     "path.OFFERED": [(2,)],
