@@ -263,7 +263,7 @@ by_search = minimize_scalar(cost, bounds=(0, 1)).x
 print(f"formula {by_formula:.4f}, search {by_search:.4f}, least squares {b / c:.4f}")
 
 # %% [markdown]
-# ## What identifies $W$
+# ## What identifies the weights
 #
 # Take two towns, where town 1 follows town 2 with a weight of 0.5, and not the other way round.
 # Could the data tell? The log likelihood of the two weights has two parts. $\mathrm{RSS}_i$ is

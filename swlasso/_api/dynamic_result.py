@@ -86,7 +86,7 @@ class DynamicResult(DynamicTerms):
 
     @property
     def optimality(self) -> pd.Series:
-        """How far each block is from its optimum: what one more step in it took off the objective.
+        """How far each block is from its optimum, by what one more step took off the objective.
 
         The unit is that of a log likelihood. It is empty for a result that was saved without it.
         """
