@@ -453,9 +453,9 @@ for signed in (False, True):
 # | setting | argument | by default |
 # | --- | --- | --- |
 # | the number of factors | `factors` | The path starts with 4, or with 8 or 16 if all are strong. A factor is strong if its signal in one period is 2.5 times the noise. The fit keeps those, and any with more signal than noise that lowers $Q$. There is at most one for every 4 locations, and for every 10 periods. |
-# | the threshold $\lambda$ | `price` | The cut-off of [Benjamini and Hochberg (1995)](../book/bibliography.md#benjamini1995) for the pairs' scores, at a false share of a half. It is low in a dense network, and high in an empty one. It is stated for 25 locations, and grows as $\sqrt{\log n}$. |
+# | the threshold $\lambda$ | `price` | The cut-off of [Benjamini and Hochberg (1995)](../book/bibliography.md#benjamini1995) for the pairs' scores, at a false share of a half. It is low in a dense network, and high in an empty one. Scores that hardly spread are centred first, since a factor lifts them all alike. It is stated for 25 locations, and grows as $\sqrt{\log n}$. |
 # | the start | `start` | [Stage 1](stage1.ipynb)'s breaks. If over 5 for each location remain, the series wander, and the fit starts again with none. |
-# | the common-factor restriction | `news` | It is imposed if the pairs' scores gain half as much again under it. |
+# | the common-factor restriction | `news` | It is imposed if the significant pairs score half as much again under it. |
 # | the lag order | `lags` | 4, and the two lags of a cycle ago, as far as an eighth of the periods allows |
 # | the season | `season` | the calendar's, if the panel has two and a half cycles |
 # | the smoothing of the intercept | `tracking` | 0.08 |

@@ -336,6 +336,7 @@ figures.loc["signs"]
 # | slow | error of $W$ | the plain ones as a spatial error model, with an own lag of 0.9 |
 # | breaks | the mean of recall and precision; higher is better | the dynamic design |
 # | false links | links of 600 | 12 with common shocks and no link |
+# | one factor | links of 600 | 4 with one strong, persistent factor and no link |
 # | real | held-out error against the map's model | the six real panels |
 
 # %%

@@ -14,6 +14,7 @@ from swlasso._base.jobs import run_draws
 from swlasso._base.progress import working
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._checks.suites import run_checks
+from swlasso._dynamic.options import DynamicOptions
 from swlasso._model.data import Data
 from swlasso._model.estimate import Estimate, PenalisedDynamic
 from swlasso._panel.findings import Finding
@@ -37,21 +38,24 @@ STREAMS = {
 
 @dataclass(frozen=True)
 class Fitted(Generic[_Estimate]):
-    """An estimate, with the estimator, the options and the panel that gave it."""
+    """An estimate, with the estimator, the options, the panel and the threads that gave it."""
 
     estimator: Estimator
     options: EstimatorOptions
     prepared: Prepared
     estimate: _Estimate
+    threads: int | None = None
 
     @cached_property
     def complete(self) -> _Estimate:
         """The estimate, with its factor path if it is of a kind that has one."""
         if not isinstance(self.estimate, PenalisedDynamic) or self.estimate.path:
             return self.estimate
-        with working(None, False) as workers:
-            parts = self.prepared, self.estimate, self.options, workers
-            return cast(Any, self.estimator.steps).with_path(*parts)
+        from swlasso._dynamic.estimator import with_path  # `fit` need not wait for its kernels
+
+        with working(self.threads, False) as workers:
+            options = cast(DynamicOptions, self.options)
+            return cast(_Estimate, with_path(self.prepared, self.estimate, options, workers))
 
     @cached_property
     def findings(self) -> dict[str, Finding]:

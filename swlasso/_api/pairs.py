@@ -13,7 +13,7 @@ from swlasso._checks.verdict import failed_for_links
 from swlasso._inference import discoveries, wild_bootstrap
 from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import Estimate, PenalisedDynamic
-from swlasso._model.tuning import FactorPath
+from swlasso._model.tuning import FactorPath, pair_scores
 from swlasso._panel.options import Replication
 
 NULL_DRAWS = 40
@@ -26,7 +26,7 @@ class FailedCheckWarning(UserWarning):
 def discover(fitted: Fitted[PenalisedDynamic], draws: int, given: Replication) -> Discoveries:
     """Calibrate a dynamic fit's scores on bootstrap samples that have only its surest links."""
     estimate, allowed = fitted.estimate, fitted.prepared.allowed
-    sure = discoveries.pair_scores(estimate.link_scores, allowed) > discoveries.SURE
+    sure = pair_scores(estimate.link_scores, allowed) > discoveries.SURE
     dgp = wild_bootstrap.with_weights(estimate, estimate.weights * sure)
     draw = partial(wild_bootstrap.draw_panel, dgp)
     measure = partial(discoveries.null_scores, allowed, dgp)

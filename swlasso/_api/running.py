@@ -31,7 +31,7 @@ def run(estimator: Estimator, given: PanelArgument, workers: Workers) -> Result:
     warn_of_screens(prepared, options)
     found = steps.estimate(prepared, options, workers)
     steps.caution(prepared, found, options)
-    return _labelled(Fitted(estimator, options, prepared, found))
+    return _labelled(Fitted(estimator, options, prepared, found, workers.threads))
 
 
 def warn_of_screens(prepared: Prepared, options: EstimatorOptions) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from swlasso._base.arrays import Floats
+from swlasso._base.threads import Workers
 from swlasso._dynamic import rows, steps
 from swlasso._dynamic.objective import FitState, objective
 
@@ -28,18 +29,23 @@ class ECMState(FitState):
 
         Every other round may `search` for breaks. `value` is where it stood. Return if it ended.
         """
-        for _ in range(MOST_ROUNDS // 2):
+        for done in range(2, MOST_ROUNDS + 1, 2):
             self.advance()
-            before, value = value, self.advance(search=True) if search else objective(self)
-            if abs(before - value) < (1 + search) * tolerance * len(self.used):
+            if search:
+                self.update_factors()
+                self.update_variances()
+            before, value = value, self.update_breaks(pool=True) if search else objective(self)
+            ended = abs(before - value) < (1 + search) * tolerance * len(self.used)
+            self.workers.report("fitting", MOST_ROUNDS if ended else done, MOST_ROUNDS)
+            if ended:
                 return True
         return False
 
-    def advance(self, search: bool = False) -> Any:
-        """One round. If it is to `search` for breaks, return the objective."""
+    def advance(self) -> None:
+        """One round, with the breaks' dates held."""
         self.update_factors()
         self.update_variances()
-        return self.update_breaks(pool=True) if search else self.update_rows(pool=True, links=True)
+        self.update_rows(pool=True, links=True)
 
     def blocks(self) -> dict[str, Callable[[], Any]]:
         """One step in each block. The last three all refit the rows' free terms."""
@@ -156,5 +162,5 @@ class ECMState(FitState):
         n, periods = self.used.shape
         if n * periods < THREADED_CELLS:
             return kernel(self.fit, *arguments, 0, n)
-        blocks = self.workers.split(n, 200 * periods)
-        self.workers.map("rows", lambda b: kernel(self.fit, *arguments, b.start, b.stop), blocks)
+        silent, blocks = Workers(self.workers.threads), self.workers.split(n, 200 * periods)
+        silent.map("rows", lambda b: kernel(self.fit, *arguments, b.start, b.stop), blocks)

@@ -1,7 +1,7 @@
 """The dynamic estimator's steps, in order: standardise, start, choose the settings, and fit."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def estimate(
     (n, periods), back = panel.values.shape, np.argsort(order)
     lags, cycle = options.terms(periods, prepared.calendar.season_length)
     given = None if given is None else given[np.ix_(order, order)]
-    rows_from = partial(starts.separate_rows, panel.reordered(order), lags, cycle, workers=workers)
+    rows_from = cache(partial(starts.separate_rows, panel.reordered(order), lags, cycle, workers))
     restricted = favours_restriction(rows_from("none")) if options.news == "auto" else options.news
     for start in ["breaks", "none"] if options.start == "auto" else [options.start]:
         rows = rows_from(start)
@@ -55,13 +55,11 @@ def estimate(
         fit = starts.pilot(rows, count, phi, given=given)
         if fit.fit.breaks.mean() <= MANY_BREAKS:
             break
-    workers.report("choosing settings", 1, 1)
 
     asked = 0.0 if options.price == "auto" else options.price
     threshold = scores.penalise(fit, asked, growth=universal(n) / universal(25))
     fit.update_rows(links=True)
     converged, optimality = fit.descend(TOLERANCE), fit.optimality()
-    workers.report("fitting", 1, 1)
     z = np.hsplit(scores.score_statistics(fit, fit.network.scale), 2)
     smoothing = SMOOTHING if options.tracking == "auto" else options.tracking
     used = threshold, start, restricted, smoothing, options.signed
@@ -82,8 +80,8 @@ def with_path(
 ) -> PenalisedDynamic:
     """For a fit that has no factor path. If its factors were given, the path starts there."""
     (panel, order), used = starts.standardised(prepared, options, workers), found.settings
-    terms = used.lags, used.season_length, used.start
-    rows = starts.separate_rows(panel.reordered(order), *terms, workers)
+    terms = used.lags, used.season_length, workers, used.start
+    rows = starts.separate_rows(panel.reordered(order), *terms)
     phi = rows.persistence() * used.restricted
     first = 0 if options.factors == "auto" else used.factors
     return replace(found, path=factor_path(rows, phi, np.argsort(order), first, used.factors)[0])

@@ -103,7 +103,7 @@ def solve_row(row: RowProblem, beta: Floats, tolerance: float) -> None:
 class Pending(NamedTuple):
     """Rank-one updates that `multiplier` has yet to get: it lacks left' right.
 
-    Applied one by one, they would each pass through all n^2 entries.
+    One by one, each would pass through all n^2 entries. They are small, so single precision serves.
     """
 
     left: Floats
@@ -115,9 +115,9 @@ def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> 
     """Solve each row in turn, from `first[i]` in `grams[i]`. Return the gain in log det(I - W)."""
     links, multiplier, n, gain = problem.links, problem.multiplier, len(problem.links), 0.0
     batch = int(2 * np.sqrt(n))  # balances the work on each row against that on the whole inverse
-    update = np.empty((n, n))
+    update = np.empty((n, n), np.float32)
     for low in range(0, n, batch):
-        pending = Pending(np.zeros((batch, n)), np.zeros((batch, n)))
+        pending = Pending(np.zeros((batch, n), np.float32), np.zeros((batch, n), np.float32))
         for i in range(low, min(low + batch, n)):
             column, sources = pending.right[i - low], active.sources[i, : active.counts[i]]
             earlier = np.dot(pending.left[:, i].copy(), pending.right)
@@ -127,9 +127,7 @@ def sweep_rows(problem: AllRows, active: Active, grams: Floats, first: Ints) -> 
             solve_row(_row_problem(problem, i, sources, grams[i], first[i], column), beta, 1e-4)
             gain += np.log(_publish(problem, pending, i - low, i, sources, beta))
         np.dot(pending.left.T, pending.right, update)
-        for k in range(n):
-            for j in range(n):
-                multiplier[k, j] += update[k, j]
+        multiplier += update
     return gain
 
 
@@ -179,7 +177,8 @@ def _publish(
     The inverse follows by Sherman and Morrison's formula.
     """
     links, n, count = problem.links, len(problem.links), 0
-    changes, places, earlier = np.empty(len(beta)), sources.copy(), np.zeros(len(pending.left))
+    changes, places = np.empty(len(beta)), sources.copy()
+    earlier = np.zeros(len(pending.left), np.float32)
     for a in range(len(beta)):
         j = sources[a]
         change, links[i, j] = beta[a] - links[i, j], beta[a]

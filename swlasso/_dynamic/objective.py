@@ -36,7 +36,7 @@ class FitState:
         given: Floats | None = None,
     ) -> None:
         n, periods = panel.values.shape
-        self.panel, self.workers = panel, Workers(workers.threads)
+        self.panel, self.workers = panel, workers
         self.used = panel.observed & (np.arange(periods) >= max(specification.lags, default=0))
         self.overlap, self.break_penalty = Overlap.of(self.used), steps.PENALTY * np.log(periods)
         earlier = self.used.cumsum(axis=1) - self.used

@@ -17,6 +17,7 @@ from swlasso._model.tuning import SIGNIFICANT, FactorPath, universal
 OFFERED = (4, 8, 16)  # factors, for as long as all are strong
 PERIODS_A_LINK = 60  # for each link that chance may bring into a row
 SIGNAL = 2.5  # the ratio of signal to noise from which a factor is strong
+MARGIN = 1.5  # by which pairs must score more under the common-factor restriction, to impose it
 
 
 def _offered(rows: ECMState, least: int = 0) -> list[int]:
@@ -26,14 +27,13 @@ def _offered(rows: ECMState, least: int = 0) -> list[int]:
 
 
 def favours_restriction(rows: ECMState) -> bool:
-    """Whether links would gain half as much again on quasi-differences, in a fit with none yet."""
-    n, gains = len(rows.used), []
-    fit = starts.with_factors(rows, _offered(rows)[0], 0.0)
+    """Whether significant pairs score more on quasi-differences, in a fit with no link yet."""
+    fit, gains = starts.with_factors(rows, _offered(rows)[0], 0.0), []
     for phi in (rows.persistence() * (1 in rows.design.lags), 0.0):
         fit.design.write_series(fit.panel.values, phi)
         pairs = np.triu(scores.pair_statistics(fit, scores.link_scale(fit)))
-        gains.append((np.maximum(pairs - universal(n) / 2, 0) ** 2).sum())
-    return bool(gains[0] > 1.5 * gains[1])
+        gains.append((np.maximum(pairs - SIGNIFICANT, 0) ** 2).sum())
+    return bool(gains[0] > MARGIN * gains[1])
 
 
 def _signal(fit: ECMState) -> tuple[Floats, Floats]:

@@ -6,11 +6,12 @@ from scipy.special import ndtri
 from swlasso._base.arrays import Floats
 from swlasso._dynamic import rows
 from swlasso._dynamic.ecm import ECMState
+from swlasso._dynamic.links import MOST_ACTIVE
 from swlasso._dynamic.networks import FreeLinks
 from swlasso._dynamic.penalty import Penalty
+from swlasso._model.tuning import pair_scores
 
 FALSE_SHARE = 0.5  # of the pairs that pass the threshold: a weak false link costs little
-DENSE = 12  # links in a row, on average. More would not lower the threshold any further
 FLAT = 0.85  # an sd of the pairs' scores: it is about 0.7 with no link, and from 1 up with links
 
 
@@ -35,8 +36,7 @@ def pair_statistics(fit: ECMState, scale: Floats) -> Floats:
     now, allowed = np.s_[:, : len(scale)], fit.panel.allowed
     reverse = fit.overlap.periods * fit.overlap.roots**2 * fit.network.coefficients[now].T
     z = score_statistics(fit, scale)[now] + reverse / np.where(allowed, scale[now], np.inf)
-    means = (z + z.T) / np.maximum(1 * allowed + allowed.T, 1)
-    return np.abs(means) if fit.panel.signed else means
+    return np.abs(pair_scores(z, allowed)) if fit.panel.signed else pair_scores(z, allowed)
 
 
 def penalise(fit: ECMState, threshold: float, growth: float = 1.0) -> float:
@@ -50,7 +50,7 @@ def penalise(fit: ECMState, threshold: float, growth: float = 1.0) -> float:
         ranked = np.sort(pair_statistics(fit, scale)[np.triu(allowed | allowed.T)])[::-1]
         if fit.factors.count and len(ranked) and not fit.network.penalty and ranked.std() < FLAT:
             ranked -= max(np.median(ranked), 0)  # links spread the scores; a factor only lifts them
-        shares = np.linspace(0, 1, max(len(ranked), 1) + 1)[1:].clip(0, min(DENSE / n, 0.5))
+        shares = np.linspace(0, 1, max(len(ranked), 1) + 1)[1:].clip(0, min(MOST_ACTIVE / n, 0.5))
         cutoffs = -ndtri(FALSE_SHARE * shares / (1 + fit.panel.signed))
         threshold = float(cutoffs[np.flatnonzero(ranked >= cutoffs).max(initial=0)] / growth)
     if isinstance(fit.network, FreeLinks):

@@ -18,7 +18,6 @@ from swlasso._model.shocks import leading_loadings
 from swlasso._panel.prepare import Prepared
 
 ROUGH = 0.1  # the tolerance of a pilot, and of the factor path
-FIRST_LAG = 0.5  # of each factor. From 0, the own lags would take over a weak, persistent one
 FIRST_ROUNDS = 3  # that each new kind of term gets, before the next kind competes with it
 
 
@@ -41,7 +40,7 @@ def standardised(
 
 
 def separate_rows(
-    panel: StandardisedPanel, lags: tuple[int, ...], cycle: int, start: str, workers: Workers
+    panel: StandardisedPanel, lags: tuple[int, ...], cycle: int, workers: Workers, start: str
 ) -> ECMState:
     """With no factors. This fit fills the gaps, in a copy of the panel."""
     panel = replace(panel, values=panel.values.copy())
@@ -77,7 +76,7 @@ def with_factors(rows: ECMState, count: int, phi: float, given: Floats | None = 
     white = rows.found.residuals * np.sqrt(rows.fit.precision)
     loadings = leading_loadings(white, int(rows.overlap.periods), count) if count else white[:, :0]
     fit = like(rows, loadings * np.sqrt(rows.scales.variance)[:, None], phi, given)
-    fit.factors.lags += FIRST_LAG * np.eye(count)
+    fit.factors.lags += rows.persistence() * np.eye(count)  # or the own lags would take it over
     for _ in range(FIRST_ROUNDS):
         fit.advance()
     return fit

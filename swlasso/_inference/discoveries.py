@@ -13,6 +13,7 @@ from scipy.special import ndtr
 from swlasso._base.arrays import Floats, Mask
 from swlasso._model.data import Data
 from swlasso._model.estimate import Estimate
+from swlasso._model.tuning import pair_scores
 
 SURE = 2.5  # the score from which a pair keeps its links in the bootstrap samples
 WIDER = 1.25  # real leads err more than drawn ones, whose truth is shrunk towards symmetry
@@ -31,11 +32,6 @@ class Discoveries(NamedTuple):
     q_values: Floats
     strength: Floats
     direction: Floats
-
-
-def pair_scores(z: Floats, allowed: Mask) -> Floats:
-    """The mean z-score of the directions that are allowed."""
-    return (z + z.T) / np.maximum(1 * allowed + allowed.T, 1)
 
 
 def null_scores(allowed: Mask, truth: Estimate, _: Data, fit: Estimate) -> NullScores:

@@ -14,11 +14,11 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._base.threads import serial_blas
-from swlasso._inference.discoveries import pair_scores
 from swlasso._model import spillovers
 from swlasso._model.data import Data
 from swlasso._model.dynamics import Process
 from swlasso._model.estimate import PenalisedDynamic
+from swlasso._model.tuning import pair_scores
 
 SOME_SOURCES = 25
 STUDENT_INFORMATION, NORMAL_INFORMATION = 1.25, 2.0  # of one value, on the log of its scale

@@ -55,6 +55,11 @@ def universal(n: int) -> float:
     return float(np.sqrt(2 * np.log(max(n, 8))))
 
 
+def pair_scores(z: Floats, allowed: Mask) -> Floats:
+    """For each pair, the mean score statistic of the directions that are allowed."""
+    return (z + z.T) / np.maximum(1 * allowed + allowed.T, 1)
+
+
 class FactorPath(NamedTuple):
     """For each number of `factors`: the objective, the mean row sum, and the count of strong pairs.
 

@@ -42,7 +42,7 @@ def pilot():
     def state(panel, lags=(1,), factors=0, season=0, phi=0.0, given=None, covariates=None, **more):
         prepared = prepare(panel, PanelOptions(covariates=covariates))
         standard, _ = starts.standardised(prepared, DynamicOptions(**more), Workers())
-        rows = starts.separate_rows(standard, lags, season, "breaks", Workers())
+        rows = starts.separate_rows(standard, lags, season, Workers(), "breaks")
         return starts.pilot(rows, factors, phi, 1.0, given)
 
     return state

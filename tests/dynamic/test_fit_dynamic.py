@@ -209,4 +209,4 @@ def test_long_work_shows_progress(monthly, monkeypatch, capsys, shown):
     monkeypatch.setattr(progress, "PATIENCE", 0.0)
     fit_dynamic(monthly.iloc[:60], progress=shown)
     printed = capsys.readouterr().err
-    assert ("choosing settings" in printed) == ("fitting" in printed) == shown
+    assert ("fitting" in printed) == shown

@@ -37,12 +37,11 @@ CONSTANTS: dict[str, list[Any]] = {
     "steps.PENALTY": [2.0, 6.0],
     "scales.SMOOTHNESS": [1.0, 1000.0],
     "scores.FALSE_SHARE": [0.2, 0.8],
-    "scores.DENSE": [3],
     "scores.FLAT": [0.0, 9.0],
     "path.PERIODS_A_LINK": [20, 200],
+    "path.MARGIN": [1.0, 4.0],
     "path.SIGNAL": [1.0, 6.0],
     "path.OFFERED": [(2,)],
-    "starts.FIRST_LAG": [0.0],
     "starts.FIRST_ROUNDS": [1],
     "ecm.STIFFNESS": [0.0, 1.0],
     "options.LAG_ORDER": [1],
@@ -82,6 +81,7 @@ def _simulated(options: dict[str, Any]) -> dict[str, float]:
     dynamic = score([dynamic_panel(seed) for seed in range(PANELS)])
     plain = [simulate(breaks="none", seed=seed) for seed in range(PANELS // 3)]
     shocks = [default_fit(only_shocks(k, True).panel, **options) for k in range(PANELS)]
+    persistent = [default_fit(_one_persistent_factor(k), **options) for k in range(PANELS // 3)]
     return {
         "dynamic": dynamic["relative_error"],
         "paper": score([simulate(seed=seed) for seed in range(PANELS // 3)])["relative_error"],
@@ -89,4 +89,12 @@ def _simulated(options: dict[str, Any]) -> dict[str, float]:
         "slow": score(plain, 0.9)["relative_error"],
         "breaks": (dynamic["recall"] + dynamic["precision"]) / 2,
         "false links": float(np.mean([len(each.links) for each in shocks])),
+        "one factor": float(np.mean([len(each.links) for each in persistent])),
     }
+
+
+def _one_persistent_factor(seed: int) -> pd.DataFrame:
+    """y_t = 0.5 y_{t-1} + f_t + noise, where f_t has a lag of 0.8. There is no link."""
+    random = np.random.default_rng(seed)
+    factor = lfilter([1], [1, -0.8], random.normal(size=(300, 1)), axis=0)
+    return pd.DataFrame(lfilter([1], [1, -0.5], factor + random.normal(size=(300, 25)), axis=0))
