@@ -25,7 +25,7 @@ class BayesResult(DynamicTerms):
     `candidates` are those of stage 1, from which the chains start.
 
     `own_lags`, `loadings`, `factors`, `volatility`, `predict` and `forecast` need a fit with
-    ``lags``, ``factors`` or ``robust``. They take every term at its posterior mean.
+    ``lags``, ``factors``, ``season`` or ``robust``. They take every term at its posterior mean.
     """
 
     _fitted: Fitted[Sampled]
@@ -101,8 +101,8 @@ class BayesResult(DynamicTerms):
             As `DynamicResult.pairs_at` gives it. ``direction`` is the probability that the link
             from source to target is the heavier of the two, if the pair is linked.
         """
-        posterior = self._posterior
-        found = from_probabilities(posterior.pair_probability, posterior.heavier_probability())
+        chances = self._posterior.pair_probability, self._posterior.heavier_probability()
+        found = from_probabilities(*chances, self._estimate.weights)
         return pair_table(self._fitted, found, check_number("fdr", fdr, 0, 1))
 
     @property
@@ -172,5 +172,8 @@ class BayesResult(DynamicTerms):
 
     @property
     def converged(self) -> bool:
-        """Whether every row of `convergence` has R-hat under 1.05, and 100 effective draws."""
+        """Whether every row of `convergence` has R-hat under 1.05, and 100 effective draws.
+
+        That is laxer than Vehtari and others (2021), who ask for 1.01, and for 100 in each chain.
+        """
         return self._posterior.converged

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
-from typing import Literal
+from functools import cached_property, partial
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 
 from swlasso._api import pairs
-from swlasso._api.dynamic_result import DynamicResult, discoveries_of, dynamic_fit
+from swlasso._api.dynamic_result import DynamicResult, dynamic_fit
 from swlasso._api.fitted import Fitted
 from swlasso._base.advice import Message
 from swlasso._base.arrays import Floats
@@ -19,61 +19,89 @@ from swlasso._base.checking import at_least, check_choice, check_count, check_nu
 from swlasso._base.labels import position
 from swlasso._base.limits import check_draws, check_steps
 from swlasso._base.options import option, positional, takes
-from swlasso._base.threads import serial_blas
-from swlasso._inference import intervals
+from swlasso._base.warning import warn
+from swlasso._inference.break_intervals import Replicate, break_margins, keep
 from swlasso._inference.common_breaks import find_common_breaks, in_user_units
-from swlasso._inference.discoveries import Discoveries
 from swlasso._inference.impacts import warn_at_bound
-from swlasso._inference.wild_bootstrap import draw_panel, unshrunk_dgp
+from swlasso._inference.intervals import DISAGREE, FAR_APART, Ensemble, Intervals
+from swlasso._inference.wild_bootstrap import draw_panel
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.multiplier import IMPACTS
 from swlasso._panel.options import Replication
 
-PILOT_DRAWS = 24
 SIDES = ["estimate", "low", "high"]
+FEWEST_REFITS = 19  # for the breaks, as far as `draws` allows
+
+
+class ChainsDisagreeWarning(RuntimeWarning):
+    """An interval is that of several chains together."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap:
-    """Replicates of a dynamic result, as `bootstrap` returns them. Each method gives intervals.
+    """Draws that follow from a dynamic result, as `bootstrap` returns them, for its intervals.
 
     Where a table has two levels of columns, ``["estimate"]``, ``["low"]`` and ``["high"]`` are
-    each a table of their own.
+    each a table of their own. The estimates add up as their names say, and the ends need not.
+
+    Where the chains disagree on a cell, with an R-hat above 1.1, its interval takes in that of
+    each chain. A table's ``attrs["chains_disagree"]`` lists those cells, by row and column. It
+    warns if the chains lie far apart.
     """
 
     _fitted: Fitted[PenalisedDynamic]
-    _errors: intervals.Errors
-    _found: Discoveries
+    _given: BootstrapArguments
 
     @property
     def level(self) -> float:
         """The chance with which each interval is meant to hold its true value."""
-        return self._errors.level
+        return self._given.level
+
+    @property
+    def method(self) -> Literal["posterior", "wild bootstrap"]:
+        """Where the sizes come from. The breaks' intervals are always from a wild bootstrap."""
+        return "wild bootstrap" if self._ensemble.fit else "posterior"
+
+    @cached_property
+    def _ensemble(self) -> Ensemble:
+        if chains := pairs.chains_of(self._fitted, self._given.draws, self._given):
+            return Ensemble(chains, self.level)
+        processes = [each.process for each in self._refits(self._given.draws)]
+        return Ensemble([processes], self.level, self._fitted.estimate.process)
+
+    def _refits(self, count: int) -> list[Replicate]:
+        fitted, given = self._fitted, self._given
+        if (key := ("refits", count, given.seed)) not in fitted.known:
+            draw = partial(draw_panel, fitted.estimate)
+            fitted.known[key] = fitted.replicates("intervals", draw, keep, count, given)
+        return cast(list[Replicate], fitted.known[key])
 
     def pairs_at(self, fdr: float) -> pd.DataFrame:
         """`DynamicResult.pairs_at`, with intervals for both weights and for their ``total``.
 
-        The total is better determined than how it splits between the two directions. If no
-        replicate lists a pair as sure as these, nothing measures their error, and the intervals
-        have no end.
+        It is the result's own list, whatever `draws` was. An interval takes it that its pair is
+        linked: the ``q_value`` says how sure that is. The total is better determined than how it
+        splits between the two directions.
 
         Parameters
         ----------
         fdr : float
             The false discovery rate, from 0 to 1.
         """
-        fdr, found = check_number("fdr", fdr, 0, 1), self._found
+        fdr, given, ensemble = check_number("fdr", fdr, 0, 1), self._given, self._ensemble
+        found = pairs.discover(self._fitted, pairs.DRAWS, given)
+        if given.draws < pairs.DRAWS and (
+            chains := pairs.chains_of(self._fitted, pairs.DRAWS, given)
+        ):
+            ensemble = Ensemble(chains, self.level)  # shorter ones might never link a listed pair
         pairs.warn_of_failed_checks(self._fitted)
-        table, (i, j) = pairs.pair_table(self._fitted, found, fdr), pairs.listed_pairs(found, fdr)
-        least = found.strength[i, j].min(initial=np.inf)
-        single, both = self._errors.weight_margins(self._fitted.prepared.allowed, least)
-        table["total"] = table["weight"] + table["reverse_weight"]
-        margins = {"weight": single[i, j], "reverse_weight": single[j, i], "total": both[i, j]}
-        floor = None if self._fitted.estimate.settings.signed else 0
-        for name, margin in margins.items():
-            table[f"{name}_low"] = (table[name] - margin).clip(lower=floor)
-            table[f"{name}_high"] = table[name] + margin
-        return table
+        table, names = pairs.pair_table(self._fitted, found, fdr), ["weight", "reverse_weight"]
+        table["total"], names = table[names].sum(axis=1), [*names, "total"]
+        sizes = ensemble.pairs(*pairs.listed_pairs(found, fdr))
+        for k, name in enumerate(names):
+            table[f"{name}_low"] = np.minimum(sizes.low[:, k], table[name])
+            table[f"{name}_high"] = np.maximum(sizes.high[:, k], table[name])
+        return _told(table, sizes, table.index, names)
 
     def responses(self, location: Hashable, size: float = 1.0, steps: int = 12) -> pd.DataFrame:
         """The impulse responses to one shock at `location`: at once, in step 0, and later.
@@ -88,34 +116,29 @@ class Bootstrap:
             The number of periods after the shock.
         """
         locations, steps = self._fitted.prepared.locations, check_count("steps", steps, 0)
-        shocks = len(self._errors.replicates) * (intervals.SOME_SOURCES + 1)
-        check_steps("steps", steps, len(locations) * shocks)
+        check_steps("steps", steps, len(locations) * sum(map(len, self._ensemble.chains)))
         source, size = position(locations, location), check_number("size", size, -np.inf)
-        rows = pd.RangeIndex(steps + 1, name="step")
-        return _with_sides(self._errors.impulse_responses(source, size, steps), rows, locations)
+        found = self._ensemble.impulse_responses(size * np.eye(len(locations))[:, [source]], steps)
+        return _with_sides(found, pd.RangeIndex(steps + 1, name="step"), locations)
 
     def impacts(self) -> pd.DataFrame:
         """The long-run impacts of a lasting rise of 1 in each location's local mean.
 
         The columns are those of `Result.impacts`, which gives what arrives at once. If too many
-        replicates have no long run, the intervals have no end.
+        draws have no long run, the intervals have no end.
         """
         self._check_long_run()
-        found = self._errors.long_run(lambda each: each.long_run().impacts())
+        found = self._ensemble.impacts.part(np.s_[:-1])
         return _with_sides(found, self._fitted.prepared.locations, pd.Index(IMPACTS))
 
     def average_impacts(self) -> pd.DataFrame:
         """The long-run ``direct``, ``indirect`` and ``total`` impacts, as means over locations.
 
-        An impact errs in proportion to its size, so an interval may reach further from 0 than
-        towards it. If too many replicates have no long run, it has no end. Among very persistent
-        series, the direct impact comes out too low, and often its whole interval does.
+        The three come from the same draws. If too many of those have no long run, the intervals
+        have no end. Among very persistent series, the direct impact comes out too low.
         """
         self._check_long_run()
-        found = self._errors.long_run(
-            lambda each: each.long_run().impacts()[:, :3].mean(axis=0, keepdims=True)
-        )
-        return pd.DataFrame(found[:, 0].T, IMPACTS[:3], SIDES)
+        return _averages(self._ensemble.impacts.part(np.s_[-1, :3, None]), IMPACTS[:3])
 
     def _check_long_run(self) -> None:
         if (root := self._fitted.estimate.process.without_factors.persistence()) >= 1:
@@ -131,11 +154,9 @@ class Bootstrap:
         """Diebold and Yilmaz's ``to``, ``from`` and ``net`` connectedness, in per cent.
 
         ``from`` is the share of a location's forecast error variance that is due to the others.
-        ``to`` is the sum of its shares in theirs, and ``net`` is ``to`` less ``from``. The mean
-        of ``from`` is the total connectedness.
-
-        These intervals are too narrow: on simulated panels, 90% ones hold about three true values
-        in four. The fit misses weak links, so the shares of ``"own"`` shocks come out too low.
+        ``to`` is the sum of its shares in theirs, and ``net`` is ``to`` less ``from``. Neither is
+        divided by the number of locations, so ``to`` can pass 100. The errors have their own
+        covariance: that of the factors' innovations and of the noise, whatever its tails.
 
         Parameters
         ----------
@@ -146,14 +167,33 @@ class Bootstrap:
             usually comes with it, common factors included. ``"own"`` counts a location's own
             noise alone, and so what travels over the links and lags.
         """
-        check_choice("shocks", shocks, ["generalised", "own"])
-        horizon, generalised = check_count("horizon", horizon, 1), shocks == "generalised"
-        check_steps("horizon", horizon, len(self._fitted.prepared.locations) ** 2)
-        found = self._errors.connectedness(horizon, generalised)
+        found = self._connectedness(horizon, shocks).part(np.s_[:-1])
         return _with_sides(found, self._fitted.prepared.locations, pd.Index(["to", "from", "net"]))
+
+    def total_connectedness(
+        self, horizon: int = 10, shocks: Literal["generalised", "own"] = "generalised"
+    ) -> pd.DataFrame:
+        """The mean over the locations of ``from`` in `connectedness`, as the one row ``total``.
+
+        Parameters
+        ----------
+        horizon : int
+            How many periods ahead the forecast looks.
+        shocks : {"generalised", "own"}
+            As in `connectedness`.
+        """
+        return _averages(self._connectedness(horizon, shocks).part(np.s_[-1:, 1:2]), ["total"])
+
+    def _connectedness(self, horizon: int, shocks: str) -> Intervals:
+        check_choice("shocks", shocks, ["generalised", "own"])
+        horizon = check_count("horizon", horizon, 1)
+        check_steps("horizon", horizon, len(self._fitted.prepared.locations) ** 2)
+        return self._ensemble.connectedness(horizon, shocks == "generalised")
 
     def breaks(self) -> pd.DataFrame:
         """`Result.breaks`, with intervals for each date and size.
+
+        They come from refits of wild bootstrap samples, which are made on first use.
 
         Returns
         -------
@@ -164,8 +204,16 @@ class Bootstrap:
             size is the step in the local mean. With lags, the series itself goes on to move more.
             If fewer than five replicates find a break, the interval of its size includes 0.
         """
-        prepared, margins = self._fitted.prepared, self._errors.break_margins()
-        periods = prepared.periods
+        prepared, count, periods = (
+            self._fitted.prepared,
+            self._given.draws,
+            self._fitted.prepared.periods,
+        )
+        if self.method == "posterior":
+            count = max(count // 4, min(count, max(FEWEST_REFITS, _fewest(self.level))))
+        margins = break_margins(
+            self._steps, self._refits(count * bool(self._steps.any())), self.level
+        )
         table, (rows, dates) = self._fitted.break_table(), np.nonzero(self._steps)
         table["earliest"] = periods[(dates - margins.dates).clip(1)]
         table["latest"] = periods[(dates + margins.dates).clip(0, len(periods) - 1)]
@@ -198,28 +246,71 @@ class Bootstrap:
         return self._fitted.estimate.terms.steps
 
     def __repr__(self) -> str:
-        return f"{len(self._errors.replicates)} replicates, for {100 * self.level:g}% intervals"
+        chains, fit = self._ensemble.chains, self._ensemble.fit
+        aim = f"for {100 * self.level:g}% intervals"
+        if fit is None:
+            counts = ", ".join(str(len(chain[0].dynamics.factors)) for chain in chains)
+            return f"{len(chains)} chains of {len(chains[0])} draws, with {counts} factors, {aim}"
+        own, *others = (np.abs(each.weights).sum(axis=1).mean() for each in (fit, *chains[0]))
+        return (
+            f"{len(others)} replicates of a wild bootstrap, {aim}, as the panel is too large or "
+            "has too many ties for chains. They keep the bias of the penalty, which shrinks W: "
+            f"the mean row sum is {own:.2f} in the fit, and {np.mean(others):.2f} in them. "
+            "So true weights and indirect impacts may well lie beyond their intervals."
+        )
 
 
-def _with_sides(values: Floats, rows: pd.Index, columns: pd.Index) -> pd.DataFrame:
-    tables = [pd.DataFrame(side, rows.copy(), columns.copy()) for side in values]
-    return pd.concat(tables, axis=1, keys=SIDES)
+def _with_sides(found: Intervals, rows: pd.Index, columns: pd.Index) -> pd.DataFrame:
+    tables = [pd.DataFrame(side, rows.copy(), columns.copy(), copy=True) for side in found[:3]]
+    return _told(pd.concat(tables, axis=1, keys=SIDES), found, rows, columns)
+
+
+def _averages(found: Intervals, rows: list[str]) -> pd.DataFrame:
+    return _told(pd.DataFrame(np.hstack(found[:3]), rows, SIDES), found, rows, ["estimate"])
+
+
+def _told(table: pd.DataFrame, found: Intervals, rows: Any, columns: Any) -> pd.DataFrame:
+    """Among many cells, a few lie far apart by chance. So the warning goes by the worst decile."""
+    cells = np.argwhere(found.r_hat > DISAGREE)
+    table.attrs["chains_disagree"] = [(rows[i], columns[j]) for i, j in cells]
+    if (far := found.r_hat > FAR_APART).sum() > far.size / 10:
+        warn(
+            f"The chains lie far apart on {far.sum():,} of these {far.size:,} figures, with R-hat "
+            f"up to {found.r_hat.max():.1f}, so those intervals take in every chain. The number "
+            + Message("of factors may matter: see the factor path. Otherwise raise {draws}."),
+            ChainsDisagreeWarning,
+        )
+    return table
+
+
+def _fewest(level: float) -> int:
+    return int(np.ceil(level / (1 - level) - 1e-9))
 
 
 @dataclass(frozen=True)
 class BootstrapArguments(Replication):
     result: DynamicResult = positional("The fit in question.")
     _: KW_ONLY
-    draws: int = option(99, "The number of replicates behind each interval.", check=at_least(1))
+    draws: int = option(
+        pairs.DRAWS,
+        "The effort: the draws of each chain, or the replicates of a wild bootstrap. Beside "
+        "chains, the breaks get a quarter as many refits, and at least 19.",
+        check=at_least(1),
+    )
     level: float = option(0.9, "The chance that an interval holds the truth.", check=check_share)
 
 
 @takes(BootstrapArguments)
 def bootstrap(given: BootstrapArguments) -> Bootstrap:
-    """A wild bootstrap of a dynamic fit, for intervals on all that it says.
+    """Sizes and intervals for all that a dynamic fit says.
 
-    Each replicate selects its links and breaks anew, with the settings of the fit. The samples are
-    drawn from the fit less its own bias, which a few replicates measure first.
+    The fit's penalty shrinks W, and leaves out weak links. So four short chains of the sampler
+    start from the fit, hold its break dates, and select the links anew. They share out the numbers
+    of factors that the factor path leaves plausible. The tables come from their draws, and their
+    estimates therefore differ from the fit's own.
+
+    Beyond 150 locations it is a plain wild bootstrap, centred on the fit. That keeps the fit's
+    bias, and warns of it. `Bootstrap.method` says which it was.
 
     {parameters}
 
@@ -236,18 +327,12 @@ def bootstrap(given: BootstrapArguments) -> Bootstrap:
     ['estimate', 'low', 'high']
     """
     fitted, draws, level = dynamic_fit(given.result, "bootstrap"), given.draws, given.level
-    if draws < (fewest := int(np.ceil(level / (1 - level) - 1e-9))):
+    if draws < (fewest := _fewest(level)):
         raise ValueError(
             f"A {100 * level:g}% interval needs at least {fewest} replicates; got draws={draws}. "
             "Raise draws, or lower level."
         )
     check_draws(len(fitted.prepared.locations), draws)
-
-    def replicates(step: str, count: int, dgp: PenalisedDynamic) -> list[intervals.Replicate]:
-        return fitted.replicates(step, partial(draw_panel, dgp), intervals.keep, count, given)
-
-    pilot = replicates("bias", PILOT_DRAWS, fitted.estimate)
-    with serial_blas():
-        dgp = unshrunk_dgp(fitted.estimate, [each.process for each in pilot])
-    errors = intervals.Errors(fitted.estimate, dgp, replicates("intervals", draws, dgp), level)
-    return Bootstrap(fitted, errors, discoveries_of(given.result, pairs.NULL_DRAWS, given))
+    if (found := Bootstrap(fitted, given)).method != "posterior":
+        warn(f"These are {found!r}")
+    return found

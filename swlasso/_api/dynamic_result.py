@@ -1,6 +1,5 @@
 """The result of `fit_dynamic`."""
 
-from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -11,7 +10,6 @@ from swlasso._api.dynamic_terms import DynamicTerms
 from swlasso._api.fitted import Fitted
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.checking import check_count, check_number
-from swlasso._inference.discoveries import Discoveries
 from swlasso._model.estimate import PenalisedDynamic
 from swlasso._model.tuning import FactorPath
 from swlasso._panel.options import Replication
@@ -112,17 +110,17 @@ class DynamicResult(DynamicTerms):
         self,
         fdr: float,
         *,
-        draws: int = pairs.NULL_DRAWS,
+        draws: int = pairs.DRAWS,
         seed: int = 0,
         workers: int | None = None,
         progress: bool | None = None,
     ) -> pd.DataFrame:
         """The longest list of pairs of which at most the share `fdr` is expected to be false.
 
-        The score statistics are calibrated by a wild bootstrap from the fit without its weak
-        links. That is done once, and serves every `fdr`. The rate holds only if the model suits
-        the panel, so it warns if a check of the fit has failed. Among dense links, a pair that
-        shares neighbours can pass for a linked one, and the rate can reach about 1.5 times `fdr`.
+        The short chains of `bootstrap` give each pair a probability. They run once, and serve every
+        `fdr`. Beyond 150 locations, the score statistics are calibrated by a wild bootstrap
+        instead. The rate holds only if the model suits the panel, so it warns if a check of the fit
+        has failed.
 
         A pair is listed only if it holds along the `factor_path`: its score statistic stays above
         1.96 as factors are added.
@@ -132,10 +130,9 @@ class DynamicResult(DynamicTerms):
         fdr : float
             The false discovery rate, from 0 to 1.
         draws : int
-            The number of bootstrap samples. A lone pair can be listed only if `fdr` is above 1 /
-            draws.
+            The effort, as in `bootstrap`.
         seed : int
-            For the bootstrap samples.
+            For the draws.
         workers : int, optional
             joblib's number of jobs; by default all cores. The answer does not depend on it.
         progress : bool, optional
@@ -144,23 +141,18 @@ class DynamicResult(DynamicTerms):
         Returns
         -------
         DataFrame
-            The surest pair first. ``source`` and ``target`` are its labels, in the likelier
-            direction, with that ``weight`` and the ``reverse_weight``. ``q_value`` is the least
-            `fdr` that lists the pair. ``direction`` is the confidence that this direction is the
-            stronger: 0.5 is a toss-up, however sure the pair. It goes by the scores, which are
-            free of units, so the likelier direction need not have the larger weight.
+            The surest pair first. ``source`` and ``target`` are its labels, in the direction that
+            the model favours, with that ``weight`` and the ``reverse_weight``. Those are the
+            chains' means if the pair is linked, and so less shrunk than `weights`. ``q_value`` is
+            the least `fdr` that lists the pair. ``direction`` is the model's probability that this
+            direction is the stronger. Do not rely on it: on real networks it has often been wrong,
+            however sure it was. The book's validation page has the record.
         """
         fdr, draws = check_number("fdr", fdr, 0, 1), check_count("draws", draws, 2)
-        found = discoveries_of(
-            self, draws, Replication(seed=seed, workers=workers, progress=progress)
-        )
+        given = Replication(seed=seed, workers=workers, progress=progress)
+        found = pairs.discover(self._fitted, draws, given)
         pairs.warn_of_failed_checks(self._fitted)
         return pairs.pair_table(self._fitted, found, fdr)
-
-    @cached_property
-    def _discoveries(self) -> dict[tuple[int, int], Discoveries]:
-        """The calibrations so far, by their draws and seed."""
-        return {}
 
 
 def dynamic_fit(result: Result, purpose: str) -> Fitted[PenalisedDynamic]:
@@ -172,10 +164,3 @@ def dynamic_fit(result: Result, purpose: str) -> Fitted[PenalisedDynamic]:
             f"{fitted.estimator.name}. Use fit_dynamic."
         )
     return fitted
-
-
-def discoveries_of(result: DynamicResult, draws: int, given: Replication) -> Discoveries:
-    known, key = result._discoveries, (draws, given.seed)  # noqa: SLF001
-    if key not in known:
-        known[key] = pairs.discover(unlabelled(result), draws, given)
-    return known[key]

@@ -1,17 +1,21 @@
 """What a result can tell if its model has the dynamic terms, whichever estimator fitted them."""
 
+from itertools import islice
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
 from swlasso._api.result import Result
-from swlasso._base.checking import check_count, check_number
+from swlasso._base.checking import check_choice, check_count, check_number
 from swlasso._base.limits import check_steps
 from swlasso._model.estimate import DynamicEstimate
-from swlasso._model.forecasting import forecast
+from swlasso._model.forecasting import paths, unsettled
 from swlasso._model.prediction import Predictor
 from swlasso._panel.continuation import continue_panel, later_columns
 from swlasso._panel.frames import Covariates, Table
 from swlasso._panel.matching import PanelLabels
+from swlasso._panel.transform import undone
 from swlasso._store.layout import NO_PATH
 
 
@@ -77,8 +81,8 @@ class DynamicTerms(Result):
         ----------
         panel : DataFrame or 2-D array
             The same locations, untransformed. It may run past the fitted periods. Any fitted period
-            that it lacks is taken from the fit. An array's first row is period 0, so give an array
-            whole, not its later rows alone.
+            that it lacks is taken from the fit. An array's first row is the first fitted one, so
+            give an array whole, not its later rows alone.
         covariates : dict, optional
             If the fit had any, their values in the periods after the fitted ones.
 
@@ -93,12 +97,18 @@ class DynamicTerms(Result):
         return continued.as_given(Predictor(estimate).predict(continued.data, estimate.smoothing))
 
     def forecast(
-        self, steps: int, *, level: float = 0.9, covariates: Covariates | None = None
+        self,
+        steps: int,
+        *,
+        level: float = 0.9,
+        covariates: Covariates | None = None,
+        units: Literal["transformed", "panel"] = "transformed",
     ) -> pd.DataFrame:
-        """The next periods, with intervals, on the transformed scale.
+        """The next periods, with intervals.
 
-        The intervals allow for new noise, factors and breaks, and for today's volatility. They
-        take the fitted terms as known, so they are too narrow for a short panel.
+        The intervals allow for new noise, factors and breaks, for today's volatility, and for any
+        last values that are missing. They take the fitted terms as known, so they are too narrow
+        for a short panel.
 
         Parameters
         ----------
@@ -108,6 +118,9 @@ class DynamicTerms(Result):
             The chance that an interval holds its value.
         covariates : dict, optional
             If the fit had any, their values in those periods.
+        units : {"transformed", "panel"}
+            With ``"panel"``, each simulated path is taken back through the transforms. So changes
+            add up to levels, and the mean is that of the panel's own values, not their median.
 
         Returns
         -------
@@ -117,11 +130,23 @@ class DynamicTerms(Result):
         """
         estimate, prepared = self._dynamic, self._prepared
         level = check_number("level", level, 0, 1)
+        check_choice("units", units, ["transformed", "panel"])
         check_steps("steps", check_count("steps", steps, 1), cells=1)
         periods, locations = prepared.calendar.following(steps), prepared.locations
         ahead = PanelLabels(periods, periods, np.ones((len(locations), steps), bool), locations)
         columns = later_columns(prepared, ahead, covariates)
         random = np.random.default_rng(self._fitted.options.seed)
-        found = forecast(estimate, prepared.data, columns, level, random)._asdict()
-        tables = {name: pd.DataFrame(part.T, periods, locations) for name, part in found.items()}
-        return pd.concat(tables, axis=1)
+        names = prepared.options.transforms if units == "panel" else []
+        overlap, sides = (
+            unsettled(estimate, prepared.data.observed),
+            [(1 - level) / 2, (1 + level) / 2],
+        )
+        drawn = paths(estimate, prepared.data, columns, random)
+        drawn = undone(names, prepared.calendar.lay_out(prepared.raw), drawn, overlap)
+        expected = np.s_[:1] if set(names) <= {"difference", "scale"} else np.s_[1:]
+        rows = [
+            [each[:, expected].mean(axis=1), *np.quantile(each[:, 1:], sides, axis=1)]
+            for each in islice(drawn, overlap, None)
+        ]
+        tables = [pd.DataFrame(part, periods, locations) for part in np.swapaxes(rows, 0, 1)]
+        return pd.concat(tables, axis=1, keys=["mean", "low", "high"])

@@ -30,7 +30,6 @@ STREAMS = {
     "placebo": 3,
     "resampling": 3,
     "false discoveries": 4,
-    "bias": 5,
     "intervals": 6,
     "network change": 7,
 }
@@ -56,6 +55,11 @@ class Fitted(Generic[_Estimate]):
         with working(self.threads, False) as workers:
             options = cast(DynamicOptions, self.options)
             return cast(_Estimate, with_path(self.prepared, self.estimate, options, workers))
+
+    @cached_property
+    def known(self) -> dict[tuple[str, int, int], Any]:
+        """What has been drawn so far, by its kind, its number of draws and its seed."""
+        return {}
 
     @cached_property
     def findings(self) -> dict[str, Finding]:

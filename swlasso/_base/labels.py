@@ -51,9 +51,12 @@ def positions(have: pd.Index, wanted: pd.Index, owner: str, kind: str) -> Ints:
     refuse_repeats(have, f"The {kind}s of {owner}")
     found = have.get_indexer(wanted)
     if (found < 0).any():
+        as_text = wanted[found < 0].map(str).isin(have.map(str)).any()
         raise ValueError(
             f"{owner} lacks the {kind} {listing(wanted[found < 0])}. "
             f"It is matched by label, and has {listing(have, 4)}."
+            + " One side has text where the other has numbers: convert one of them."
+            * bool(as_text)
         )
     return found
 

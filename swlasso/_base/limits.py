@@ -15,6 +15,7 @@ MAX_STORED_CELLS = MAX_CELLS + MAX_PERIODS + MAX_LOCATIONS  # in other formats, 
 MAX_BAYES_LOCATIONS = 1_000
 MAX_BAYES_CELLS = 2_000_000
 MAX_ROBUST_PRODUCTS = 30_000_000  # locations^2 by periods: each row weighs them in its own way
+MAX_CHAIN_LOCATIONS = 150  # for the chains of `bootstrap`, whose sweeps cost n^3 T
 MAX_DYNAMIC_LOCATIONS = 3_000
 MAX_DYNAMIC_CELLS = 5_000_000
 
@@ -53,6 +54,10 @@ def check_bayes_size(locations: int, periods: int, chains: int, robust: bool) ->
         limit = f"{MAX_ROBUST_PRODUCTS:,} for n² × max(n, T). "
         limit += Message("Use {}, or pool locations.", USE_DYNAMIC)
         raise _too_large(give(robust=True), locations, periods, 32 * chains * products / 1e9, limit)
+
+
+def suits_short_chains(locations: int, periods: int) -> bool:
+    return locations <= MAX_CHAIN_LOCATIONS and locations**2 * periods <= MAX_ROBUST_PRODUCTS
 
 
 def check_dynamic_size(locations: int, periods: int) -> None:

@@ -18,7 +18,6 @@ from swlasso._bayes.schedule import sample
 from swlasso._bayes.setup import first_state, set_up
 from swlasso._breaks.stage1 import Search
 from swlasso._model.convergence import FEWEST_DRAWS, WORST_RHAT
-from swlasso._model.dynamics import Specification
 from swlasso._model.estimate import Sampled
 from swlasso._model.posterior import Posterior
 from swlasso._panel.coordinates import distances_between, match_points
@@ -33,10 +32,10 @@ def match(options: BayesOptions, prepared: Prepared) -> BayesOptions:
     """Refuse what does not suit the panel, and put the coordinates in its order."""
     n, periods = prepared.data.values.shape
     check_bayes_size(n, periods, options.chains, options.robust)
-    check_room(options.lags, options.factors, n, periods)
+    check_room(options.lags, options.factors, n, periods, options.season)
     for name, instead in {"common_shock": give(factors=1), "ar": give(lags=1)}.items():
         if options.is_dynamic and getattr(prepared.options, name):
-            template = "{} cannot be combined with lags, factors or robust. Use {} for it."
+            template = "{} cannot be combined with lags, factors, season or robust. Use {} for it."
             raise ValueError(Message(template, named(name), instead))
     if options.coordinates is None:
         return options
@@ -48,11 +47,9 @@ def estimate(prepared: Prepared, options: BayesOptions, workers: Workers) -> Sam
     distances = None
     if options.coordinates is not None:
         distances = distances_between(np.asarray(options.coordinates))
-    data, terms = prepared.data, Specification(each_lag(options.lags), options.factors)
+    data = prepared.data
     candidates = data.candidates(Search.default(len(prepared.periods)), workers)
-    model, guesses = set_up(
-        data, candidates, prepared.allowed, options.max_row_sum, distances, terms, options.robust
-    )
+    model, guesses = set_up(data, candidates, prepared.allowed, options, distances)
     streams = np.random.default_rng([options.seed, 2]).spawn(options.chains)
     chains = [Chain(first_state(model, guesses, k, each), each) for k, each in enumerate(streams)]
     return pool_chains(sample(model, chains, options, workers), model, data.noise, candidates)
@@ -70,6 +67,8 @@ def describe(found: Sampled, options: BayesOptions) -> dict[str, str]:
     }
     if options.is_dynamic:
         lines["own lags"] = listing(each_lag(options.lags), 8) or "none"
+        lines["season"] = f"{options.season} periods" if options.season else ""
+        lines["restriction"] = "V = −φW" if options.news else ""
         lines["factors"] = str(options.factors)
         lines["noise"] = "heavy-tailed, of changing volatility" if options.robust else "normal"
     if caps := caps_reached(found.posterior):

@@ -1,4 +1,4 @@
-"""Draws of what is unseen: the factors, the heavy tails, the volatility and the gaps.
+"""Draws of what is unseen: the pools' priors, the heavy tails, the volatility and the gaps.
 
 Each takes the whitened noise, n by T, and leaves it up to date for the next.
 """
@@ -10,15 +10,19 @@ from swlasso._base.arrays import Floats, Ints
 from swlasso._base.kernels import inline, kernel
 from swlasso._bayes.metropolis import Bits, Random, accepts, normal, pick_below
 from swlasso._bayes.state import FIRST_ROUGHNESS, Model, State
-from swlasso._model.cholesky import eliminate, forward_substitute
 from swlasso._model.shocks import NU
 
 # The priors of the pooled coefficients' means are normal, and those of the variances inverse gamma.
 MEAN_SD = 3.0
+LAG_SD = 0.5  # of a factor's lag, of φ, and of the lagged links' mean: two sd make a unit root
 SPREAD, SPREAD_DOF = 0.1, 2.0  # the coefficients' sd over the locations
 ROUGHNESS_DOF = 4.0
 VOLATILITY_PASSES = 3
 COLLAPSED = -35.0  # a log variance that is lost in rounding errors, beside the panel's own of 0
+
+
+class TiesError(ValueError):
+    """The likelihood has no bound."""
 
 
 def period_precision(model: Model, state: State) -> Floats:
@@ -31,44 +35,25 @@ def cell_precision(model: Model, state: State) -> Floats:
 
 
 def update_pools(model: Model, state: State, random: Random) -> None:
-    """Draw the mean and the spread, over the locations, of each lag's and factor's coefficients."""
-    own, pooled = state.own, model.layout.pooled
-    coefficients, weights = own.coefficients[:, pooled], 1 / state.noise.variances
-    precision = own.precision[pooled] * weights.sum() + MEAN_SD**-2
-    mean = own.precision[pooled] * (weights @ coefficients) / precision
-    own.mean[pooled] = mean + random.standard_normal(len(mean)) / np.sqrt(precision)
-    squares = SPREAD_DOF * SPREAD**2 + weights @ (coefficients - own.mean[pooled]) ** 2
-    own.precision[pooled] = random.chisquare(SPREAD_DOF + len(weights), len(mean)) / squares
+    """Draw the mean and the spread, over the locations, of each pooled term's coefficients.
 
+    All lagged links form one pool.
+    """
+    own, precisions = state.own, 1 / state.noise.variances
 
-def update_factors(model: Model, state: State, noise: Floats, random: Random) -> None:
-    """In each period, regress the errors on the loadings."""
-    loadings = state.own.coefficients[:, model.layout.place["factors"]]
-    count, live = model.factors, slice(model.lag_order, None)
-    noise += loadings @ state.factors
-    weights = (state.tails / state.noise.variances[:, None])[:, live]
-    outer = (loadings[:, :, None] * loadings[:, None, :]).reshape(len(loadings), -1)
-    precision = (weights.T @ outer).reshape(-1, count, count) + np.eye(count)
-    linear = (weights * noise[:, live]).T @ loadings
-    scale = period_precision(model, state)[live] ** -0.5
-    _draw_normals(precision, linear, scale, random.bit_generator)
-    state.factors[:, live] = linear.T
-    noise -= loadings @ state.factors
+    def draw(place: slice, values: Floats, weights: Floats, mean_sd: float) -> None:
+        within = own.precision[place][: values.shape[1]]
+        precision = within * weights.sum() + mean_sd**-2
+        mean = within * (weights @ values) / precision
+        own.mean[place] = mean = mean + random.standard_normal(len(mean)) / np.sqrt(precision)
+        squares = SPREAD_DOF * SPREAD**2 + weights @ (values - mean) ** 2
+        own.precision[place] = random.chisquare(SPREAD_DOF + len(weights), len(mean)) / squares
 
-
-@kernel
-def _draw_normals(precisions: Floats, linear: Floats, scales: Floats, random: Bits) -> None:
-    """Overwrite each row b of `linear` with a draw from N(P^-1 b, scale^2 P^-1)."""
-    periods, count = linear.shape
-    for t in range(periods):
-        factor, x = precisions[t], linear[t]
-        eliminate(factor, count, count)
-        forward_substitute(factor, x[:, None])
-        for a in range(count - 1, -1, -1):
-            x[a] += scales[t] * normal(random)
-            for b in range(a + 1, count):
-                x[a] -= factor[b, a] * x[b]
-            x[a] /= factor[a, a]
+    draw(model.layout.pooled, own.coefficients[:, model.layout.pooled], precisions, MEAN_SD)
+    if model.slots:
+        slots, filled = model.layout.place["lagged links"], state.sources >= 0
+        values = own.coefficients[:, slots][filled, None]
+        draw(slots, values, precisions[np.nonzero(filled)[0]], LAG_SD)
 
 
 def update_scales(model: Model, state: State, noise: Floats, random: Random) -> None:
@@ -76,7 +61,7 @@ def update_scales(model: Model, state: State, noise: Floats, random: Random) -> 
     live = slice(model.lag_order, None)
     path, squares = state.log_variance[live], noise[:, live] ** 2 / state.noise.variances[:, None]
     if not np.log(state.noise.variances.min()) + path.min() > COLLAPSED:
-        raise ValueError(
+        raise TiesError(
             "So many values are tied, as in rounded data or counts, that the model can fit them "
             "exactly, and the noise's scale falls to 0. "
             + Message("Leave out {robust}, or use {}.", USE_DYNAMIC, robust=True)
@@ -84,7 +69,7 @@ def update_scales(model: Model, state: State, noise: Floats, random: Random) -> 
     drawn = 2 * random.standard_gamma((NU + 1) / 2, squares.shape)
     state.tails[:, live] = drawn / (NU + squares * np.exp(-path))
     totals = (state.tails[:, live] * squares).sum(axis=0)
-    totals += (state.factors[:, live] ** 2).sum(axis=0)
+    totals += (state.innovations[:, live] ** 2).sum(axis=0)
     cells = len(noise) + model.factors
     _move_volatility(path, totals, cells, state.roughness, random.bit_generator)
     steps = ROUGHNESS_DOF * FIRST_ROUGHNESS + (np.diff(path) ** 2).sum()
@@ -120,26 +105,13 @@ def _move_volatility(
 
 def update_gaps(model: Model, state: State, noise: Floats, random: Random) -> None:
     """Draw each missing value in turn. It enters the errors of its own period and of later ones."""
-    n, coefficients = len(noise), state.own.coefficients
-    system = np.eye(n) - state.weights
-    delays, entries = [0], [system]
-    if model.phi:
-        delays.append(1)
-        entries.append(-model.phi * system)
-    own, shared = (coefficients[:, model.layout.place[name]] for name in ("own lags", "mean lags"))
+    system = np.eye(len(noise)) - state.weights
+    entries = {0: system, 1: -(model.phi + state.phi) * system - state.lagged_weights(model.layout)}
+    own = state.own.coefficients[:, model.layout.place["own lags"]]
     for k, lag in enumerate(model.lags):
-        delays.append(lag)
-        entries.append(-np.diag(own[:, k]) - (shared[:, k, None] / n if model.factors else 0))
-    precision = cell_precision(model, state)
-    _draw_gaps(
-        model.gaps,
-        np.array(delays),
-        np.array(entries),
-        precision,
-        state.values,
-        noise,
-        random.bit_generator,
-    )
+        entries[lag] = entries.get(lag, 0.0) - np.diag(own[:, k])
+    tables = np.array(list(entries)), np.array(list(entries.values())), cell_precision(model, state)
+    _draw_gaps(model.gaps, *tables, state.values, noise, random.bit_generator)
 
 
 @kernel

@@ -29,9 +29,10 @@ ROW = np.dtype(
         ("links", np.int64),  # these three are its `Logs`
         ("mean", float),
         ("scatter", float),
-        ("total", float),  # of its weights
+        ("total", float),  # of its weights' sizes
         ("whole", float),  # b' gram b
         ("squares", float),  # S
+        ("draft total", float),
         ("draft whole", float),
         ("draft squares", float),
         ("determinant", float),  # the factor on it that the inverse does not yet know of
@@ -71,8 +72,8 @@ def renew_rows(network: Network) -> float:
             explained[i, t] = basis[i, t, i]
         for j in range(n):
             weight = weights[i, j]
-            if weight > 0.0:
-                logs, total = reweighed(logs, 0.0, weight), total + weight
+            if weight != 0.0:
+                logs, total = reweighed(logs, 0.0, weight), total + abs(weight)
                 for k in range(n):
                     crossed[i, k] -= weight * gram[m, j, k]
                 for t in range(row["terms"]):
@@ -102,7 +103,7 @@ def update_inverse(weights: Floats, inverse: Floats, i: int) -> float:
         inverse[n, k] = inverse[i, k]
     for j in range(n):
         weight = weights[i, j]
-        if weight > 0.0:
+        if weight != 0.0:
             for k in range(n):
                 inverse[n, k] -= weight * inverse[j, k]
     factor = inverse[n, i]
@@ -173,7 +174,9 @@ def _try(network: Network, draft: Draft) -> float:
     weights, rows, gram, basis, crossed, explained = network[:6]
     i, scale, j, k = draft.i, draft.scale, draft.j, draft.k
     (a, b, c), row, m = _changes(weights, draft), rows[i], min(i, len(gram) - 1)
-    if scale * row["total"] - b - c > network.bound or draft.logs.links > MOST_LINKS:
+    others = row["total"] - abs(weights[i, j]) - abs(weights[i, k])
+    row["draft total"] = scale * others + abs(draft.from_j) + abs(draft.from_k)
+    if row["draft total"] > network.bound or draft.logs.links > MOST_LINKS:
         return -np.inf
     whole = scale * row["whole"] + 2.0 * (a * crossed[i, i] + b * crossed[i, j] + c * crossed[i, k])
     whole = scale * whole + a * a * gram[m, i, i] + b * b * gram[m, j, j] + c * c * gram[m, k, k]
@@ -202,5 +205,5 @@ def _keep(network: Network, draft: Draft) -> None:
         added = a * basis[i, t, i] + b * basis[i, t, j] + c * basis[i, t, k]
         explained[i, t] = scale * explained[i, t] + added
     row["links"], row["mean"], row["scatter"] = draft.logs
-    row["total"] = scale * row["total"] - b - c
+    row["total"] = row["draft total"]
     row["whole"], row["squares"] = row["draft whole"], row["draft squares"]

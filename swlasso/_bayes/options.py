@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING, Any, Self
 from swlasso._base.advice import USE_BAYES, USE_DYNAMIC, Message
 from swlasso._base.checking import Check, Name, at_least, check_count
 from swlasso._base.options import Flag, option
-from swlasso._panel.dynamic_options import FACTORS, LAGS, checked_lags
+from swlasso._panel.dynamic_options import (
+    FACTORS,
+    LAGS,
+    RESTRICTION,
+    SEASON,
+    SIGNED,
+    check_lag_one,
+    checked_lags,
+    checked_season,
+)
 from swlasso._panel.options import EstimatorOptions
 
 if TYPE_CHECKING:  # `--help` reads this file, and should not wait for pandas
@@ -43,18 +52,22 @@ class BayesOptions(EstimatorOptions):
     )
     lags: int | Sequence[int] = option(
         0,
-        "The lag order of each location's own past, or a list of lags. There are no lagged links: "
-        "`fit_dynamic` has those, and can choose the lags.",
+        "The lag order of each location's own past, or a list of lags.",
         LAGS,
         partial(_not_auto, checked_lags),
     )
     factors: int = option(
         0,
-        "The number of common factors. With lags, each location also follows the past of the mean "
-        "of all. These two replace `common_shock` and `ar`.",
+        "The number of common factors. They and `lags` replace `common_shock` and `ar`.",
         FACTORS,
         partial(_not_auto, check_count),
     )
+    season: int | None = option(
+        None, "The number of periods in one cycle.", SEASON, partial(_not_auto, checked_season)
+    )
+    lagged_links: bool = option(False, "Let up to 4 other locations' last values enter each row.")
+    news: bool = option(False, f"{RESTRICTION} Here φ is drawn too.", Flag(negatable=True))
+    signed: bool = option(False, SIGNED)
     robust: bool = option(
         False,
         "Let the noise be Student's t with 5 degrees of freedom, and heteroskedastic in time.",
@@ -84,12 +97,13 @@ class BayesOptions(EstimatorOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_lag_one(self.lags, news=self.news, lagged_links=self.lagged_links)
         if self.sweeps is not None:
             self._keep("warmup", self.warmup or self.sweeps // 3)
 
     @property
     def is_dynamic(self) -> bool:
-        return bool(self.lags or self.factors or self.robust)
+        return bool(self.lags or self.factors or self.season or self.robust)
 
     @property
     def allows_heavy_tails(self) -> bool:

@@ -42,15 +42,15 @@ class Pairs(NamedTuple):
     odds: Floats
     hyper: Floats
     prior: Floats
+    signed: bool
 
 
 def pairs_of(model: Model, state: State) -> Pairs:
     """They share the state's arrays."""
     n = len(state.weights)
     fixed, derived = (model.panel.allowed, model.distance_class, model.classes), np.ones((3, n, n))
-    return Pairs(
-        state.weights, *fixed, state.effects, derived[0], derived[1:], state.hyper, model.prior
-    )
+    priors = state.hyper, model.prior, model.panel.signed
+    return Pairs(state.weights, *fixed, state.effects, derived[0], derived[1:], *priors)
 
 
 @inline
@@ -101,8 +101,8 @@ def prior_odds(
     weights: Floats, odds: Floats, i: int, j: int, inward: float, outward: float
 ) -> float:
     """The odds of the links between i and j that these weights make, against those they have."""
-    now = _pair_odds(odds, i, j, weights[i, j] > 0.0, weights[j, i] > 0.0)
-    return _pair_odds(odds, i, j, inward > 0.0, outward > 0.0) / now
+    now = _pair_odds(odds, i, j, weights[i, j] != 0.0, weights[j, i] != 0.0)
+    return _pair_odds(odds, i, j, inward != 0.0, outward != 0.0) / now
 
 
 @lean
@@ -119,7 +119,7 @@ def _log_partners(pairs: Pairs, low: int, high: int, anew: np.bool_) -> float:
             if allowed[i, j] or allowed[j, i]:
                 closeness = _closeness(pairs, i, j) if anew else pairs.closeness[i, j]
                 linked, mutual = usual_linked * closeness, usual_mutual * closeness
-                inward, outward = weights[i, j] > 0.0, weights[j, i] > 0.0
+                inward, outward = weights[i, j] != 0.0, weights[j, i] != 0.0
                 odds, whole = 1.0, 1.0 + linked
                 if inward or outward:
                     odds = linked * mutual if inward and outward else linked
@@ -142,7 +142,7 @@ def _log_links(pairs: Pairs, kind: int, low: int, high: int) -> float:
     total = 0.0
     for i in range(low, high):
         for j in range(i if high == n else n):
-            inward, outward = weights[i, j] > 0.0, weights[j, i] > 0.0
+            inward, outward = weights[i, j] != 0.0, weights[j, i] != 0.0
             if inward != outward and allowed[i, j] and allowed[j, i]:
                 lead = pairs.effects[kind, i] - pairs.effects[kind, j]
                 total -= np.log(1.0 + np.exp(-lead if inward else lead))
@@ -155,7 +155,7 @@ def _update_odds(pairs: Pairs, random: Bits) -> None:
     hyper, prior, n, linked = pairs.hyper, pairs.prior, len(pairs.weights), 0
     for i in range(n):
         for j in range(i):
-            linked += pairs.weights[i, j] + pairs.weights[j, i] > 0.0
+            linked += pairs.weights[i, j] != 0.0 or pairs.weights[j, i] != 0.0
     current = _log_partners(pairs, ZERO, n, np.False_)
     for step in range(2 * STEPS):
         k, step_sd = (MUTUAL, 6.0) if step % 2 else (DENSITY, 2.8)

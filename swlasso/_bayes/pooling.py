@@ -22,7 +22,7 @@ IN_UNITS = ("noise sd", "break size sd")  # the traces that have the panel's uni
 def pool_chains(kept: list[Batches], model: Model, noise: Noise, candidates: Mask) -> Sampled:
     """The posterior means of all terms, with the posterior itself."""
     chains = [sum(batches, Record()) for batches in kept]
-    whole, unit = sum(chains, Record()), model.panel.mean_scale
+    whole, unit = sum(chains, Record()), model.panel.scale[0]
     mean = _mean_estimate(whole, model)
     weights, terms, dynamics = mean.weights, mean.terms, mean.dynamics
     if noise.shock is not None:  # its one factor is whitened, and only the best of rank 1
@@ -46,19 +46,26 @@ def pool_chains(kept: list[Batches], model: Model, noise: Noise, candidates: Mas
         link_error=error_of_batches(np.array([b.mean("linked") for own in kept for b in own])),
     )
     terms = terms._replace(steps=_likely_steps(chance, terms.steps))
-    if noise.shock is None and (model.lags or model.factors or model.robust):
+    if noise.shock is None and (model.robust or model.layout.count > model.layout.pooled.start):
         return SampledDynamic(weights, mean.bound, terms, candidates, dynamics, posterior)
     return SampledStatic(weights, mean.bound, terms, candidates, posterior)
 
 
 def _mean_estimate(whole: Record, model: Model) -> DynamicEstimate:
-    """The factors are the leading components of their mean effect, as a chain may turn them."""
+    """The factors are the leading components of their mean effect, as a chain may turn them.
+
+    The lagged links are those that are more likely than not.
+    """
     (n, periods), coefficients = model.panel.values.shape, whole.mean("coefficients")
-    factors = np.zeros((0, periods))
+    factors, factor_lags = np.zeros((0, periods)), np.zeros((0, 0))
     if count := model.factors:
         sizes, axes = eigh(whole.mean("common covariance"), subset_by_index=[n - count, n - 1])
         loadings = coefficients[:, model.layout.place["factors"]] = axes * np.sqrt(sizes.clip(0))
-        factors = np.linalg.lstsq(loadings, whole.mean("common"), rcond=None)[0]
+        back = np.linalg.pinv(loadings)
+        factors, factor_lags = (
+            back @ whole.mean("common"),
+            back @ whole.mean("common lags") @ back.T,
+        )
     fitted = StandardisedFit(
         layout=model.layout,
         weights=whole.mean("weights"),
@@ -68,6 +75,9 @@ def _mean_estimate(whole: Record, model: Model) -> DynamicEstimate:
         noise_sd=whole.mean("noise sd"),
         volatility=np.exp(whole.mean("log variance") / 2) if model.robust else np.ones(periods),
         values=whole.mean("values") if len(model.gaps) else model.panel.values,
+        lagged=whole.mean("lagged") * (whole.mean("lagged links") > 0.5) if model.slots else 0.0,
+        factor_lags=factor_lags,
+        phi=float(whole.mean("phi")),
     )
     return in_units(replace(model.panel, values=fitted.values), fitted)
 
@@ -78,7 +88,7 @@ def _steps_in_units(whole: Record, links: Draws, mean: DynamicEstimate, model: M
     Those are not kept, and a covariate far from 0 would make the levels look far less certain
     than they are.
     """
-    steps, unit = numbered([draw.steps for draw in whole.draws]), model.panel.mean_scale
+    steps, unit = numbered([draw.steps for draw in whole.draws]), model.panel.scale[0]
     centre, is_first = model.panel.centre, steps.column == 0
     offset = mean.terms.local_means[:, 0] - unit * whole.mean("steps")[:, 0] + mean.weights @ centre
     spilt = links.value * centre[links.column]

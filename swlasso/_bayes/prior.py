@@ -1,7 +1,8 @@
 """The model and its prior.
 
 Row i is a regression of y_i on its links and on its own terms: an intercept, steps, covariates,
-and any lags and factors. The likelihood is that of the n regressions times det(I - W)^T.
+and any lags, factors, season and lagged links.
+The likelihood is that of the n regressions times det(I - W)^T.
 
 The prior, on a scale where the noise is about 1, and cut down to the W whose row sums are within
 the bound:
@@ -12,13 +13,15 @@ the bound:
   with log odds of i's receptiveness less j's. All these effects are normal around 0.
 - A row with d links expects each to weigh WEIGHT * (d / 3)^-DILUTION, so a dilution of 1 is row
   standardisation. In logarithms, the row's mean is normal around that with sd BETWEEN, and its
-  weights are normal around their mean with sd WITHIN.
+  weights are normal around their mean with sd WITHIN. If they are signed, that holds for their
+  sizes, and either sign is as likely.
 - Each date has its own chance of a break, shared by all locations, from a beta distribution
   with mean RATE and concentration SYNCHRONY. A location's breaks are jointly Student's t, with
   a scale of JUMP times its noise sd.
 - The variances are inverse gamma around VARIANCE, with EQUALITY degrees of freedom.
-- Each lag's coefficients, and each factor's loadings, are normal around their mean over the
-  locations: see `latent`. Intercepts and the covariates' slopes have flat priors.
+- The coefficients of each lag, factor and wave of the season are normal around their mean over the
+  locations, and so are those of all lagged links: see `latent` and `lagged`. Intercepts and the
+  covariates' slopes have flat priors.
 
 Every capitalised quantity is learnt, under the wide prior of `hyperprior`.
 """
@@ -40,6 +43,7 @@ JUMP_DOF = 8.0  # of the breaks' sizes, so that one location's huge break is its
 FLAT = 1e-8  # the prior precision of intercepts and of the covariates' slopes
 MOST_LINKS = 64  # into one location
 MOST_BREAKS = 64  # at one location
+SLOTS = 4  # for the lagged links into one location
 
 
 def hyperprior(n: int, periods: int) -> Floats:

@@ -73,21 +73,22 @@ def _propose_for_pair(
 ) -> Proposal:
     """Toggle the link from j, or both of the pair's; or share their weight anew; or do nothing."""
     weights, rows = network.weights, network.rows
-    has, back, chance = int(weights[i, j] > 0.0), int(weights[j, i] > 0.0), uniform(random)
+    has, back, chance = int(weights[i, j] != 0.0), int(weights[j, i] != 0.0), uniform(random)
     often = min(visits[has, i, j], visits[back, j, i])  # 0 if one of the two is not allowed
     alone_below = TOGGLE_CHANCE * visits[has, i, j]
     both_below = alone_below + often * (BOTH_CHANCE if has == back else REVERSE_CHANCE)
     first = second = Draft(i, 1.0, i, 0.0, i, 0.0, Logs(0, 0.0, 0.0))
+    hastings = 1.0
     if chance < both_below:
-        first = second = toggle(slab, logs_of(rows, i), i, j, weights[i, j], random)
+        first = second = toggle(slab, logs_of(rows, i), i, j, weights[i, j], pairs.signed, random)
         outward, hastings, odds = weights[j, i], visits[1 - has, i, j] / visits[has, i, j], 0.0
         if chance >= alone_below:
-            second = toggle(slab, logs_of(rows, j), j, i, weights[j, i], random)
+            second = toggle(slab, logs_of(rows, j), j, i, weights[j, i], pairs.signed, random)
             outward = second.from_j
             hastings = min(visits[1 - has, i, j], visits[1 - back, j, i]) / often
     elif has + back and often and chance < both_below + RESHARE_CHANCE:
         # The data know the sum of the two directions far better than either.
-        (inward, outward, odds), hastings = reshare(weights[i, j], weights[j, i], random), 1.0
+        inward, outward, odds = reshare(weights[i, j], weights[j, i], pairs.signed, random)
         first = _reweighed_row(rows, weights, i, j, inward, i, 0.0)
         second = _reweighed_row(rows, weights, j, i, outward, j, 0.0)
         odds += _slab_odds(slab, rows, first) + _slab_odds(slab, rows, second)
@@ -100,16 +101,16 @@ def _propose_for_pair(
 @inline
 def _chance_of_two(guides: Floats, i: int, j: int, k: int, from_j: float, from_k: float) -> float:
     """The chance of taking j and k to share weight anew, times the row's number of links."""
-    chance = pick_chance(guides, i, k) if from_j > 0.0 else 0.0
-    return chance + (pick_chance(guides, i, j) if from_k > 0.0 else 0.0)
+    chance = pick_chance(guides, i, k) if from_j != 0.0 else 0.0
+    return chance + (pick_chance(guides, i, j) if from_k != 0.0 else 0.0)
 
 
 @lean
 def _propose_for_row(
-    weights: Floats, rows: Records, odds: Floats, guides: Floats, slab: Slab, i: int, random: Bits
+    pairs: Pairs, rows: Records, guides: Floats, slab: Slab, i: int, random: Bits
 ) -> Proposal:
     """Take a step in all weights, or in one; or share one's weight anew with any other source."""
-    logs, j = logs_of(rows, i), NOWHERE
+    weights, odds, logs, j = pairs.weights, pairs.odds, logs_of(rows, i), NOWHERE
     for _ in range(1 + pick_below(logs.links, random)):
         j += 1
         while weights[i, j] == 0.0:
@@ -123,7 +124,7 @@ def _propose_for_row(
             logs = Logs(logs.links, logs.mean + step, logs.scatter)
             draft = Draft(i, np.exp(step), i, 0.0, i, 0.0, logs)
     else:
-        from_j, from_k, log_odds = reshare(weights[i, j], weights[i, k], random)
+        from_j, from_k, log_odds = reshare(weights[i, j], weights[i, k], pairs.signed, random)
         draft = _reweighed_row(rows, weights, i, j, from_j, k, from_k)
         prior = prior_odds(weights, odds, i, j, from_j, weights[j, i])
         prior *= prior_odds(weights, odds, i, k, from_k, weights[k, i])
@@ -144,9 +145,7 @@ def _scan_rows(network: Network, pairs: Pairs, steering: Steering, random: Bits)
             if j < n:
                 first, second, odds = _propose_for_pair(network, pairs, visits, slab, i, j, random)
             elif rows[i]["links"]:
-                first, second, odds = _propose_for_row(
-                    weights, rows, pairs.odds, guides, slab, i, random
-                )
+                first, second, odds = _propose_for_row(pairs, rows, guides, slab, i, random)
             else:
                 break
             if odds > -np.inf:
@@ -187,8 +186,8 @@ def _tally(weights: Floats, sums: Floats) -> None:
     for i in range(len(weights)):
         for j in range(len(weights)):
             sums[0, i, j] += weights[i, j]
-            sums[1, i, j] += weights[i, j] > 0.0
-            sums[2, i, j] += weights[i, j] + weights[j, i] > 0.0
+            sums[1, i, j] += weights[i, j] != 0.0
+            sums[2, i, j] += weights[i, j] != 0.0 or weights[j, i] != 0.0
 
 
 @lean_kernel

@@ -49,7 +49,8 @@ def sample(
     """Run the chains through joblib. Each has its own stream, whichever worker runs it."""
     warmup = options.warmup or FIRST_QUARTER
     with Parallel(team.jobs, prefer="threads") as parallel:
-        run = _Run(model, chains, parallel, team, warmup + (options.sweeps or 3 * FIRST_QUARTER))
+        total = warmup + (options.sweeps or 3 * FIRST_QUARTER)
+        run = Run([model] * len(chains), chains, parallel, team, total)
         run.warm_up(warmup)
         if options.sweeps is None:
             return _until_converged(run)
@@ -57,8 +58,10 @@ def sample(
 
 
 @dataclass
-class _Run:
-    model: Model
+class Run:
+    """Chains that advance side by side, each with its model."""
+
+    models: list[Model]
     chains: list[Chain]
     parallel: Parallel
     team: Workers
@@ -68,11 +71,12 @@ class _Run:
 
     def follow(self, plans: list[Plan]) -> list[Record]:
         """In stretches of a second or so: between them the bar moves, and Ctrl-C is heard."""
-        size = max(1, int(1 / seconds_a_sweep(self.model)))
+        size = max(1, int(1 / seconds_a_sweep(self.models[-1])))
         records = [Record() for _ in self.chains]
         for low in range(0, len(plans), size):
             stretch = plans[low : low + size]
-            moved = self.parallel(delayed(advance)(self.model, c, stretch) for c in self.chains)
+            both = zip(self.models, self.chains, strict=True)
+            moved = self.parallel(delayed(advance)(*each, stretch) for each in both)
             self.chains = [chain for chain, _ in moved]
             records = [old + new for old, (_, new) in zip(records, moved, strict=True)]
             self.done += len(stretch)
@@ -81,7 +85,7 @@ class _Run:
 
     def tune(self, records: list[Record]) -> None:
         for chain, record in zip(self.chains, records, strict=True):
-            chain.state.visits = tuned_visits(self.model, record.mean("linked"))
+            chain.state.visits = tuned_visits(self.models[0], record.mean("linked"))
 
     def warm_up(self, sweeps: int) -> None:
         """In its first half the likelihood is tempered ever less, so that no start traps the links.
@@ -90,7 +94,7 @@ class _Run:
         steps by a few heavy links, and sticks there. With lags, some chains have no break to keep.
         """
         powers = np.geomspace(FIRST_TEMPERING, 1, sweeps // 2)
-        self.follow([Plan(bool(self.model.lags), float(power)) for power in powers])
+        self.follow([Plan(bool(self.models[0].lags), float(power)) for power in powers])
         self.tune(self.follow([Plan()] * (sweeps - len(powers))))
 
 
@@ -99,19 +103,19 @@ def _plans(sweeps: int, gap: int) -> list[Plan]:
     return [Plan(is_kept=done % gap == 0 or done == sweeps) for done in range(1, sweeps + 1)]
 
 
-def _for_sweeps(run: _Run, sweeps: int) -> list[Batches]:
+def _for_sweeps(run: Run, sweeps: int) -> list[Batches]:
     plans, ends = _plans(sweeps, -(-sweeps // KEPT)), sweeps * np.arange(BATCHES + 1) // BATCHES
     batches = [run.follow(plans[ends[k] : ends[k + 1]]) for k in range(BATCHES)]
     return [list(own) for own in zip(*batches, strict=True)]
 
 
-def _until_converged(run: _Run) -> list[Batches]:
+def _until_converged(run: Run) -> list[Batches]:
     quarter = FIRST_QUARTER
     second = run.follow(_plans(quarter, quarter // KEPT_A_QUARTER))
     while True:
         third, fourth = (run.follow(_plans(quarter, quarter // KEPT_A_QUARTER)) for _ in range(2))
         kept = [list(own) for own in zip(second, third, fourth, strict=True)]
-        if 4 * quarter >= budget(run.model) or _agree([sum(own, Record()) for own in kept]):
+        if 4 * quarter >= budget(run.models[0]) or _agree([sum(own, Record()) for own in kept]):
             return kept
         halves = [a + b for a, b in zip(third, fourth, strict=True)]
         second = [replace(half, draws=half.draws[1::2]) for half in halves]

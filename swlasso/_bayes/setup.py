@@ -7,12 +7,14 @@ import numpy as np
 
 from swlasso._base.arrays import Floats, Ints, Mask
 from swlasso._bayes.metropolis import Random
+from swlasso._bayes.options import BayesOptions
 from swlasso._bayes.prior import (
     BETWEEN,
     DENSITY,
     DILUTION,
     JUMP,
     MUTUAL,
+    SLOTS,
     WEIGHT,
     WITHIN,
     hyperprior,
@@ -25,6 +27,7 @@ from swlasso._model.design import Layout, bridged, standardise
 from swlasso._model.dynamics import Specification
 from swlasso._model.noise import correlations
 from swlasso._model.shocks import leading_loadings
+from swlasso._panel.dynamic_options import each_lag
 
 ALWAYS_VISITED = 12  # each scan tries this many of a row's likeliest sources, and ever fewer others
 
@@ -49,16 +52,11 @@ STARTS = (Start(0, False, 0.0), Start(8, True, 0.7), Start(2, False, 0.5), Start
 
 
 def set_up(
-    data: Data,
-    candidates: Mask,
-    allowed: Mask,
-    bound: float,
-    distances: Floats | None,
-    specification: Specification,
-    robust: bool,
+    data: Data, candidates: Mask, allowed: Mask, options: BayesOptions, distances: Floats | None
 ) -> tuple[Model, Guesses]:
     """Stage 1's candidates give the unit, the starts and the proposals, but not the prior."""
     n, periods = data.values.shape
+    specification = Specification(each_lag(options.lags), options.factors, options.season or 0)
     phi, lag_order = data.noise.phi, max(specification.lags, default=0)
     net = data.net(candidates)
     values = bridged(data.values, data.observed) if specification.lags else data.filled(candidates)
@@ -76,15 +74,17 @@ def set_up(
     errors = deviations(net if data.noise.shock is None else net + data.noise.shock)
     scores = _principal_scores(whiten(errors, phi), factors)
     likeness = correlations(deviations(net) - _fit_on(scores[: specification.factors], errors))
+    likeness = np.abs(likeness) if options.signed else likeness
     ranks = np.where(allowed, -likeness, np.inf).argsort(axis=1).argsort(axis=1)
     visits = allowed * np.minimum(ALWAYS_VISITED / (ranks + 1.0), 1.0)
     dates = 1.0 / periods + candidates / 8 + starts.sum(axis=0) / max(starts.sum(), 1)
     dates[:, : lag_order + 1] = dates[:, periods - data.closed :] = 0.0
     classes = np.zeros((n, n), np.int64) if distances is None else distance_classes(distances)
-    layout = Layout(specification._replace(factors=factors), data.columns.shape[1], sampled=True)
+    terms, slots = specification._replace(factors=factors), SLOTS * options.lagged_links
+    panel = standardise(filled, steps, values.mean(axis=1), unit, allowed, options.max_row_sum)
     model = Model(
-        panel=standardise(filled, steps, values.mean(axis=1), unit, allowed, bound),
-        layout=layout,
+        panel=replace(panel, signed=options.signed),
+        layout=Layout(terms, data.columns.shape[1], sampled=True, slots=slots),
         prior=hyperprior(n, periods),
         distance_class=classes,
         classes=0 if distances is None else int(classes.max()) + 1,
@@ -92,7 +92,9 @@ def set_up(
         link_guides=_cumulative(allowed / (ranks + 4.0)),
         date_guides=_cumulative(dates),
         phi=float(phi),
-        robust=robust,
+        robust=options.robust,
+        persistent=options.factors > 0,
+        restricted=options.news,
     )
     return model, Guesses(ranks, scores * (model.period_weights > 0))
 

@@ -54,8 +54,8 @@ def reweighed(logs: Logs, old: float, new: float) -> Logs:
     """With one weight in the place of another, by Welford's rule. Either may be 0, for none."""
     links, mean, scatter = logs
     for weight, sign in ((old, -1), (new, 1)):
-        if weight > 0.0:
-            links, departure = links + sign, np.log(weight) - mean
+        if weight != 0.0:
+            links, departure = links + sign, np.log(abs(weight)) - mean
             shift = sign * departure / max(links, 1)
             mean, scatter = mean + shift, scatter + sign * departure * (departure - shift)
     return Logs(links, mean, scatter)
@@ -130,8 +130,8 @@ def carry_along(old: Slab, new: Slab, rows: Records, weights: Floats) -> float:
         (links, mean, _), total = logs_of(rows, i), 0.0
         new_mean = level(new, links) + widening * (mean - level(old, links))
         for j in range(len(rows)):
-            if weights[i, j] > 0.0:
-                weights[i, j] = np.exp(new_mean + stretch * (np.log(weights[i, j]) - mean))
-                total += weights[i, j]
+            if weights[i, j] != 0.0:
+                size = np.exp(new_mean + stretch * (np.log(abs(weights[i, j])) - mean))
+                weights[i, j], total = np.copysign(size, weights[i, j]), total + size
         largest = max(largest, total)
     return largest

@@ -19,7 +19,8 @@ LEAST_VISITS = 0.15  # a link is still tried this often when it has seemed sure,
 class Model:
     """The panel and the model, on the sampler's scale. `prior` is the table of `hyperprior`.
 
-    A row's columns are the terms of the `layout`. The first periods serve only as lags.
+    A row's columns are the terms of the `layout`. The first periods serve only as lags. `phi` is
+    that of AR(1) noise. The factors have lags if they are `persistent`.
 
     Three tables steer the proposals, and do not change the posterior: `visits` is the first chance
     of trying to add a link, and the two guides are cumulative chances of a source and of a date.
@@ -35,6 +36,8 @@ class Model:
     date_guides: Floats
     phi: float = 0.0
     robust: bool = False
+    persistent: bool = False
+    restricted: bool = False
 
     @property
     def lags(self) -> tuple[int, ...]:
@@ -43,6 +46,10 @@ class Model:
     @property
     def factors(self) -> int:
         return self.layout.specification.factors
+
+    @property
+    def slots(self) -> int:
+        return self.layout.sizes["lagged links"]
 
     @cached_property
     def lag_order(self) -> int:
@@ -63,7 +70,7 @@ class Model:
     @cached_property
     def has_latent(self) -> bool:
         """Whether a sweep changes the data that the regressions see."""
-        return bool(self.factors or self.robust or len(self.gaps))
+        return bool(self.factors or self.robust or len(self.gaps) or self.slots or self.restricted)
 
 
 @dataclass
@@ -72,7 +79,10 @@ class State:
 
     If the model is robust, a cell's variance is its location's, times its period's, over its
     `tails`. The periods' `log_variance` is a random walk whose steps have the variance `roughness`.
-    `visits` is as in `Steering`.
+    `visits` is as in `Steering`. `sources` fill the slots for lagged links, and `factor_lags` is A.
+
+    Under the common-factor restriction, each row regresses its quasi-difference by `phi` on the
+    others'. Its coefficient on its own last value then lacks `phi`.
     """
 
     weights: Floats
@@ -86,7 +96,31 @@ class State:
     tails: Floats
     log_variance: Floats
     visits: Floats
+    sources: Ints
+    factor_lags: Floats
     roughness: float = FIRST_ROUGHNESS
+    phi: float = 0.0
+
+    @property
+    def innovations(self) -> Floats:
+        """Those of the factors."""
+        return self.factors - self.factor_lags @ np.pad(self.factors[:, :-1], ((0, 0), (1, 0)))
+
+    def lagged_weights(self, layout: Layout) -> Floats:
+        """V, without the restriction's -phi W. The table's last column takes the empty slots."""
+        n, slots = len(self.weights), self.own.coefficients[:, layout.place["lagged links"]]
+        table = np.zeros((n, n + 1))
+        np.add.at(table, (np.arange(n)[:, None], self.sources), slots)
+        return table[:, :n]
+
+    def coefficients(self, layout: Layout) -> Floats:
+        """Those of each row's columns, with the own lag whole."""
+        table, first = (
+            self.own.coefficients[:, : layout.count].copy(),
+            layout.place["own lags"].start,
+        )
+        table[:, first : first + 1] += self.phi
+        return table
 
 
 def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors: Floats) -> State:
@@ -94,7 +128,7 @@ def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors
     n, periods = model.panel.values.shape
     own = own_terms_of(starts, model.layout.count)
     own.jump_precision[:] = np.exp(-2 * hyper[JUMP])
-    own.precision[model.layout.pooled] = 1.0
+    own.precision[model.layout.pooled.start :] = 1.0
     flat_terms = 1 + model.panel.covariates.any(axis=2).sum(axis=1)
     dof = np.maximum(periods - model.lag_order - flat_terms, 1.0)
     return State(
@@ -109,6 +143,8 @@ def state_at(model: Model, weights: Floats, starts: Mask, hyper: Floats, factors
         tails=np.ones((n if model.robust else 1, periods)),
         log_variance=np.zeros(periods),
         visits=np.stack([model.visits, np.ones((n, n))]),
+        sources=np.full((n, model.slots), -1),
+        factor_lags=np.zeros((model.factors, model.factors)),
     )
 
 

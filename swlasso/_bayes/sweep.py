@@ -11,6 +11,8 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._bayes import latent
 from swlasso._bayes.breaks import Dates, update_breaks, update_priors
+from swlasso._bayes.common import update_common
+from swlasso._bayes.lagged import update_sources
 from swlasso._bayes.metropolis import Random
 from swlasso._bayes.network import ROW, Network
 from swlasso._bayes.own_terms import project, steps_of
@@ -25,6 +27,7 @@ from swlasso._model.multiplier import Multiplier
 BREAK_MOVES = 6  # for each row
 BREAK_MOVES_WITH_LAGS = 24  # lags and steps stand in for each other, so the steps are less sure
 MOST_SCANS, ROWS_A_SWEEP = 4, 100  # a small panel's links are scanned several times
+# Under heavy tails a sweep's inner products cost far more than a scan, so it has twice as many.
 
 
 class Sweeper:
@@ -35,7 +38,9 @@ class Sweeper:
         n, periods = model.panel.values.shape
         self.design = DesignMatrix(model.panel, model.layout)
         self.design.parts["covariates"][:] = whiten(self.design.parts["covariates"], model.phi)
-        self.products = self._products()
+        self.design.fill_slots(state.sources)
+        self._write_design()
+        self.products, self.noise = self._products(), np.zeros((n, periods))
         self.dates = Dates(
             model.lag_order + 1, model.panel.open_until, state.taken, model.date_guides
         )
@@ -55,14 +60,19 @@ class Sweeper:
         self.network.inverse[:n] = Multiplier(state.weights).matrix
         self.spare = np.empty((2, n, n))
         self.sums = np.zeros((len(TALLIED), n, n))
-        self.scans = min(-(-ROWS_A_SWEEP // n), MOST_SCANS)
+        self.scans = min(-(-ROWS_A_SWEEP // n), MOST_SCANS) * (1 + model.robust)
 
     def sweep(self, moves_breaks: bool = True, tempering: float = 1.0) -> None:
         """The links see the likelihood to the power `tempering`, which is below 1 in a warm-up."""
+        if self.model.slots:
+            update_sources(self.model, self.state, self.design, self.precision, self.random)
+        if self.model.has_latent:
+            self.products = self._products()
+            self.network.gram[:] = self.products.yy
         self._update_links(tempering)
         moves = BREAK_MOVES_WITH_LAGS if self.model.lags else BREAK_MOVES
         self._update_own_terms(moves if moves_breaks else 0)
-        if self.model.lags or self.model.factors:
+        if self.model.layout.count > self.model.layout.pooled.start:
             latent.update_pools(self.model, self.state, self.random)
         if self.model.has_latent:
             self._update_latent()
@@ -98,22 +108,24 @@ class Sweeper:
     def _update_latent(self) -> None:
         model, state, random = self.model, self.state, self.random
         slopes = state.own.coefficients[:, None, : model.layout.count]
-        errors = state.values - state.weights @ state.values - steps_of(state.own).cumsum(axis=1)
-        noise = whiten(errors, model.phi) - (slopes @ self.columns)[:, 0]
-        if model.factors:
-            latent.update_factors(model, state, noise, random)
+        now = self.design.parts["now"]
+        errors = now - state.weights @ now - steps_of(state.own).cumsum(axis=1)
+        self.noise = noise = whiten(errors, model.phi) - (slopes @ self.columns)[:, 0]
+        if model.factors or model.restricted:
+            update_common(model, state, self.columns, noise, random)
         if model.robust:
             latent.update_scales(model, state, noise, random)
         if len(model.gaps):
             latent.update_gaps(model, state, noise, random)
-        self.products = self._products()
-        self.network.gram[:] = self.products.yy
+        self._write_design()
+
+    def _write_design(self) -> None:
+        self.design.write_series(self.state.values, self.state.phi)
+        self.design.parts["factors"][:] = self.state.factors
+        self.precision = self.state.tails * latent.period_precision(self.model, self.state)
 
     def _products(self) -> Products:
         """Renew each row's columns, and return their inner products."""
-        model, state, design = self.model, self.state, self.design
-        design.write_series(state.values)
-        design.parts["factors"][:] = state.factors
+        design, phi = self.design, self.model.phi
         self.columns = design.table[design.own]
-        precision = state.tails * latent.period_precision(model, state)
-        return inner_products(whiten(state.values, model.phi), self.columns, precision, model.phi)
+        return inner_products(whiten(design.parts["now"], phi), self.columns, self.precision, phi)

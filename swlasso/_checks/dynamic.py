@@ -6,6 +6,7 @@ Heavy tails, unequal and changing variances are part of that model, and so need 
 import numpy as np
 
 from swlasso._base.advice import Message
+from swlasso._base.arrays import Floats
 from swlasso._base.labels import counted, listing, show
 from swlasso._checks.inspection import Inspection
 from swlasso._model.estimate import DynamicEstimate, PenalisedDynamic
@@ -13,6 +14,7 @@ from swlasso._model.noise import unit_rows
 from swlasso._panel.findings import Finding, not_checked, passed, use
 
 MOSTLY_TIED = 0.75  # the share of a location's cells with one value from which links are lost
+SKEWED = 0.5  # the skewness of Poisson counts with a mean of 4, which then reach down to 0
 UNLIKE_UNITS = 10.0  # the ratio of two noise scales from which the bound on row sums misleads
 
 Dynamic = Inspection[DynamicEstimate]
@@ -32,6 +34,24 @@ def ties(e: Dynamic) -> Finding:
         "Its other values then count as outliers, so its links are missed.",
         "aggregate to longer periods, or leave such locations out",
     )
+
+
+def skewness(e: Dynamic) -> Finding:
+    """Only of values that are never negative, and are fitted as they are."""
+    if e.used("log", "log1p", "growth", "difference", "pit") or np.nanmin(e.prepared.raw) < 0:
+        return passed("The values are transformed, or of both signs.")
+    value = np.median(np.sqrt(e.seen.sum(axis=1)) * (unit_rows(_centred(e)) ** 3).sum(axis=1))
+    are_counts = not np.any(np.nan_to_num(e.prepared.raw) % 1)
+    return Finding(
+        bool(value > SKEWED + 3 * np.sqrt(6 / e.seen.sum())),
+        f"The residuals of these {'counts' if are_counts else 'values'} have skewness {value:.1f}.",
+        "Large values then count as outliers, and a forecast's interval may reach below 0.",
+        e.transform_step("log" if e.can_take_logs else "log1p"),
+    )
+
+
+def _centred(e: Dynamic) -> Floats:
+    return (e.noise - (e.noise.sum(axis=1) / e.seen.sum(axis=1).clip(1))[:, None]) * e.seen
 
 
 def unseen_past(e: Dynamic) -> Finding:

@@ -11,7 +11,7 @@ from swlasso._base.advice import Message, give
 from swlasso._base.labels import counted, listing, show
 from swlasso._checks import diagnostics
 from swlasso._checks.inspection import Inspection
-from swlasso._model.estimate import DynamicEstimate, Estimate, PenalisedDynamic
+from swlasso._model.estimate import DynamicEstimate, Estimate, LassoEstimate, PenalisedDynamic
 from swlasso._model.noise import correlations
 from swlasso._panel.findings import Finding, not_checked, passed, use
 
@@ -91,7 +91,9 @@ def negative_dependence(e: Either) -> Finding:
     So is a factor that the fit has missed: the largest eigenvalue is cut down to 1.
     """
     estimate, n = e.estimate, len(e.noise)
-    if isinstance(estimate, PenalisedDynamic) and estimate.settings.signed:
+    if (estimate.weights < 0).any() or (
+        isinstance(estimate, PenalisedDynamic) and estimate.settings.signed
+    ):
         return passed("The weights may be negative.")
     common = np.zeros((n, 0))
     if isinstance(estimate, DynamicEstimate):
@@ -118,7 +120,7 @@ def negative_dependence(e: Either) -> Finding:
         f"by {found[i, j]:.2f}."
     )
     harm = "No weight of this fit may be negative, so it misses those links and adds false ones."
-    if isinstance(estimate, PenalisedDynamic):
+    if not isinstance(estimate, LassoEstimate):
         return Finding(True, finding, harm, use(signed=True))
     return Finding(True, finding, harm, Message("{} with {}", e.dynamic_step(), give(signed=True)))
 

@@ -44,7 +44,7 @@ class Inspection(Generic[_Estimate]):
 
     @property
     def can_take_logs(self) -> bool:
-        logged_or_differenced = self.used("log", "growth", "difference")
+        logged_or_differenced = self.used("log", "log1p", "growth", "difference")
         return not logged_or_differenced and bool(np.nanmin(self.prepared.raw) > 0)
 
     def transform_step(self, name: str) -> str:

@@ -61,11 +61,6 @@ def add_season(e: Dynamic, length: int) -> str:
     return use(season=length) if 2 * length <= e.periods else ""
 
 
-def add_dummies(e: Dynamic, length: int) -> str:
-    """The same for an estimator that has no season of its own."""
-    return e.seasons_step(length) or _seasonal_lags(e, length)
-
-
 def _seasonal_lags(e: Dynamic, length: int) -> str:
     lags = e.estimate.dynamics.specification.lags
     if length in lags or 3 * (length + 1) > e.periods:

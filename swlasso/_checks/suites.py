@@ -11,7 +11,7 @@ from typing import Any
 from swlasso._base.advice import USE_BAYES, Message, Remedy
 from swlasso._checks import dynamic, general, static
 from swlasso._checks.inspection import Inspection, static_residuals
-from swlasso._checks.missed_season import add_dummies, add_season, missed_season
+from swlasso._checks.missed_season import add_season, missed_season
 from swlasso._checks.verdict import UNDECIDED
 from swlasso._model import estimate as kinds
 from swlasso._panel.findings import Finding
@@ -39,6 +39,7 @@ STATIC_CHECKS: Checks = {
     "rows at the bound": general.rows_at_bound,
 }
 DYNAMIC_CHECKS: Checks = {
+    "counts or skewness": dynamic.skewness,
     "ties": dynamic.ties,
     "gaps": dynamic.unseen_past,
     "trend": dynamic.steps_for_a_trend,
@@ -66,10 +67,9 @@ _SAMPLED_STATIC = _without(STATIC_CHECKS, "choice of penalty") | {
 }
 # The verdict speaks of its chains.
 _SAMPLED_DYNAMIC = _without(DYNAMIC_CHECKS, "convergence", UNDECIDED) | {
-    "seasonality": partial(missed_season, step=add_dummies),
     "leads and lags": partial(
         general.leads_and_lags,
-        harm=Message("{} has no lagged links.", USE_BAYES),
+        harm=Message("{} has lagged links only with {lagged_links}.", USE_BAYES, lagged_links=True),
         least=general.STRONG_DELAY,
     ),
 }

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
-from swlasso._base.advice import Message
 from swlasso._base.checking import check_count, check_flag, check_number, or_auto
 from swlasso._base.options import Flag, number_or_auto, option
 from swlasso._panel import dynamic_options as shared
@@ -58,8 +57,7 @@ class DynamicOptions(EstimatorOptions):
     )
     news: bool | Literal["auto"] = option(
         "auto",
-        "Impose the common-factor restriction V = −φW, which makes it a spatial error model. The "
-        "links then act on quasi-differences, as often suits persistent series.",
+        shared.RESTRICTION,
         Flag(negatable=True),
         or_auto(check_flag, "True or False"),
     )
@@ -71,21 +69,13 @@ class DynamicOptions(EstimatorOptions):
         Flag("X", number_or_auto),
         or_auto(partial(check_number, low=0, high=1, from_low=True), "a number"),
     )
-    signed: bool = option(
-        False,
-        "Let weights be negative, as between neighbours that compete. The bound on a row then "
-        "holds for the sum of their sizes. Otherwise no weight is negative.",
-        Flag(),
-        check_flag,
-    )
+    signed: bool = option(False, shared.SIGNED, Flag(), check_flag)
 
     replaces: ClassVar[dict[str, str]] = {"common_shock": "factors", "ar": "lags"}
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.news is True and not shared.may_have_lag_one(self.lags):
-            template = "{news} needs lag 1, to take quasi-differences; got {lags}."
-            raise ValueError(Message(template, news=True, lags=self.lags))
+        shared.check_lag_one(self.lags, news=self.news)
 
     @property
     def allows_heavy_tails(self) -> bool:

@@ -1,5 +1,8 @@
 """Which pairs are linked, with the share of false ones under control.
 
+Where a sampler gives each pair a probability, the share follows from those. A panel that is too
+large for it has only its scores.
+
 A pair's score is the mean of its two z-scores. Read as normal, those would list pairs where there
 are none. So their spread under "no link" is taken from panels drawn from the fitted model with
 all but its surest links removed, and fitted again.
@@ -16,7 +19,6 @@ from swlasso._model.estimate import Estimate
 from swlasso._model.tuning import pair_scores
 
 SURE = 2.5  # the score from which a pair keeps its links in the bootstrap samples
-WIDER = 1.25  # real leads err more than drawn ones, whose truth is shrunk towards symmetry
 
 
 class NullScores(NamedTuple):
@@ -27,11 +29,12 @@ class NullScores(NamedTuple):
 
 
 class Discoveries(NamedTuple):
-    """Two symmetric n by n tables, and one of how sure it is that j -> i is the stronger link."""
+    """Two symmetric n by n tables; how likely it is that j -> i is the stronger link; and W."""
 
     q_values: Floats
     strength: Floats
     direction: Floats
+    weights: Floats
 
 
 def null_scores(allowed: Mask, truth: Estimate, _: Data, fit: Estimate) -> NullScores:
@@ -70,17 +73,31 @@ def calibrated(
 
     # How far one direction's lead over the other moves from one bootstrap sample to the next.
     leads = np.array([each.leads for each in draws])
-    spread = WIDER * np.sqrt(leads.var(axis=0, ddof=1).mean()) if leads.size else np.inf
+    spread = np.sqrt(leads.var(axis=0, ddof=1).mean()) if leads.size else np.inf
     direction = ndtr((estimate.link_scores - estimate.link_scores.T) / spread)
     direction = np.where(allowed & allowed.T, direction, allowed)
-    return Discoveries(np.minimum(q, q.T), scores, direction)
+    return Discoveries(np.minimum(q, q.T), scores, direction, estimate.weights)
 
 
-def from_probabilities(pair: Floats, direction: Floats) -> Discoveries:
+def from_probabilities(pair: Floats, direction: Floats, weights: Floats) -> Discoveries:
     """A posterior needs no draws: the expected share of false pairs is the mean of 1 - p."""
     upper = np.triu_indices(len(pair), 1)
     order = np.argsort(-pair[upper], kind="stable")
     rates, q = np.empty(len(order)), np.ones(pair.shape)
     rates[order] = np.cumsum(1 - pair[upper][order]) / np.arange(1, len(order) + 1)
     q[upper] = np.where(pair[upper] > 0, rates, 1.0)
-    return Discoveries(np.minimum(q, q.T), pair, direction)
+    return Discoveries(np.minimum(q, q.T), pair, direction, weights)
+
+
+def from_chains(weights: Floats, fit: Estimate, holds: Mask) -> Discoveries:
+    """From draws of W. A pair must be more likely than not, and one of the fit's that `holds`.
+
+    Its weights are means over the draws that link it. The scores rank the pairs that all link.
+    """
+    sizes, reverse = np.abs(weights), np.abs(weights.transpose(0, 2, 1))
+    counts, wins = (sizes + reverse > 0).sum(axis=0), (sizes > reverse).sum(axis=0)
+    chance = (
+        counts / len(weights) * (holds & (fit.linked | fit.linked.T) & (2 * counts > len(weights)))
+    )
+    found = from_probabilities(chance, wins / counts.clip(1), weights.sum(axis=0) / counts.clip(1))
+    return found._replace(strength=fit.link_scores + fit.link_scores.T)

@@ -5,13 +5,11 @@ each innovation of a factor. So it has the real panel's heavy tails and heterosk
 by location. Whatever ties its locations together comes from the model's links and factors alone.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from swlasso._base.arrays import Floats
-from swlasso._model.dynamics import Process
 from swlasso._model.estimate import PenalisedDynamic
 
 
@@ -33,14 +31,12 @@ def _unshrunk(dgp: PenalisedDynamic, random: np.random.Generator) -> tuple[Float
     """
     process, residuals = dgp.process, dgp.terms.residuals
     dynamics, (_, periods) = process.dynamics, residuals.shape
-    white = dynamics.loadings / dynamics.noise_sd[:, None]
-    uncertainty = np.linalg.inv(np.eye(white.shape[1]) + white.T @ white)
-    leverage = np.einsum("ia,ab,ib->i", white, uncertainty, white)
-    noise = residuals / np.sqrt(np.maximum(1 - leverage, 0.25))[:, None]
+    noise = residuals / np.sqrt(np.maximum(1 - dynamics.leverage, 0.25))[:, None]
 
     unknown = np.isnan(noise) | (np.arange(periods) < process.lag_order)
     normal = np.outer(dynamics.noise_sd, dynamics.volatility) * random.standard_normal(noise.shape)
-    missed = np.linalg.cholesky(uncertainty) @ random.standard_normal(dynamics.factors.shape)
+    missed = random.standard_normal(dynamics.factors.shape)
+    missed = np.linalg.cholesky(dynamics.factor_uncertainty) @ missed
     return np.where(unknown, normal, noise), dynamics.factors + missed * dynamics.volatility
 
 
@@ -53,31 +49,3 @@ def with_weights(estimate: PenalisedDynamic, weights: Floats) -> PenalisedDynami
     return replace(
         estimate, weights=weights, terms=terms, dynamics=replace(dynamics, lagged=lagged)
     )
-
-
-def unshrunk_dgp(estimate: PenalisedDynamic, replicates: list[Process]) -> PenalisedDynamic:
-    """A process whose fits look like the estimate: that less the bias of its replicates."""
-    process, dynamics = estimate.process, estimate.dynamics
-
-    def bias(read: Callable[[Process], Floats]) -> Floats:
-        return np.mean([read(each) for each in replicates], axis=0) - read(process)
-
-    weights = process.weights - bias(lambda each: each.weights)
-    weights = weights if estimate.settings.signed else weights.clip(0)
-    weights *= estimate.bound / np.abs(weights).sum(axis=1, keepdims=True).clip(estimate.bound)
-    lags = replace(dynamics, own=dynamics.own - bias(lambda each: each.dynamics.own))
-    dgp = with_weights(replace(estimate, dynamics=lags), weights)
-    return _damped(dgp, process.without_factors.persistence())
-
-
-def _damped(dgp: PenalisedDynamic, most: float) -> PenalisedDynamic:
-    """Shrink the lags until the persistence is `most`: lag p by the p-th power of one factor."""
-    dynamics, root = dgp.dynamics, dgp.process.without_factors.persistence()
-    if root <= most:
-        return dgp
-    factors = (most / root) ** np.array(dynamics.specification.lags)
-    damped = replace(dynamics, own=dynamics.own * factors, lagged=dynamics.lagged * most / root)
-    pasts = [dynamics.presample[:, None]] * len(factors)
-    lost = dgp.process.carried(pasts) - Process(dgp.weights, damped).carried(pasts)
-    terms = dgp.terms._replace(local_means=dgp.terms.local_means + lost)
-    return replace(dgp, terms=terms, dynamics=damped)

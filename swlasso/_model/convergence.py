@@ -60,8 +60,13 @@ def error_of_draws(weights: Draws, n: int, shape: tuple[int, int]) -> Floats:
     return error_of_batches(linked / np.bincount(batch)[:, None, None])
 
 
-def _diagnose(series: Floats) -> Floats:
-    """Return R-hat and the bulk effective sample size of chains by draws by quantities."""
+def r_hat(series: Floats) -> Floats:
+    """That of each quantity, in a table of chains by draws by quantities."""
+    return _diagnose(series, with_ess=False)[:, 0]
+
+
+def _diagnose(series: Floats, with_ess: bool = True) -> Floats:
+    """Return R-hat and the bulk effective sample size of each."""
     from arviz_stats.base import array_stats
 
     table = np.tile([1.0, series.shape[0] * series.shape[1]], (series.shape[2], 1))
@@ -70,5 +75,5 @@ def _diagnose(series: Floats) -> Floats:
         axes, moving = {"chain_axis": 0, "draw_axis": 1}, series[:, :, varies]
         with np.errstate(divide="ignore", invalid="ignore"):  # chains that are each constant
             table[varies, 0] = array_stats.rhat(moving, **axes)
-            table[varies, 1] = array_stats.ess(moving, **axes)
+            table[varies, 1] = array_stats.ess(moving, **axes) if with_ess else np.nan
     return table

@@ -23,9 +23,8 @@ MOST_DUMMIES, HARMONICS = 12, 3
 class StandardisedPanel:
     """The panel as (values - centre) / scale, with its gaps filled, and its covariates likewise.
 
-    `steps` are stage 1's clear breaks. No break may start from `open_until` on. The mean of all
-    locations has the unit `mean_scale`: that of the series if they share one, and otherwise none.
-    Weights may be negative if they are `signed`.
+    `steps` are stage 1's clear breaks. No break may start from `open_until` on. Weights
+    may be negative if they are `signed`.
     """
 
     values: Floats
@@ -35,7 +34,6 @@ class StandardisedPanel:
     steps: Floats
     centre: Floats
     scale: Floats
-    mean_scale: float
     covariate_centre: Floats
     covariate_scale: Floats
     open_until: int
@@ -81,7 +79,6 @@ def standardise(
         steps=steps / scale[:, None],
         centre=centre,
         scale=scale,
-        mean_scale=unit if isinstance(unit, float) else 1.0,
         covariate_centre=means,
         covariate_scale=sd,
         open_until=data.values.shape[1] - data.closed,
@@ -113,25 +110,25 @@ class Layout:
     """The `count` own terms of a row, and the `place` of each kind among them.
 
     The `pooled` ones have a prior that is learnt from all locations. The others have flat priors.
-    The sampler takes the first level as a step, and so has no constant. Its factors have no lags
-    of their own, and the lags of the locations' mean stand in for those.
+    The sampler takes the first level as a step, and so has no constant. It holds a row's lagged
+    links in a number of `slots`, each of which has one source or is empty.
     """
 
     def __init__(
-        self, specification: Specification, covariates: int, sampled: bool = False
+        self, specification: Specification, covariates: int, sampled: bool = False, slots: int = 0
     ) -> None:
         lags, factors, cycle = specification
         sizes = {
             "constant": int(not sampled),
             "covariates": covariates,
             "own lags": len(lags),
-            "mean lags": len(lags) if factors and sampled else 0,
             "factors": factors,
             "season": len(season_basis(cycle)),
+            "lagged links": slots,
         }
         self.specification, self.sizes, self.count = specification, sizes, sum(sizes.values())
         self.place = _in_turn(sizes)
-        self.pooled = slice(self.place["covariates"].stop, self.count)
+        self.pooled = slice(self.place["covariates"].stop, self.count - slots)
 
 
 class DesignMatrix:
@@ -144,7 +141,7 @@ class DesignMatrix:
 
     def __init__(self, panel: StandardisedPanel, layout: Layout, with_map: bool = False) -> None:
         (n, covariates, periods), lags = panel.covariates.shape, layout.specification.lags
-        shared = ("constant", "mean lags", "factors", "season")
+        shared = ("constant", "factors", "season", "lagged links")
         sizes = {name: layout.sizes[name] for name in shared} | {
             "covariates": n * covariates,
             "now": n,
@@ -163,6 +160,7 @@ class DesignMatrix:
         own["own lags"] = numbers[rows["pasts"]].reshape(-1, n)[: len(lags)].T
         self.own: Ints = np.ascontiguousarray(np.hstack([own[name] for name in layout.place]))
 
+        self.slots, self.nothing = layout.place["lagged links"], rows["lagged links"].start
         self.lags, self.presample, self.phi = lags, panel.presample, 0.0
         waves = season_basis(layout.specification.season_length)
         self.parts["constant"][:] = 1.0
@@ -176,8 +174,11 @@ class DesignMatrix:
         for k, lag in enumerate(self.lags):
             pasts[k, :, :lag], pasts[k, :, lag:] = self.presample[:, None], values[:, :-lag]
         self.parts["now"][:] = values - self.phi * pasts[0]
-        if len(self.parts["mean lags"]):
-            self.parts["mean lags"][:] = pasts.mean(axis=1)
+
+    def fill_slots(self, sources: Ints) -> None:
+        """Make these the sources of the rows' lagged links. An empty slot, -1, has a row of 0."""
+        first = self.first_source + len(sources)
+        self.own[:, self.slots] = np.where(sources < 0, self.nothing, first + sources)
 
     def write_neighbours(self, given: Floats) -> None:
         """A given map's mean of each location's neighbours, now and a period earlier."""

@@ -5,9 +5,9 @@
 The past carries over each location's own value at each lag of the model, and at lag 1 a few more
 sources of either sign: the sparse matrix V.
 
-The factors are persistent too, f_t = A f_{t-1} + an innovation. In the sampler's results, and in
-those saved in formats 2 and 3, the lags of the mean of all locations stand in for A. Either is a
-common shock that lasts, and no spillover: it serves to predict, and no own shock travels by it.
+The factors are persistent too, f_t = A f_{t-1} + an innovation. In results saved in formats 2 and
+3, the lags of the mean of all locations stand in for A. Either is a common shock that lasts, and no
+spillover: it serves to predict, and no own shock travels by it.
 """
 
 from dataclasses import dataclass, replace
@@ -59,6 +59,18 @@ class Dynamics:
         """The sd of each location's noise and factors together, in a usual period."""
         return np.sqrt(self.noise_sd**2 + (self.loadings**2).sum(axis=1))
 
+    @property
+    def factor_uncertainty(self) -> Floats:
+        """The covariance of the factors in a usual period, given that period's errors alone."""
+        white = self.loadings / self.noise_sd[:, None]
+        return np.asarray(np.linalg.inv(np.eye(white.shape[1]) + white.T @ white))
+
+    @property
+    def leverage(self) -> Floats:
+        """The share of each location's noise variance that the estimated factors take in."""
+        shared = np.einsum("ia,ab,ib->i", self.loadings, self.factor_uncertainty, self.loadings)
+        return np.asarray(shared / self.noise_sd**2)
+
     def seasonal(self, periods: int) -> Floats:
         """The season's effect in this many periods, from the first fitted one on."""
         return self.season[:, np.arange(periods) % self.season.shape[1]]
@@ -66,10 +78,14 @@ class Dynamics:
 
 @dataclass(frozen=True)
 class Process:
-    """W with its dynamics: all that it takes to go from one period to the next."""
+    """W with its dynamics: all that it takes to go from one period to the next.
+
+    The noise's variance is `variance_ratio` times its squared scale. Heavy tails raise it.
+    """
 
     weights: Floats
     dynamics: Dynamics
+    variance_ratio: float = 1.0
 
     @property
     def lag_order(self) -> int:

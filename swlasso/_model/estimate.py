@@ -109,9 +109,11 @@ class DynamicEstimate(Estimate):
 
     dynamics: Dynamics
 
-    @property
+    @cached_property
     def process(self) -> Process:
-        return Process(self.weights, self.dynamics)
+        d, first = self.dynamics, max(self.dynamics.specification.lags, default=0)
+        squares = (self.terms.residuals / np.outer(d.noise_sd, d.volatility))[:, first:] ** 2
+        return Process(self.weights, d, float(np.nanmean(squares) / (1 - d.leverage.mean())))
 
     @property
     def lagged_weights(self) -> Floats:
@@ -194,7 +196,7 @@ class Sampled(Estimate):
     @property
     def at_bound(self) -> Mask:
         """Draws never reach the bound itself; a mean this near it is pressed against it."""
-        return np.asarray(self.weights.sum(axis=1) >= 0.98 * self.bound)
+        return np.asarray(np.abs(self.weights).sum(axis=1) >= 0.98 * self.bound)
 
     @property
     def chains_disagree(self) -> bool:

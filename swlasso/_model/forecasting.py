@@ -1,4 +1,4 @@
-"""The next periods under the dynamic model: the expected path, and quantiles of simulated ones.
+"""The next periods under the dynamic model: the expected path, and simulated ones.
 
 A simulated path takes its errors from a stretch of the fitted periods. That keeps their heavy
 tails, their factors and their spells of volatility. It also breaks, as often and as far as the
@@ -6,7 +6,7 @@ fitted levels did. The fitted terms count as known.
 """
 
 from collections import deque
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -20,54 +20,73 @@ RECENT = 8  # periods whose volatility stands for today's
 FADING = 0.9  # the share of today's volatility, in logs, that is left a period later
 
 
-class Forecast(NamedTuple):
-    """Each is n by the number of steps."""
-
-    mean: Floats
-    low: Floats
-    high: Floats
+def unsettled(estimate: DynamicEstimate, observed: Mask) -> int:
+    """The number of last periods whose gaps bear on a forecast: as lags, or as their lags."""
+    before = observed[:, : observed.shape[1] + 1 - max(estimate.process.lag_order, 1)]
+    return observed.shape[1] - before.shape[1] + int(before[:, ::-1].argmax(axis=1).max())
 
 
-def forecast(
-    estimate: DynamicEstimate,
-    data: Data,
-    columns: Floats,
-    level: float,
-    random: np.random.Generator,
-) -> Forecast:
-    """`columns` holds the covariates in the periods ahead, and so sets their number."""
+def paths(
+    estimate: DynamicEstimate, data: Data, columns: Floats, random: np.random.Generator
+) -> Iterator[Floats]:
+    """For each `unsettled` period, and then each one ahead: n by 1 + PATHS values.
+
+    Column 0 gets no errors, and so is the expected path. `columns` holds the covariates in the
+    periods ahead, and so sets their number.
+    """
     process, predictor = estimate.process, Predictor(estimate)
     dynamics, periods = process.dynamics, data.values.shape[1]
     past = predictor.filter(data, estimate.smoothing)
-    levels = estimate.levels(np.concatenate([data.columns, columns], axis=2))[:, periods:]
-    errors, recent = _usable_errors(estimate, past.errors, data.observed, random)
-    firsts = random.integers(len(recent), size=PATHS)
+    errors, skew, recent = _usable_errors(estimate, past.errors, data.observed, random)
+    levels = estimate.levels(np.concatenate([data.columns, columns], axis=2))[:, periods:] + skew
+    firsts, shape = random.integers(len(recent), size=PATHS), (len(errors), 1 + PATHS)
 
-    # Column 0 gets no errors, and so is the expected path.
-    history = deque(process.padded(past.values).T[:, :, None], process.lag_order)
-    drift, factors = (np.tile(part[:, -1:], 1 + PATHS) for part in (past.drift, past.factors))
-    found = Forecast(*np.empty((3, *levels.shape)))
-    for step in range(levels.shape[1]):
-        shocks = np.zeros_like(drift)
+    def drawn(step: int) -> tuple[Floats, Floats]:
+        shocks, breaks = np.zeros((2, *shape))
         shocks[:, 1:] = errors[:, (firsts + step + 1) % len(recent)]
-        shocks[:, 1:] *= (recent[-1] / recent[firsts]) ** FADING**step
-        drift[:, 1:] += _new_breaks(estimate, random)
-        pasts = [np.broadcast_to(history[-lag], drift.shape) for lag in dynamics.specification.lags]
-        inputs = levels[:, step, None] + drift + shocks + process.carried(pasts)
+        shocks[:, 1:] *= (recent[-1] / recent[firsts]) ** FADING ** max(step, 0)
+        breaks[:, 1:] = _new_breaks(estimate, random)
+        return shocks, breaks
+
+    def carried(history: deque[Floats]) -> Floats:
+        return process.carried([history[-lag] for lag in dynamics.specification.lags])
+
+    # The filter has filled each gap with its expected value. Each path adds an error of that.
+    missed, drift = deque([np.zeros(shape)] * process.lag_order, process.lag_order), np.zeros(shape)
+    for step in range(-unsettled(estimate, data.observed), 0):
+        gaps, error = ~data.observed[:, step], np.zeros(shape)
+        drift *= gaps[:, None]
+        if gaps.any():
+            shocks, breaks = drawn(step)
+            drift += breaks * gaps[:, None]
+            pull = predictor.projector[gaps] @ (carried(missed) + drift + shocks)
+            error[gaps] = np.linalg.solve(predictor.precision[np.ix_(gaps, gaps)], pull)
+            drift += estimate.smoothing * shocks * gaps[:, None]
+        missed.append(error)
+        yield past.values[:, step, None] + error
+
+    lasts = process.padded(past.values).T[periods:, :, None]
+    history = deque(map(np.add, lasts, missed), process.lag_order)
+    drift, factors = drift + past.drift[:, -1:], past.factors[:, -1:]
+    for step in range(levels.shape[1]):
+        shocks, breaks = drawn(step)
+        drift += breaks
+        inputs = levels[:, step, None] + drift + shocks + carried(history)
         inputs += dynamics.loadings @ factors
         factors = dynamics.factor_lags @ factors + predictor.gain @ shocks
         history.append(values := estimate.multiplier.matrix @ inputs)
         drift += estimate.smoothing * shocks
-        found.mean[:, step] = values[:, 0]
-        sides = np.quantile(values[:, 1:], [(1 - level) / 2, (1 + level) / 2], axis=1)
-        found.low[:, step], found.high[:, step] = sides
-    return found
+        yield values
 
 
 def _usable_errors(
     estimate: DynamicEstimate, errors: Floats, observed: Mask, random: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """The centred errors of the periods that were fitted, and the recent volatility at each."""
+) -> tuple[Floats, Floats, Floats]:
+    """The centred errors of the fitted periods, their mean, and the recent volatility at each.
+
+    A fit under heavy tails follows the bulk of the values. That is the best guess at the mean too,
+    unless the errors are skewed. So their mean counts only if it is beyond its standard error.
+    """
     process = estimate.process
     dynamics, live = process.dynamics, np.asarray(observed.any(axis=0))
     live[: process.lag_order] = False
@@ -82,7 +101,9 @@ def _usable_errors(
     inflation = 1 + np.minimum(terms / live.sum(), 0.5)
     logs = np.pad(np.log(volatility), (RECENT - 1, 0), "edge")
     recent = np.exp(np.convolve(logs, np.full(RECENT, 1 / RECENT), "valid"))
-    return (errors - errors.mean(axis=1, keepdims=True)) * inflation[:, None], recent
+    mean = errors.mean(axis=1, keepdims=True)
+    is_skewed = (mean[:, 0] ** 2 / errors.var(axis=1)).mean() * live.sum() > 1
+    return (errors - mean) * inflation[:, None], mean * is_skewed, recent
 
 
 def _new_breaks(estimate: DynamicEstimate, random: np.random.Generator) -> Floats:

@@ -50,7 +50,7 @@ class Posterior:
         wins = np.zeros(self.link_probability.shape)
         for draw in range(np.prod(self.shape)):
             weights = self.weights.table(draw, wins.shape)
-            wins += weights > weights.T
+            wins += np.abs(weights) > np.abs(weights.T)
         return (wins + 0.5) / (wins + wins.T + 1)
 
     def tails(self, quantity: Callable[[Floats, Floats], Floats], tail: float) -> Floats:

@@ -9,8 +9,6 @@ from swlasso._base.arrays import Floats
 from swlasso._model.dynamics import Process
 from swlasso._model.multiplier import Multiplier
 
-STUDENT_VARIANCE = 5 / 3  # of the noise, over its squared scale
-
 
 def impulse_responses(process: Process, shocks: Floats, steps: int) -> Iterator[Floats]:
     """Where each column of own `shocks` has got to at once, and after each of `steps` periods."""
@@ -34,10 +32,8 @@ def variance_shares(process: Process, horizon: int, generalised: bool) -> Floats
     surprises that usually come along, the factors' too, and each row is scaled to sum to 1.
     Otherwise j's share is that of its own noise alone, and a row falls short of 1 by the factors'.
     """
-    dynamics, noise = (
-        process.dynamics,
-        np.diag(np.sqrt(STUDENT_VARIANCE) * process.dynamics.noise_sd),
-    )
+    dynamics = process.dynamics
+    noise = np.diag(np.sqrt(process.variance_ratio) * dynamics.noise_sd)
     powers = (np.linalg.matrix_power(dynamics.factor_lags, step) for step in range(horizon))
     common = _responses(process, [dynamics.loadings @ power for power in powers], horizon - 1)
     own = _responses(

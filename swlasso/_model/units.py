@@ -43,22 +43,21 @@ class StandardisedFit(NamedTuple):
 
 
 def in_units(panel: StandardisedPanel, fit: StandardisedFit) -> DynamicEstimate:
-    ratios = panel.scale[:, None] / panel.scale
-    weights = fit.weights * ratios
-    dynamics = _dynamics(panel, fit, fit.lagged * ratios - fit.phi * weights)
-    terms = _terms(panel, fit, Process(weights, dynamics))
-    return DynamicEstimate(weights, panel.bound, terms, terms.steps != 0, dynamics)
+    process = process_in_units(panel, fit)
+    terms = _terms(panel, fit, process)
+    return DynamicEstimate(process.weights, panel.bound, terms, terms.steps != 0, process.dynamics)
 
 
-def _dynamics(panel: StandardisedPanel, fit: StandardisedFit, lagged: Floats) -> Dynamics:
+def process_in_units(panel: StandardisedPanel, fit: StandardisedFit) -> Process:
     specification, scale, own = fit.layout.specification, panel.scale[:, None], fit.of("own lags")
-    turn, mean_lags = _principal_axes(fit.of("factors")), fit.of("mean lags")
-    return Dynamics(
+    turn, ratios = _principal_axes(fit.of("factors")), scale / panel.scale
+    weights = fit.weights * ratios
+    dynamics = Dynamics(
         specification=specification,
         own=own.copy(),
-        lagged=lagged,
-        mean_lags=scale / panel.mean_scale * mean_lags if mean_lags.size else 0 * own,
-        mixture=panel.mean_scale / (len(scale) * panel.scale),
+        lagged=fit.lagged * ratios - fit.phi * weights,
+        mean_lags=0 * own,
+        mixture=np.full(len(own), 1 / len(own)),
         presample=panel.centre + panel.scale * panel.presample,
         season=scale * fit.of("season") @ season_basis(specification.season_length),
         loadings=scale * fit.of("factors") @ turn,
@@ -68,6 +67,7 @@ def _dynamics(panel: StandardisedPanel, fit: StandardisedFit, lagged: Floats) ->
         volatility=fit.volatility,
         phi=fit.phi,
     )
+    return Process(weights, dynamics)
 
 
 def _principal_axes(loadings: Floats) -> Floats:

@@ -34,6 +34,10 @@ class Continued(NamedTuple):
 def continue_panel(prepared: Prepared, panel: Table, covariates: Covariates | None) -> Continued:
     """Any fitted period that `panel` lacks keeps its fitted values, and serves as the past."""
     raw, periods, locations = take_labels_off(panel)
+    if not isinstance(panel, pd.DataFrame):
+        known = prepared.calendar.given[: len(periods)]
+        later = len(periods) - len(known)
+        periods = known.append(prepared.calendar.following(later)) if later else known
     columns = _location_order(prepared, locations, labelled=isinstance(panel, pd.DataFrame))
     calendar = _joint_calendar(prepared.calendar, periods)
     places = calendar.periods.get_indexer(periods)

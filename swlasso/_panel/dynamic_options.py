@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from swlasso._base.advice import Message, named
+from swlasso._base.advice import Message, give, named
 from swlasso._base.checking import Name, check_count, wrong_value
 from swlasso._base.options import Flag
 
@@ -29,6 +29,14 @@ LAGS = Flag(
 )
 FACTORS = Flag("COUNT", count_or_auto, "common factors (0; with --dynamic, auto)")
 SEASON = Flag("LENGTH", length_or_none)
+RESTRICTION = (
+    "Impose the common-factor restriction V = −φW, which makes it a spatial error model. The "
+    "links then act on quasi-differences, as often suits persistent series."
+)
+SIGNED = (
+    "Let weights be negative, as between neighbours that compete. The bound on a row then "
+    "holds for the sum of their sizes. Otherwise no weight is negative."
+)
 
 
 def checked_season(name: Name, value: Any) -> int | None:
@@ -46,8 +54,13 @@ def each_lag(lags: int | Sequence[int]) -> tuple[int, ...]:
     return tuple(range(1, lags + 1) if isinstance(lags, int) else lags)
 
 
-def may_have_lag_one(lags: int | Sequence[int] | str) -> bool:
-    return isinstance(lags, str) or (lags >= 1 if isinstance(lags, int) else 1 in lags)
+def check_lag_one(lags: int | Sequence[int] | str, **asked: object) -> None:
+    """Refuse any of these options that is True, unless the last value is among the lags."""
+    for name in (name for name, value in asked.items() if value is True):
+        if not (isinstance(lags, str) or (lags >= 1 if isinstance(lags, int) else 1 in lags)):
+            raise ValueError(
+                Message("{} needs lag 1; got {lags}.", give(**{name: True}), lags=lags)
+            )
 
 
 def check_room(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from swlasso._base.advice import Message, Remedy, give, joined
 from swlasso._panel.prepare import Prepared
 
-_ORDER = {"log": 0, "growth": 1, "difference": 1, "pit": 2, "scale": 3}
+_ORDER = {"log": 0, "log1p": 0, "growth": 1, "difference": 1, "pit": 2, "scale": 3}
 
 
 class Finding(NamedTuple):

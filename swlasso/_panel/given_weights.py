@@ -18,6 +18,11 @@ def match_weights(name: str, given: Any, locations: pd.Index) -> Floats:
     owner, n = f"The weights {show(name)}", len(locations)
     table = _as_table(given)
     if isinstance(table, pd.DataFrame):
+        if locations.map(str).is_unique and table.index.inferred_type != locations.inferred_type:
+            table, locations = (
+                table.rename(index=str, columns=str),
+                locations.map(str),
+            )  # as GAL ids
         rows = positions(table.index, locations, f"The table {show(name)}", "row")
         columns = positions(table.columns, locations, f"The table {show(name)}", "column")
         table = table.iloc[rows, columns]

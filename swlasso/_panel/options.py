@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # `--help` reads this file, and should not wait for pandas
     from numpy.typing import ArrayLike
     from pandas import DataFrame
 
-TRANSFORMS = ("pit", "log", "growth", "difference", "scale")
+TRANSFORMS = ("pit", "log", "log1p", "growth", "difference", "scale")
 
 
 def _split_at_commas(words: list[str]) -> list[str]:
@@ -49,9 +49,9 @@ class DataOptions(Options):
 
     transform: str | Sequence[str] | None = option(
         None,
-        "Applied to each location, in order: ``pit`` (normal scores), ``log``, ``growth`` (log "
-        "differences), ``difference``, ``scale`` (by the sd of its noise). The results are on the "
-        "transformed scale.",
+        "Applied to each location, in order: ``pit`` (normal scores), ``log``, ``log1p`` (of 1 "
+        "more, for counts with zeros), ``growth`` (log differences), ``difference``, ``scale`` (by "
+        "the sd of its noise). The results are on the transformed scale.",
         Flag("NAME", many=True, gather=_split_at_commas),
         _checked_transforms,
     )

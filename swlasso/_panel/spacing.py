@@ -133,6 +133,17 @@ def _months(periods: pd.DatetimeIndex) -> Spacing | None:
     if (found := _regular(months)) is None:
         return None
     step = round(found[0])
-    at_ends = periods.is_month_end.all()
-    offset = pd.offsets.MonthEnd if at_ends else lambda k: pd.DateOffset(months=k)
-    return Spacing(_name(step, "month"), found[1], lambda time, k: time + offset(k * step))
+    # A holiday may move some dates from the last or the first business day.
+    rules = pd.offsets.MonthEnd(0), pd.offsets.BMonthEnd(0), pd.offsets.BMonthBegin(0)
+    shares = [np.mean([rule.is_on_offset(each) for each in periods]) for rule in rules]
+    rule = (
+        rules[np.argmax(shares)]
+        if max(shares) > 0.5 and np.ptp(periods.day) + (shares[0] == 1)
+        else None
+    )
+
+    def later(time: pd.Timestamp, k: int) -> pd.Timestamp:
+        moved = time + pd.DateOffset(months=k * step)
+        return moved.replace(day=1) + rule if rule else moved
+
+    return Spacing(_name(step, "month"), found[1], later)

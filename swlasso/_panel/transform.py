@@ -1,6 +1,6 @@
 """Transforms of each location's series, and the way back from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -23,8 +23,13 @@ def apply_transform(
         problem = Message(
             "{transform} takes logarithms, so it needs positive values", transform=name
         )
-        refuse_cells(values <= 0, values, periods, locations, problem, "Try 'pit' or 'difference'.")
+        advice = "Try 'log1p'." if np.nanmin(values) == 0 else "Try 'pit' or 'difference'."
+        refuse_cells(values <= 0, values, periods, locations, problem, advice)
         values = np.log(values)
+    if name == "log1p":
+        problem = Message("{transform} is for counts, and takes no value below 0", transform=name)
+        refuse_cells(values < 0, values, periods, locations, problem, "Try 'pit' or 'difference'.")
+        return np.log1p(values), _counts
     if name in ("growth", "difference"):
         return np.diff(values), None
     if name == "log":
@@ -48,6 +53,36 @@ def transform_like(
     if name == "pit":
         return _interpolate(normal_scores(fitted), fitted, values)
     return apply_transform(name, values, periods, locations)[0]
+
+
+def undone(
+    names: list[str], values: Floats, paths: Iterator[Floats], overlap: int
+) -> Iterator[Floats]:
+    """Take `paths` back through the transforms of `values`, a period at a time.
+
+    Their first `overlap` periods are the last of `values`. Changes add up from the last level seen.
+    """
+    if not names:
+        yield from paths
+        return
+    transformed, inverse = apply_transform(names[0], values, pd.Index([]), pd.Index([]))
+    paths = undone(names[1:], transformed, paths, overlap)
+    if inverse:
+        yield from map(inverse, paths)
+        return
+    known = (np.log(values) if names[0] == "growth" else values)[:, :, None]
+    level = known[:, -overlap - 1]
+    for t, change in enumerate(paths, -overlap):
+        level = (
+            level + change
+            if t >= 0
+            else np.where(np.isnan(known[:, t]), level + change, known[:, t])
+        )
+        yield np.exp(level) if names[0] == "growth" else level
+
+
+def _counts(logs: Floats) -> Floats:
+    return np.maximum(np.expm1(logs), 0.0)
 
 
 def _noise_sd(values: Floats) -> Floats:

@@ -20,6 +20,7 @@ FITTED = {
     "growth": "growth rates",
     "difference": "changes",
     "log": "logs",
+    "log1p": "logs of 1 more",
     "pit": "normal scores",
 }
 ROBUST = (

@@ -25,10 +25,14 @@ def make_model(values, prior, open_until=None, **more):
     covariates = more.pop("covariates", np.empty((n, 0, periods)))
     data = Data(values, more.pop("observed", np.ones((n, periods), bool)), covariates)
     panel = standardise(data, np.zeros((n, periods)), np.zeros(n), 1.0, allowed, BOUND)
-    specification = Specification(more.pop("lags", ()), more.pop("factors", 0))
+    specification = Specification(
+        more.pop("lags", ()), more.pop("factors", 0), more.pop("season", 0)
+    )
     return Model(
-        panel=replace(panel, covariates=covariates, open_until=open_until),
-        layout=Layout(specification, covariates.shape[1], sampled=True),
+        panel=replace(
+            panel, covariates=covariates, open_until=open_until, signed=more.pop("signed", False)
+        ),
+        layout=Layout(specification, covariates.shape[1], sampled=True, slots=more.pop("slots", 0)),
         prior=prior,
         visits=sources / (n + 1),
         link_guides=link_guides,

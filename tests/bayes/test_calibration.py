@@ -12,6 +12,7 @@ from swlasso._bayes import latent
 from swlasso._bayes import prior as p
 from swlasso._bayes.own_terms import steps_of
 from swlasso._bayes.sweep import Sweeper
+from swlasso._model.design import season_basis
 from swlasso._model.shocks import NU
 from tests.bayes.small_models import BOUND, first_chain, make_model
 
@@ -20,7 +21,21 @@ NEAR = (np.abs(np.subtract.outer(np.arange(N), np.arange(N))) > 1).astype(np.int
 CASES = {
     "plain": {},
     "gaps, AR, shock, covariate": {"phi": 0.5, "factors": 1},
-    "gaps, lags, factors, robust, covariate": {"lags": (1,), "factors": 2, "robust": True},
+    "gaps, lags, factors, robust, covariate": {
+        "lags": (1,),
+        "factors": 2,
+        "robust": True,
+        "persistent": True,
+    },
+    "gaps, season, lagged links, restriction, signs": {
+        "lags": (1,),
+        "factors": 1,
+        "persistent": True,
+        "season": 3,
+        "slots": 2,
+        "restricted": True,
+        "signed": True,
+    },
 }
 
 
@@ -76,48 +91,73 @@ def draw_log_variance(lag_order, random):
     return np.r_[np.zeros(lag_order), path - path.mean()]
 
 
-def draw_panel(prior, random, phi=0.0, lags=(), factors=0, robust=False):
+def draw_lagged(slots, variances, random):
+    """V, with each slot empty or given to any other location."""
+    filled = random.random((N, slots)) < random.beta(1, max(slots - 1, 1))
+    spread = latent.SPREAD * np.sqrt(latent.SPREAD_DOF / random.chisquare(latent.SPREAD_DOF))
+    mean, lagged = latent.LAG_SD * random.normal(), np.zeros((N, N))
+    for i in np.nonzero(filled)[0]:
+        source = (i + random.integers(1, N)) % N
+        lagged[i, source] += mean + spread * np.sqrt(variances[i]) * random.normal()
+    return lagged
+
+
+def draw_panel(prior, random, phi=0.0, lags=(), factors=0, season=0, slots=0, **has):
     """The values, their covariate, and the truth behind them."""
-    lag_order = len(lags)
+    lag_order, waves, robust = len(lags), season_basis(season), has.get("robust")
     hyper, weights = draw_network(prior, random)
-    steps, variances, pooled = draw_rows(hyper, lag_order, 2 * lag_order + factors, random)
+    weights *= random.choice([-1, 1], (N, N)) if has.get("signed") else 1
+    steps, variances, pooled = draw_rows(hyper, lag_order, lag_order + factors + len(waves), random)
+    own, loadings, seasonal = np.split(pooled, [lag_order, lag_order + factors], axis=1)
+    lagged = draw_lagged(slots, variances, random)
+    restriction = latent.LAG_SD * random.normal() * has.get("restricted", 0)
+    factor_lags = latent.LAG_SD * random.normal(size=(factors, factors)) * has.get("persistent", 0)
+    own += restriction
+    carry = np.diag(own.sum(axis=1)) + lagged - restriction * weights
+
     log_variance = draw_log_variance(lag_order, random) if robust else np.zeros(PERIODS)
     errors = random.standard_t(NU, (N, PERIODS)) if robust else random.normal(size=(N, PERIODS))
-    errors *= np.sqrt(variances)[:, None]
-    errors += pooled[:, 2 * lag_order :] @ random.normal(size=(factors, PERIODS))
-    errors *= np.exp(log_variance / 2)
+    errors *= np.sqrt(variances)[:, None] * np.exp(log_variance / 2)
+    common = random.normal(size=(factors, PERIODS)) * np.exp(log_variance / 2)
+    for t in range(lag_order + 1, PERIODS):
+        common[:, t] += factor_lags @ common[:, t - 1]
+    errors += loadings @ common
     errors[:, 0] /= np.sqrt(1 - phi**2)
     covariates = random.normal(size=(N, min(factors, 1), PERIODS))
     level, slope = np.sqrt(variances)[:, None] * random.normal(size=(2, N, 1))
     inputs = level + steps.cumsum(axis=1) + slope * covariates.sum(axis=1)
+    inputs += seasonal @ waves[:, np.arange(PERIODS) % waves.shape[1]]
     values = random.normal(size=(N, PERIODS))
     for t in range(lag_order, PERIODS):
         if t:
             errors[:, t] += phi * errors[:, t - 1]
-        past = (
-            pooled[:, 0] * values[:, t - 1] + pooled[:, 1] * values[:, t - 1].mean() if lags else 0
-        )
+        past = carry @ values[:, t - 1]
         values[:, t] = np.linalg.solve(np.eye(N) - weights, inputs[:, t] + past + errors[:, t])
-    return values, covariates, (hyper, weights, steps, variances, pooled, log_variance, values)
+    truth = hyper, weights, steps, variances, pooled, log_variance, values
+    return values, covariates, (*truth, lagged, restriction, factor_lags)
 
 
-def statistics(hyper, weights, steps, variances, pooled, log_variance, values):
+def statistics(hyper, weights, steps, variances, pooled, log_variance, values, *dynamics):
+    lagged, restriction, factor_lags = dynamics
     links = [weights.sum(), np.count_nonzero(weights), weights[0, 1] - weights[1, 0]]
+    links += [np.abs(weights).sum(), np.trace(weights @ weights)]
     breaks = [np.count_nonzero(steps[:, 1:]), steps[0, 1:].sum()]
-    unseen = [
+    pools = [
         *pooled[0, :2] ** 2,
         (pooled**2).sum(),
-        log_variance[5],
-        log_variance.std(),
-        values[0, 7],
+        pooled[:, :1].sum(),
+        (pooled[:, -1:] ** 2).sum(),
     ]
-    return [*links, np.trace(weights @ weights), *breaks, variances[0], *unseen, *hyper]
+    unseen = [variances[0], log_variance[5], log_variance.std(), values[0, 7]]
+    lags = [lagged.sum(), np.count_nonzero(lagged), restriction, np.trace(factor_lags)]
+    return [*links, *breaks, *pools, *unseen, *lags, *hyper]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_truth_has_a_uniform_rank(case, monkeypatch):
     monkeypatch.setattr(latent, "MEAN_SD", 0.25)  # or most drawn panels would explode
+    monkeypatch.setattr(latent, "LAG_SD", 0.25)
     monkeypatch.setattr(latent, "SPREAD_DOF", 20.0)
     terms, prior = CASES[case], p.hyperprior(N, PERIODS)
     prior[p.VARIANCE, 1] = prior[p.JUMP, 1] = 0.5  # as on the scale that `set_up` gives the data
@@ -136,15 +176,16 @@ def test_the_truth_has_a_uniform_rank(case, monkeypatch):
         state.own.precision[model.layout.place["covariates"]] = 1.0
         state.noise.dof[:] = PERIODS - model.lag_order  # no flat term takes one away
         sweeper, drawn, own = Sweeper(model, state, stream), [], state.own
-        pooled = own.coefficients[:, model.layout.pooled]
         for sweeps in [60] + [15] * (KEPT - 1):
             for _ in range(sweeps):
                 sweeper.sweep()
+            pooled = state.coefficients(model.layout)[:, model.layout.pooled]
             found = steps_of(own), state.noise.variances, pooled, state.log_variance, state.values
-            drawn.append(statistics(state.hyper, state.weights, *found))
+            dynamics = state.lagged_weights(model.layout), state.phi, state.factor_lags
+            drawn.append(statistics(state.hyper, state.weights, *found, *dynamics))
         true = statistics(*truth)
         below, ties = np.less(drawn, true).sum(axis=0), np.equal(drawn, true).sum(axis=0)
         ranks.append(below + random.integers(ties + 1))
-    for k, column in enumerate(np.transpose(ranks)):  # about 25 quantities, so 1% for each test
+    for k, column in enumerate(np.transpose(ranks)):  # about 30 quantities, so 2% for each test
         assert stats.chisquare(np.bincount(column // 2, minlength=5)).pvalue > 4e-4, k
         assert abs(column.mean() - KEPT / 2) < 3.55 * np.sqrt((10**2 - 1) / 12 / PANELS), k

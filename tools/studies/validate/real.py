@@ -88,14 +88,25 @@ def real() -> Iterator[Figure]:
     yield Figure("mean lead in average precision over the plain ranking", lead, "> 0")
 
 
+def _edges(folder: Path) -> Mask:
+    """The known network, laid out like W."""
+    labels = pd.read_csv(folder / "panel.csv", index_col=0, nrows=0).columns
+    edges = pd.read_csv(folder / "edges.csv", dtype=str)
+    linked = np.zeros((len(labels),) * 2, bool)
+    linked[labels.get_indexer(edges["target"]), labels.get_indexer(edges["source"])] = True
+    return linked
+
+
+def directed_networks() -> dict[str, Mask]:
+    """Downstream, and in the direction of travel."""
+    return {x: _edges(Path(os.environ[VARIABLE], FOLDERS[x][0])) for x in ("Danube", "roads")}
+
+
 def _panels(root: Path) -> dict[str, Panel]:
     panels = {}
     for name, (folder, transform, season) in FOLDERS.items():
         table = pd.read_csv(root / folder / "panel.csv", index_col=0)
-        edges = pd.read_csv(root / folder / "edges.csv", dtype=str)
-        sources, targets = (edges[end].map(table.columns.get_loc) for end in ("source", "target"))
-        linked = np.zeros((table.shape[1],) * 2, bool)
-        linked[targets, sources] = True
+        linked = _edges(root / folder)
         panels[name] = Panel(transform(table.to_numpy(float)), linked | linked.T, season)
     states = datasets.us_states()
     incomes = Panel(_growth(states.incomes.to_numpy()), states.neighbours.to_numpy(), None)

@@ -18,7 +18,7 @@ NETWORKS: dict[str, Callable[[int], Any]] = {
     "Queen": lambda _: "queen",
     "nearest neighbours": designs.nearest_neighbours,
 }
-DRAWS = 19  # the fewest that give a 90% interval some room
+DRAWS = 19  # a fifth of the default effort
 
 
 def _fired(result: DynamicResult) -> pd.Series:
@@ -32,13 +32,14 @@ def _listed(result: DynamicResult, seed: int) -> pd.DataFrame:
 
 
 def _fooled(lifelike: bool, seed: int) -> dict[str, Any]:
-    """What cannot mislead is not drawn: a list of 4 needs 4 links, and an impact needs one."""
+    """A list of 4 pairs needs 4 links, so it is not drawn up for a fit with fewer."""
     result = default_fit(designs.only_shocks(seed, lifelike).panel)
     silent, links = not _fired(result).any(), len(result.links)
     pairs = silent and links > 3 and len(_listed(result, seed)) > 3
     impact = False
-    if silent and (links or result.lagged_weights.any(axis=None)):
-        impacts = bootstrap(result, draws=DRAWS, seed=seed, workers=1).average_impacts()
+    if silent:
+        with warnings.catch_warnings(action="ignore"):
+            impacts = bootstrap(result, draws=DRAWS, seed=seed, workers=1).average_impacts()
         impact = impacts.loc["indirect", "low"] > 0
     return {"pairs": pairs, "impact": impact, "fires": not silent, "links": links}
 
