@@ -46,6 +46,23 @@ def whole_fits(shape: list[int], periods: int, seeds: list[int]) -> float:
     return (time.perf_counter() - began) / len(panels)
 
 
+def bootstraps(shape: list[int], seed: int) -> list[float]:
+    """The wall time of a default `bootstrap`; with its tables of sizes; and with its breaks too."""
+    warnings.simplefilter("ignore")
+    small = swlasso.bootstrap(swlasso.fit_dynamic(panel_for("fit_dynamic")), draws=9)
+    small.average_impacts()
+    design: dict[str, Any] = {"shape": tuple(shape), "times": 240, "lifelike": True, "seed": seed}
+    result = swlasso.fit_dynamic(swlasso.simulate(**design).panel)
+    began = time.perf_counter()
+    drawn, ends = swlasso.bootstrap(result), [time.perf_counter()]
+    for tables in ([drawn.average_impacts, drawn.connectedness], [drawn.breaks]):
+        for table in tables:
+            table()
+        drawn.pairs_at(0.1)
+        ends.append(time.perf_counter())
+    return [end - began for end in ends]
+
+
 def held_out_errors(file: str, fitted: int, season: int | None) -> list[float]:
     """Each location's mean absolute error after the `fitted` periods. `file` is a .npy."""
     values = np.load(file)

@@ -122,6 +122,23 @@ def dynamic_release() -> Iterator[Figure]:
             yield Figure(f"{size}: time / the release's", today / release, f"<= {target}")
 
 
+def bootstrap_release() -> Iterator[Figure]:
+    """Today's refits for the breaks wait until they are asked for. The quickest turn counts."""
+    parts = {
+        "": "<= 1",
+        " with impacts, connectedness and pairs": "<= 1",
+        " with breaks too": "<= 1",
+    }
+    with both(LAST_RELEASE) as folders:
+        for shape in [(5, 5), (5, 10)] if folders else []:
+            taken = [ask([each], "bootstraps", shape, FIRST_SEED) for each in folders * 2]
+            today, release = np.reshape(taken, (2, 2, 3)).min(axis=0)
+            size = f"n = {shape[0] * shape[1]}"
+            yield Figure(f"{size}: seconds of the release", release[0])
+            for (part, target), ratio in zip(parts.items(), today / release, strict=True):
+                yield Figure(f"{size}: time{part} / the release's", ratio, target)
+
+
 def _first_calls(folders: list[Path], names: list[str], runs: int, target: str) -> Iterator[Figure]:
     """From an empty cache, imports included."""
     for name in names:

@@ -90,8 +90,10 @@ class Bootstrap:
         """
         fdr, given, ensemble = check_number("fdr", fdr, 0, 1), self._given, self._ensemble
         found = pairs.discover(self._fitted, pairs.DRAWS, given)
-        if given.draws < pairs.DRAWS and (
-            chains := pairs.chains_of(self._fitted, pairs.DRAWS, given)
+        if (
+            given.draws < pairs.DRAWS
+            and found.weights.any()
+            and (chains := pairs.chains_of(self._fitted, pairs.DRAWS, given))
         ):
             ensemble = Ensemble(chains, self.level)  # shorter ones might never link a listed pair
         pairs.warn_of_failed_checks(self._fitted)

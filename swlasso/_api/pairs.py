@@ -50,6 +50,8 @@ def discover(fitted: Fitted[PenalisedDynamic], draws: int, given: Replication) -
     """From short chains. Failing those, calibrate the scores on samples with only sure links."""
     estimate, allowed = fitted.estimate, fitted.prepared.allowed
     holds = cast(FactorPath, fitted.complete.path).holds
+    if not (holds & estimate.linked).any():  # nothing could be listed
+        return discoveries.from_chains(np.zeros((1, *holds.shape)), estimate, holds)
     if chains := chains_of(fitted, draws, given):
         weights = np.array([each.weights for chain in chains for each in chain])
         return discoveries.from_chains(weights, estimate, holds)

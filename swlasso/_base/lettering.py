@@ -1,7 +1,7 @@
 """The user's labels on a figure, and the note that says what a figure leaves out.
 
-A label that the fonts cannot draw gets a stand-in: its position, as in `#3`, and whatever of it
-can be drawn.
+A label that is too long, or that the fonts cannot draw, gets a stand-in: its position, as in `#3`,
+and whatever of it can be drawn.
 """
 
 import re
@@ -19,7 +19,9 @@ from matplotlib.font_manager import FontProperties, findfont, get_font, get_font
 
 from swlasso._base.fonts import FALLBACKS
 
-STAND_IN_NOTE = "#k stands for the k-th label, for which no font is installed."
+STAND_IN_NOTE = "#k stands for the k-th label, which is too long or has no font installed."
+NOTE = "note"  # the id of a figure's small print
+LONGEST = 22  # letters
 SMALL_PRINT: dict[str, Any] = {"fontsize": "x-small", "color": "#555555"}
 _NOTE_LETTERS_PER_INCH = 17
 _keys: WeakKeyDictionary[Any, list[str]] = WeakKeyDictionary()  # by figure
@@ -33,9 +35,10 @@ def drawable(ax: Axes, labels: pd.Index, positions: Iterable[int]) -> tuple[list
         if family in installed and _lacking("".join(texts.values()), families):
             families.append(family)
     for k, text in texts.items():
-        if lacking := _lacking(text, families):
+        if (lacking := _lacking(text, families)) or len(text) > LONGEST:
             left = "".join(" " if letter in lacking else letter for letter in text)
             texts[k] = " ".join([f"#{k + 1}", *left.split()])
+            texts[k] = texts[k] if len(texts[k]) <= LONGEST else texts[k][: LONGEST - 5] + "…"
             _keys.setdefault(ax.figure.figure, []).append(f"{texts[k]} is {labels[k]}")
     # Labels are the user's text, so matplotlib must never read one such as $x$ as a formula.
     return list(texts.values()), {"fontfamily": families, "parse_math": False, "usetex": False}
@@ -83,4 +86,4 @@ def note_below(ax: Axes, notes: Iterable[str]) -> None:
     if text := "\n".join(textwrap.fill(note, width) for note in dict.fromkeys(notes)):
         above = ax.xaxis.label if ax.axison else ax
         place: dict[str, Any] = {"xytext": (0, -4), "textcoords": "offset points", "va": "top"}
-        ax.annotate(text, (0.5, 0), xycoords=above, ha="center", **place, **SMALL_PRINT)
+        ax.annotate(text, (0.5, 0), xycoords=above, ha="center", gid=NOTE, **place, **SMALL_PRINT)

@@ -21,9 +21,14 @@ from swlasso._report import export, page, record
 from swlasso._report.answers import answer_all
 from swlasso._report.document import listed
 from swlasso._report.geography import read_map
-from swlasso._report.study import FEWEST_DRAWS, Study, default_draws
-
-FEWEST_PERIODS, FEWEST_LOCATIONS = 25, 3  # for the dynamic estimator to choose its settings
+from swlasso._report.study import (
+    FEWEST_DRAWS,
+    FEWEST_LOCATIONS,
+    FEWEST_PERIODS,
+    Study,
+    default_draws,
+    suits_dynamic,
+)
 
 
 class Choices(NamedTuple):
@@ -84,7 +89,7 @@ def choose(file: str, given: Given) -> Choices:
     periods, locations = request.panel.dropna(how="all").shape
     if asked:
         why_estimator = f"{spelt(asked)} asks for {request.estimator.title}."
-    elif periods < FEWEST_PERIODS or locations < FEWEST_LOCATIONS:
+    elif not suits_dynamic(request.panel):
         request = request._replace(estimator=LASSO)
         why_estimator = (
             f"The dynamic estimator needs {FEWEST_PERIODS} periods and {FEWEST_LOCATIONS} "

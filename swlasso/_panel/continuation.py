@@ -36,8 +36,8 @@ def continue_panel(prepared: Prepared, panel: Table, covariates: Covariates | No
     raw, periods, locations = take_labels_off(panel)
     if not isinstance(panel, pd.DataFrame):
         known = prepared.calendar.given[: len(periods)]
-        later = len(periods) - len(known)
-        periods = known.append(prepared.calendar.following(later)) if later else known
+        more = len(periods) - len(known)
+        periods = known.append(prepared.calendar.following(more)) if more else known
     columns = _location_order(prepared, locations, labelled=isinstance(panel, pd.DataFrame))
     calendar = _joint_calendar(prepared.calendar, periods)
     places = calendar.periods.get_indexer(periods)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-STRETCHES = 10
+FEWEST_PERIODS, MOST_STEPS = 10, 4
 TRENDING = 0.7  # a series' correlation with time
 UNLIKE = 10  # the ratio of two locations' typical changes
 
@@ -11,7 +11,7 @@ UNLIKE = 10  # the ratio of two locations' typical changes
 def pick_transform(panel: pd.DataFrame) -> tuple[list[str], str]:
     """The transforms in order, and the reason for them."""
     series = [panel.iloc[:, k].dropna().to_numpy(float) for k in range(panel.shape[1])]
-    series = [y for y in series if len(y) > STRETCHES and np.ptp(y) > 0]
+    series = [y for y in series if len(y) > FEWEST_PERIODS and np.ptp(y) > 0]
     if not series:
         return [], "The series are too short to judge."
     positive = not (panel <= 0).any(axis=None)
@@ -32,6 +32,12 @@ def pick_transform(panel: pd.DataFrame) -> tuple[list[str], str]:
             f"Only {trend}, but the spread grows with the level, so logs are fitted",
         )
         series = [np.log(y) for y in series]
+    elif panel.min(axis=None) == 0 and _spread_grows_with_level(series):
+        names, why = (
+            ["log1p"],
+            f"Only {trend}, but they look like counts, so logs of 1 more are fitted",
+        )
+        series = [np.log1p(y) for y in series]
     else:
         names, why = [], f"Only {trend}, and nothing calls for logs, so levels are fitted"
     sizes = [size for size in map(_typical_change, series) if size > 0]
@@ -42,10 +48,18 @@ def pick_transform(panel: pd.DataFrame) -> tuple[list[str], str]:
 
 
 def _trends(y: np.ndarray) -> bool:
-    """One large step also correlates with time, so most stretches must move the same way too."""
-    correlation = _correlation(np.arange(len(y)), y)
-    moves = np.diff([part.mean() for part in np.array_split(y, STRETCHES)])
-    return bool(abs(correlation) > TRENDING and np.mean(moves * correlation > 0) >= 2 / 3)
+    """Steps also correlate with time. So a third of the slope must remain beside the clear ones."""
+    clock = np.arange(len(y))
+    if abs(_correlation(clock, y)) <= TRENDING:
+        return False
+    terms = np.column_stack([clock, np.ones(len(y))])
+    for _ in range(MOST_STEPS):
+        basis = np.linalg.qr(terms)[0]
+        left, after = y - basis @ (basis.T @ y), basis[::-1].cumsum(axis=0)
+        gains = left[::-1].cumsum() ** 2 / (clock + 1 - (after**2).sum(axis=1)).clip(1e-6)
+        if gains.max() > 3 * np.log(len(y)) * left.var():
+            terms = np.column_stack([terms, clock >= len(y) - 1 - gains.argmax()])
+    return bool(np.linalg.lstsq(terms, y, rcond=None)[0][0] / np.polyfit(clock, y, 1)[0] > 1 / 3)
 
 
 def _spread_grows_with_level(series: list[np.ndarray]) -> bool:

@@ -8,10 +8,12 @@ from typing import Any, Literal
 import matplotlib.figure
 import numpy as np
 import pandas as pd
+from matplotlib.text import Text
 
 from swlasso._base.labels import show
+from swlasso._base.lettering import NOTE
 
-INCHES = 5.6  # across a figure: its lettering is then still legible on a phone
+INCHES, POINTS = 4.3, 11  # a figure's width and its font. The smallest is then legible on a phone
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,31 @@ class Document:
 
 
 def figure(
-    name: str, caption: str, height: float, draw: Callable[..., Any], *given: Any, **options: Any
+    name: str,
+    caption: str,
+    size: float | tuple[float, float],
+    draw: Callable[..., Any],
+    *given: Any,
+    **options: Any,
 ) -> Figure:
-    """Draw one of `swlasso.plot`'s plots. It is kept from pyplot, so that no window opens."""
-    drawing = matplotlib.figure.Figure((INCHES, height), layout="constrained")
-    draw(*given, ax=drawing.subplots(), **options)
+    """Draw one of `swlasso.plot`'s plots. It is kept from pyplot, so that no window opens.
+
+    `size` is its height, or its width and height. Its small print moves to the caption.
+    """
+    with matplotlib.rc_context(
+        {
+            "font.size": POINTS,
+            "axes.labelsize": "small",
+            "xtick.labelsize": "small",
+            "ytick.labelsize": "small",
+        }
+    ):
+        inches = size if isinstance(size, tuple) else (INCHES, size)
+        drawing = matplotlib.figure.Figure(inches, layout="constrained")
+        draw(*given, ax=drawing.subplots(), **options)
+    for note in (x for x in drawing.findobj(Text) if x.get_gid() == NOTE):
+        caption = " ".join([caption, *note.get_text().split()])
+        note.set_text("")
     return Figure(name, caption, drawing)
 
 

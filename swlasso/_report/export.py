@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 import pandas as pd
 
 from swlasso._report.document import Document, Figure, Table, words
@@ -14,7 +15,7 @@ from swlasso._store.folder import check_writable, naming
 from swlasso._store.labels import as_cells
 
 LISTING = "swlasso-export.json"  # each file's checksum, by which an export knows its own
-ROWS_ON_A_PAGE = 40
+ROWS_ON_A_PAGE, LETTERS_ON_A_LINE = 40, 84
 _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -24,6 +25,9 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "|": r"\textbar{}",
     "[": "{[}",  # after the end of a row, [ and * would be read as its options
     "*": "{*}",
+    "\0": r"\allowbreak{}",
+    "−": "$-$",
+    "φ": r"$\phi$",
     "∞": r"$\infty$",
     "‖": r"$\|$",
     "λ": r"$\lambda$",
@@ -92,26 +96,37 @@ def as_csv(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """A tabular for the booktabs package, or a longtable if it would run off the page."""
+    """A tabular for the booktabs package, or a longtable if it would run off the page.
+
+    Columns of long text share the width that the others leave, and wrap.
+    """
+    texts = [[*str(name).split("_"), *map(words, values)] for name, values in table.rows.items()]
+    widths = np.array([max(map(len, each)) + 2 for each in texts])
+    wraps = (widths > 16) & (widths.sum() > LETTERS_ON_A_LINE)
+    share = max(1 - widths[~wraps].sum() / LETTERS_ON_A_LINE, 0.15) / max(wraps.sum(), 1) - 0.02
     aligned, columns = "", []
-    for name, values in table.rows.items():
-        cells = [_escaped(words(value)) for value in values]
+    for (name, values), wrap in zip(table.rows.items(), wraps, strict=True):
+        cells = [_escaped(words(value), wrap) for value in values]
         if pd.api.types.is_numeric_dtype(values):
-            aligned += "r"
             cells = [re.sub("^-", "$-$", cell) for cell in cells]
-        else:
-            aligned += "l" if max(map(len, cells)) <= 50 else r"p{0.5\linewidth}"
-        columns.append([_escaped(name), *cells])
+        side = "r" if pd.api.types.is_numeric_dtype(values) else "l"
+        aligned += rf"p{{{share:.2f}\linewidth}}" if wrap else side
+        header = _escaped(name, wrap)
+        if "_" in name and not wrap:
+            header = rf"\shortstack[{side}]{{{header}}}".replace(r"\_", r"\\")
+        columns.append([header, *cells])
     header, *rows = (" & ".join(row) + r" \\" for row in zip(*columns, strict=True))
-    is_long = len(rows) > ROWS_ON_A_PAGE
+    is_long = len(rows) > ROWS_ON_A_PAGE or (len(rows) > ROWS_ON_A_PAGE / 5 and wraps.any())
     kind, repeated = ("longtable", [r"\endhead"]) if is_long else ("tabular", [])
-    lines = [f"% {_escaped(table.caption)}", rf"\begin{{{kind}}}{{{aligned}}}", r"\toprule"]
-    lines += [header, r"\midrule", *repeated, *rows, r"\bottomrule", rf"\end{{{kind}}}"]
-    return "\n".join(lines) + "\n"
+    lines = [f"% {_escaped(table.caption)}", r"{\scriptsize\setlength{\tabcolsep}{3pt}\sloppy"]
+    lines += [rf"\begin{{{kind}}}{{{aligned}}}", r"\toprule", header, r"\midrule", *repeated, *rows]
+    return "\n".join([*lines, r"\bottomrule", rf"\end{{{kind}}}", r"\par}"]) + "\n"
 
 
-def _escaped(text: str) -> str:
+def _escaped(text: str, wrap: bool = False) -> str:
     one_line = "".join(letter if letter.isprintable() else " " for letter in text)
+    if wrap:  # even a word with no space may break
+        one_line = re.sub(r"(\S{10})(?=\S{4})", "\\1\0", one_line)
     return "".join(_LATEX.get(letter, letter) for letter in one_line).replace("--", "-{}-")
 
 

@@ -16,6 +16,7 @@ from swlasso._read.cells import read_cells
 from swlasso._read.numbers import Notation, parse_numbers
 
 NEAREST = 4
+SLIVER = 1e-3  # of a usual area's width: a narrower gap between two is a flaw in the drawing
 _EAST, _NORTH = ("x", "lon", "long", "lng", "longitude"), ("y", "lat", "latitude")
 
 
@@ -45,7 +46,12 @@ def read_map(file: str, column: str | None, locations: pd.Index) -> Geography:
             f"locations. It has {listing(shapes[best], 3)}, and the panel has "
             f"{listing(locations, 3)}. Name a column of the panel's labels with --map-label."
         )
-    pieces = shapes[[shapes.geometry.name]].assign(position=matches[best]).query("position >= 0")
+    pieces = (
+        shapes.make_valid()
+        .to_frame("geometry")
+        .assign(position=matches[best])
+        .query("position >= 0")
+    )
     if pieces["position"].duplicated().any():  # such as a row for each island
         pieces = pieces.dissolve("position", as_index=False)
     areas = pieces.sort_values("position").drop(columns="position").set_axis(locations[known])
@@ -59,11 +65,14 @@ def read_map(file: str, column: str | None, locations: pd.Index) -> Geography:
             f"The map lacks {listing(lacking, 12)}. Such locations are fitted, but are not drawn, "
             "and have no neighbours by borders or distance."
         )
+    found = _rivals(areas)
+    if "borders" in found and len(islands := areas.index[~found["borders"].any(axis=1)]):
+        warn(f"On the map, {listing(islands, 12)} borders on no other location.")
     rivals = {
         name: pd.DataFrame(w, areas.index, areas.index, dtype=float)
         .reindex(index=locations, columns=locations)
         .fillna(0.0)
-        for name, w in _rivals(areas).items()
+        for name, w in found.items()
         if w.any()
     }
     return Geography(areas, best, rivals, notes)
@@ -119,10 +128,11 @@ def _matched(labels: pd.Series, locations: pd.Index) -> list[int]:
 
 
 def _rivals(areas: Any) -> dict[str, np.ndarray]:
-    n = len(areas)
-    borders = np.zeros((n, n), bool)
-    if areas.geom_type.str.contains("Polygon").all():
-        borders[tuple(areas.sindex.query(areas.geometry, predicate="intersects"))] = True
+    n, shapes, found = len(areas), areas.geometry.set_crs(None, allow_override=True), {}
+    if (shapes.area > 0).all():
+        grown = shapes.buffer(SLIVER * np.sqrt(shapes.area.median()), 1)
+        found["borders"] = borders = np.zeros((n, n), bool)
+        borders[tuple(shapes.sindex.query(grown, predicate="intersects"))] = True
         np.fill_diagonal(borders, False)
     distances = distances_between(match_points(areas, areas.index))
     np.fill_diagonal(distances, np.inf)
@@ -131,4 +141,4 @@ def _rivals(areas: Any) -> dict[str, np.ndarray]:
     # Two locations on one spot count as close as the closest two that are apart.
     inverse = 1 / distances.clip(distances[distances > 0].min())
     inverse /= inverse.sum(axis=1, keepdims=True).clip(1e-300)
-    return {"borders": borders, f"{count} nearest": nearest, "inverse distance": inverse}
+    return found | {f"{count} nearest": nearest, "inverse distance": inverse}

@@ -14,7 +14,7 @@ from swlasso._report.document import Document, Figure, Table, interval, words
 from swlasso._store.folder import check_writable, naming
 
 MARK = '<meta name="generator" content="swlasso report">'
-DOTS_PER_INCH = 170
+DOTS_PER_INCH = 200
 LONG = 30  # letters in a cell, from which its column wraps
 
 

@@ -9,13 +9,16 @@ import pandas as pd
 
 from swlasso._api.bootstrap import Bootstrap, bootstrap
 from swlasso._api.dynamic_result import DynamicResult
+from swlasso._api.pairs import DRAWS
 from swlasso._api.result import Result, unlabelled
 from swlasso._api.subsamples import Subsample, holds_in, subsamples
+from swlasso._base.limits import suits_short_chains
 from swlasso._report.document import Claim, listed
 from swlasso._report.geography import Geography
 
 PLACEBO_DRAWS = 199
-FEWEST_DRAWS = 19  # with fewer, no p-value can impacts 5%
+FEWEST_DRAWS = 19  # with fewer, no p-value can reach 5%
+FEWEST_PERIODS, FEWEST_LOCATIONS = 25, 3  # for the dynamic estimator to choose its settings
 NAMED = 3  # pairs, drivers or dates in one sentence
 
 #: The questions on which a check has no bearing. It bears on all others.
@@ -24,6 +27,11 @@ SPARED = {
     "rows at the bound": {"rivals", "shifts"},
     "unequal variances": {"shifts"},
 }
+
+
+def suits_dynamic(panel: pd.DataFrame) -> bool:
+    periods, locations = panel.dropna(how="all").shape
+    return periods >= FEWEST_PERIODS and locations >= FEWEST_LOCATIONS
 
 
 def default_draws(result: Result, replicates: int) -> int:
@@ -53,7 +61,9 @@ class Study:
 
     @cached_property
     def replicates(self) -> Bootstrap:
-        return bootstrap(self.dynamic, draws=self.draws, **self.running)
+        """The list of pairs runs chains of the default length anyway, so the intervals use them."""
+        sampled = suits_short_chains(*self.result.transformed.shape[::-1])
+        return bootstrap(self.dynamic, draws=max(self.draws, DRAWS * sampled), **self.running)
 
     @cached_property
     def subsamples(self) -> list[Subsample]:

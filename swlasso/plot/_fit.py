@@ -70,7 +70,7 @@ def matrix(
         notes.append(f"Mutual links have no stars above {_MOST_STARRED} locations.")
     if len(values) > 0.8 * inches * ax.figure.dpi:  # the bar and the labels take some room
         notes.append("Cells under a pixel wide may not show.")
-    most = max(int(7 * inches), 3)
+    most = max(int(9 * inches), 3)
     wide = max(len(str(label)) for label in table.columns) > 1
     notes += even_ticks(
         ax.xaxis, table.columns, most, fontsize="x-small", rotation=90 if wide else 0
@@ -132,7 +132,12 @@ def series(
         ax.axvline(x[t], color=COLOURS["local"], linestyle=":", linewidth=1, label=label)
     lettering.set_title(ax, prepared.locations, i)
     if lettering.key_of(ax.figure):  # the legend takes the place of a note below
-        ax.set_title(fill(lettering.STAND_IN_NOTE, 32), loc="right", **lettering.SMALL_PRINT)
+        ax.set_title(
+            fill(lettering.STAND_IN_NOTE, 32),
+            loc="right",
+            gid=lettering.NOTE,
+            **lettering.SMALL_PRINT,
+        )
     if legend:
         ax.legend(
             frameon=False,

@@ -1,6 +1,7 @@
-"""Plots of who moves whom, most of them on a map."""
+"""Plots of which locations are linked, most of them on a map."""
 
 from collections.abc import Hashable
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -59,6 +60,22 @@ def _join(ax: Axes, start: Any, end: Any, strength: float, *, head: bool) -> Non
     ax.add_patch(curve)
 
 
+def _name(ax: Axes, labels: pd.Index, points: list[Any], chosen: Any) -> None:
+    """Put each chosen label at the freest spot around its point, with a line to it."""
+    texts, font = lettering.drawable(ax, labels, np.flatnonzero(chosen))
+    places = [ax.transLimits.transform(point) for point in compress(points, chosen)]
+    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    font |= {"fontsize": "x-small", "ha": "center", "bbox": {"color": "white", "pad": 1}}
+    for text, point, place in zip(texts, compress(points, chosen), list(places), strict=True):
+        spots = (place + 0.16 * np.column_stack([np.cos(angles), np.sin(angles)])).clip(0.06, 0.94)
+        room = np.linalg.norm((spots[:, None] - np.array(places)) * [1, 4], axis=2).min(axis=1)
+        places.append(spot := spots[room.argmax()])
+        line = {"arrowstyle": "-", "color": COLOURS["local"], "shrinkB": 0}
+        ax.annotate(
+            text, point, spot, textcoords="axes fraction", arrowprops=line, zorder=4, **font
+        )
+
+
 def links(
     result: Result,
     areas: Any,
@@ -68,9 +85,10 @@ def links(
     target: Hashable | None = None,
     label: str | None = None,
     most: int = 100,
+    arrows: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw links as arrows on a map, from source to target, as wide as their weight.
+    """Draw links on a map, as wide as their weight.
 
     Parameters
     ----------
@@ -87,7 +105,9 @@ def links(
     label : str, optional
         The column of `areas` that holds the labels; by default, its index.
     most : int
-        Draw at most this many arrows, the strongest. The figure says if there are more.
+        Draw at most this many links, the strongest. The figure says if there are more.
+    arrows : bool
+        Point each link at its target. On real panels that direction is often wrong.
     ax : Axes, optional
         Where to draw; by default, on a new figure.
     """
@@ -113,7 +133,7 @@ def links(
         ax.figure.colorbar(scale, ax=ax, label=f"{shade} links", shrink=0.6, ticks=ticks)
     for flat in np.argsort(-np.abs(drawn), axis=None)[: min(most, count)]:
         i, j = divmod(int(flat), len(drawn))
-        _join(ax, centres[j], centres[i], drawn[i, j] / np.abs(estimate.weights).max(), head=True)
+        _join(ax, centres[j], centres[i], drawn[i, j] / np.abs(estimate.weights).max(), head=arrows)
     notes = [f"Only the {most:,} strongest of {count:,} links are drawn."] * bool(count > most)
     lettering.note_below(ax, notes + [_DASHED] * bool((drawn < 0).any()))
     return ax
@@ -123,9 +143,10 @@ def pairs(
     table: pd.DataFrame,
     areas: Any,
     *,
-    sure: float = 0.9,
+    sure: float | None = None,
     label: str | None = None,
     most: int = 100,
+    named: int = 3,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the listed pairs on a map, each as wide as the sum of its two weights.
@@ -136,17 +157,20 @@ def pairs(
         What ``pairs_at`` gives.
     areas : GeoDataFrame
         Polygons or points, matched by label.
-    sure : float
-        A pair gets an arrowhead if its ``direction`` is at least this.
+    sure : float, optional
+        A pair gets an arrowhead if its ``direction`` is at least this. By default none does.
     label : str, optional
         The column of `areas` that holds the labels; by default, its index.
     most : int
         Draw at most this many pairs, from the top of the table. The figure says if there are more.
+    named : int
+        How many pairs, from the top, get their locations' labels.
     ax : Axes, optional
         Where to draw; by default, on a new figure.
     """
     check_table(table, ["source", "target", "weight", "reverse_weight", "direction"], "pairs_at")
-    sure, shown = check_number("sure", sure, 0, 1), table.head(check_count("most", most, 0))
+    least = np.inf if sure is None else check_number("sure", sure, 0, 1)
+    shown, first = table.head(check_count("most", most, 0)), check_count("named", named, 0)
     ends = pd.Index([*shown["source"], *shown["target"]], tupleize_cols=False).unique()
     light = shades_of(COLOURS["estimate"])(0.25)
     ax, points = _draw_map(ax, areas, rows_of_map(areas, label, ends), light)
@@ -154,8 +178,13 @@ def pairs(
     totals = (shown["weight"] + shown["reverse_weight"]).to_numpy()
     for pair, total in zip(shown.itertuples(), totals, strict=True):
         strength = total / (np.abs(totals).max() or 1.0)
-        _join(ax, centres[pair.source], centres[pair.target], strength, head=pair.direction >= sure)
-    notes = [f"An arrowhead marks a direction that is at least {sure:.0%} sure."]
+        _join(
+            ax, centres[pair.source], centres[pair.target], strength, head=pair.direction >= least
+        )
+    _name(ax, ends, points, ends.isin([*shown["source"][:first], *shown["target"][:first]]))
+    notes = (
+        [f"An arrowhead marks a direction that the model finds {least:.0%} sure."] if sure else []
+    )
     notes += [_DASHED] * bool((totals < 0).any())
     if len(table) > most:
         notes.append(f"Only the first {most:,} of {len(table):,} pairs are drawn.")

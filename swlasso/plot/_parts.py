@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from swlasso._api.result import Result, unlabelled
 from swlasso._base import lettering
@@ -44,6 +45,8 @@ def time_axis(ax: Axes, periods: pd.Index) -> Any:
     if isinstance(periods, pd.PeriodIndex):
         periods = periods.to_timestamp()
     if isinstance(periods, pd.DatetimeIndex):
+        ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=6))
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
         return periods.tz_localize(None).to_numpy()
     if pd.api.types.is_numeric_dtype(periods):
         return periods.to_numpy()

@@ -1,11 +1,14 @@
 """Did the network change, and when?"""
 
+import pandas as pd
+
 from swlasso import plot
 from swlasso._api.dynamic_result import DynamicResult
 from swlasso._api.network_change import NetworkChange, network_change
 from swlasso._api.result import Result, unlabelled
 from swlasso._base.labels import counted
 from swlasso._inference.change import scan
+from swlasso._report.answers.links import square
 from swlasso._report.document import Block, Claim, Table, figure, words
 from swlasso._report.study import Study
 
@@ -17,10 +20,17 @@ WIDE = 1.5  # the statistic's excess over 1, as a multiple of the threshold's
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     found = network_change(study.dynamic, draws=study.draws, **study.running)
     caption = "How much the pairs' residual correlations differ before and after each date."
-    blocks: list[Block] = [figure("change", caption, 3.2, plot.change, found)]
-    test = f"p = {found.p_value:.2g}, from {study.draws} bootstrap samples"
+    row = {"likeliest_date": found.time, "statistic": found.statistics.max()}
+    row |= {"threshold": found.threshold, "p_value": round(found.p_value, 3)}
+    blocks: list[Block] = [
+        figure("change", caption, 3.0, plot.change, found),
+        Table("change", "The test for a change, at the 5% level.", pd.DataFrame([row])),
+    ]
+    test = f"p = {words(row['p_value'])}, from {study.draws} bootstrap samples"
     if found.p_value == 1 / (study.draws + 1):
-        test = f"p = {found.p_value:.2g}, the least that {study.draws} bootstrap samples can give"
+        test = (
+            f"p = {words(row['p_value'])}, the least that {study.draws} bootstrap samples can give"
+        )
     if found.p_value > LEVEL:
         text = f"No change in the network shows ({test})."
         return [study.tentative("change", text, "A small change may have been missed.")], blocks
@@ -33,8 +43,7 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     top = max(found.before.max(axis=None), found.after.max(axis=None))
     for name, weights in (("before", found.before), ("from", found.after)):
         caption = f"The weights {name} {words(found.time)}. Both matrices have one scale."
-        options = {"vmax": top, "stars": False}
-        blocks.append(figure(f"weights-{name}", caption, 5, plot.matrix, weights, **options))
+        blocks.append(square(f"weights-{name}", caption, weights, vmax=top))
     return [_claim(study, found, test)], blocks
 
 

@@ -11,7 +11,7 @@ from swlasso._inference.held_out import margin_90
 from swlasso._report.document import Block, Claim, Table, figure, listed, words
 from swlasso._report.study import Study
 
-CLEAR, WIDE = 0.05, 0.001  # p-values
+CLEAR, WIDE = 0.1, 0.001  # p-values; the first agrees with a 90% interval
 MOST_EMPTY = 0.45  # a little under the half that a fit refuses
 
 
@@ -43,15 +43,18 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
         claims.append(Claim("Borders and distance need a map: give --map FILE.", "no answer"))
     caption = (
         "Error is the held-out error over that with no links. The p-value tests whether a row "
-        "predicts as well as the estimated network. Rho is the mean row sum."
+        "predicts as well as the estimated network, and gain is the per cent by which the latter's "
+        "errors are smaller. Rho is the mean row sum."
     )
+    shown = table.assign(gain=100 * (1 - table.loc[ESTIMATED, "error"] / table["error"]))
+    shown = shown.round({"gain": 1, "p_value": 3})
     return claims, [
         f"Each model is fitted to the periods before {words(table.attrs['held_out'])}, with the "
         "same lags and season, and enough factors. Each later value is then predicted from the "
         "other locations in that period, and from the past.",
         f"Left out here, as too empty before then: {listed(late)}." if len(late) else "",
         *([_picture(table)] if rivals else []),
-        Table("comparison", caption, table.reset_index()),
+        Table("comparison", caption, shown.reset_index()),
     ]
 
 
@@ -72,7 +75,7 @@ def _sides(table: pd.DataFrame, names: list[str], level: float) -> list[int]:
 
 
 def _p(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
+    return "p < 0.001" if value < 0.001 else f"p = {words(round(value, 3))}"
 
 
 def _against_none(table: pd.DataFrame) -> str:
@@ -83,8 +86,8 @@ def _against_none(table: pd.DataFrame) -> str:
     verb = {1: "better", 0: "neither clearly better nor worse", -1: "worse"}[side]
     return (
         f"On held-out periods, the estimated network predicts {verb} than no links: its errors are "
-        f"{abs(gain):.1f}% {'smaller' if gain >= 0 else 'larger'} ({abs(gain) - margin:.1f} to "
-        f"{abs(gain) + margin:.1f}; {_p(table.loc[NONE, 'p_value'])})."
+        f"{abs(gain):.1f}% {'smaller' if gain >= 0 else 'larger'} ({abs(gain) - margin:z.1f}% to "
+        f"{abs(gain) + margin:.1f}%; {_p(table.loc[NONE, 'p_value'])})."
     )
 
 

@@ -15,6 +15,10 @@ NEAR = 2  # periods between two dates that count as one
 SELECTED = 0.9  # the share of replicates that must find a break, for a wide margin
 SOON = 0.05  # of the periods, between a step and one that undoes it
 VOLATILE = 2  # times the usual volatility
+HIDDEN = (
+    "Changes are fitted, so a break here is a lasting shift in the rate of change. A step in the "
+    "level itself is one outlying change, and does not show. To look for those, fit the levels."
+)
 
 
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
@@ -24,22 +28,26 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     common.insert(5, "holds", [_common_break_holds(study, time) for time in common["time"]])
     held = common[common["holds"].astype(bool)]
     claims = [_common_breaks(study, held)] if len(held) else []
-    claims += [_breaks(study, breaks), *([] if len(held) else _most_volatile(study))]
+    volatile, peaks = ([], []) if len(held) else _most_volatile(study)
+    claims += _breaks(study, breaks) + volatile
+    if {"growth", "difference"} & set(unlabelled(study.result).prepared.options.transforms):
+        claims.append(Claim(HIDDEN, "no answer"))
     if breaks.empty:
-        return claims, []
+        return claims, peaks
     columns = ["location", "time", "earliest", "latest", "effect", "effect_low", "effect_high"]
     return claims, [
         "A break is a step in a location's own level, once its past, its links and the common "
         "factors are taken out. With lags, the series itself goes on to move further.",
-        figure("breaks", "The breaks, with 90% intervals.", 3.8, plot.breaks, breaks, named=3),
+        figure("breaks", "The breaks, with 90% intervals.", 3.2, plot.breaks, breaks, named=3),
         Table("events", "Dates on which more locations break than chance would give.", common),
         Table(
             "breaks",
             f"The breaks, largest first, in {breaks['unit'][0]}. Returns is a break's selection "
-            "frequency. It holds if every subsample has it too.",
+            "frequency. It holds if every subsample with its location has it too.",
             breaks[[*columns, "returns", "holds"]],
         ),
         series(study.result, breaks),
+        *peaks,
     ]
 
 
@@ -89,14 +97,19 @@ def _common_breaks(study: Study, held: pd.DataFrame) -> Claim:
     return study.judge("shifts", text, wide=len(wide) > 0)
 
 
-def _breaks(study: Study, breaks: pd.DataFrame) -> Claim:
+def tally(breaks: pd.DataFrame) -> str:
+    held = f"{breaks['holds'].sum():,} held in every subsample that has their location"
+    return f"Of {counted(len(breaks), 'break')}, {held}."
+
+
+def _breaks(study: Study, breaks: pd.DataFrame) -> list[Claim]:
     if breaks.empty:
         text = "No location's own level shows a step."
-        return study.tentative("shifts", text, "Small steps may have been missed.")
+        return [study.tentative("shifts", text, "Small steps may have been missed.")]
     held = breaks[breaks["holds"]]
-    count = f"Of {counted(len(breaks), 'break')}, {len(held):,} held in every subsample."
+    count = tally(breaks)
     if held.empty:
-        return study.tentative("shifts", f"No date can be named. {count}", "None is stable.")
+        return [study.tentative("shifts", f"No date can be named. {count}", "None is stable.")]
     is_large = held["size"].abs() >= held["high"] - held["low"]
     wide = held[is_large & (held["returns"] >= SELECTED)]
     each = [
@@ -105,7 +118,8 @@ def _breaks(study: Study, breaks: pd.DataFrame) -> Claim:
         + _opposite_nearby(study, breaks, x)
         for x in (wide if len(wide) else held).head(2).itertuples()
     ]
-    return study.judge("shifts", " ".join([*each, count]), wide=len(wide) > 0)
+    named = study.judge("shifts", " ".join(each), wide=len(wide) > 0)
+    return [named, study.tentative("shifts", count, "Some breaks may be chance.")]
 
 
 def _opposite_nearby(study: Study, breaks: pd.DataFrame, one: Any) -> str:
@@ -119,13 +133,13 @@ def _opposite_nearby(study: Study, breaks: pd.DataFrame, one: Any) -> str:
 
 def _dates(earliest: object, latest: object) -> str:
     return (
-        "nine in ten of the replicates that find it give that date"
+        "the date's interval is that period alone"
         if earliest == latest
         else f"dated {words(earliest)} to {words(latest)}"
     )
 
 
-def _most_volatile(study: Study) -> list[Claim]:
+def _most_volatile(study: Study) -> tuple[list[Claim], list[Block]]:
     """A shock that all locations share goes into the factors, and shows as a volatile period."""
     volatility = study.dynamic.volatility
     peaks: list[Any] = []
@@ -137,10 +151,12 @@ def _most_volatile(study: Study) -> list[Claim]:
         return study.survives(lambda fit: fit.volatility.get(time, 0) >= 0.75 * VOLATILE)
 
     if not (named := [time for time in peaks if holds(time)][:NAMED]):
-        return []
-    each = [f"{words(time)} ({volatility[time]:.1f} times the usual noise)" for time in named]
+        return [], []
+    each = [f"{words(time)} ({words(volatility[time])} times the usual noise)" for time in named]
     text = (
         "No date stands out for many breaks. But a shock that all locations share goes into the "
         f"factors, not the breaks. The panel was most volatile around {listed(each)}."
     )
-    return [study.tentative("shifts", text, "This describes the fit, and has no interval.")]
+    table = volatility[named].rename_axis("time").reset_index()
+    claim = study.tentative("shifts", text, "This describes the fit, and has no interval.")
+    return [claim], [Table("volatility", "The most volatile periods; 1 is usual.", table)]

@@ -13,23 +13,26 @@ from swlasso._report.answers import impacts as senders
 from swlasso._report.answers import links as pairs
 from swlasso._report.answers import shifts as breaks
 from swlasso._report.document import Block, Claim, Table, figure, words
-from swlasso._report.study import NAMED, Study
+from swlasso._report.study import NAMED, Study, suits_dynamic
 
 LIKELY = 0.99  # the probability of a break, for a wide margin
-NO_INTERVAL = "This estimator gives no interval for it: --dynamic does."
+NO_INTERVAL = "This estimator gives no interval for it."
 
 
-def needs_dynamic(_: Study) -> tuple[list[Claim], list[Block]]:
-    return [Claim("This needs the dynamic estimator: give --dynamic.", "no answer")], []
+def needs_dynamic(study: Study, what: str = "This needs") -> tuple[list[Claim], list[Block]]:
+    how = ", for which this panel is too small"
+    if suits_dynamic(study.result.panel):
+        how = ": give --dynamic in place of this estimator's flags"
+    return [Claim(f"{what} the dynamic estimator{how}.", "no answer")], []
 
 
 def sampled_links(study: Study) -> tuple[list[Claim], list[Block]]:
     result = cast(BayesResult, study.result)
     table = pairs.with_survival(study, result.pairs_at(pairs.FDR), lambda x: x.pairs_at(pairs.FDR))
-    return [pairs.claim(study, table)], [
+    return pairs.claims(study, table), [
         *pairs.chance(study, study.placebo),
         *pairs.pictures(study, table),
-        Table("pairs", pairs.PAIRS, table),
+        Table("pairs", pairs.PAIRS, table.round({"q_value": 4})),
         Table("links", "The links that are more likely than not.", result.links),
     ]
 
@@ -53,15 +56,15 @@ def links(study: Study) -> tuple[list[Claim], list[Block]]:
         text += f" {pairs.surest(held.head(NAMED))}."
     blocks = pairs.matrix(result)
     if study.geography is not None and len(study.geography.areas) == len(result.weights):
-        caption = "The links, from source to target, as wide as their weight."
-        blocks.append(figure("links-map", caption, 4, plot.links, result, study.geography.areas))
+        caption = "The links, each as wide as its weight."
+        blocks.append(figure("links-map", caption, 3.4, plot.links, result, study.geography.areas))
     elif study.geography is not None:
         blocks = pairs.pictures(study, table.assign(reverse_weight=0.0, direction=0.5))
     caption = (
         "The links, heaviest first, with the selection frequency of each as it is (returns), "
         "and in either direction. A pair holds if every subsample links it too."
     )
-    reason = "This estimator gives no error rate for a single link: --dynamic and --bayes do."
+    reason = "This estimator gives no error rate for a single link."
     return [study.tentative("links", text, reason)], [*blocks, Table("links", caption, table)]
 
 
@@ -72,21 +75,27 @@ def sampled_impacts(study: Study) -> tuple[list[Claim], list[Block]]:
 
 def impacts(study: Study, **ends: pd.Series) -> tuple[list[Claim], list[Block]]:
     result = study.result
-    later = Claim("Impulse responses and connectedness need --dynamic.", "no answer")
+    (later,), _ = needs_dynamic(study, "Impulse responses and connectedness need")
     if result.links.empty:
         text = "The fit has no links, so a shock stays where it is."
         return [study.tentative("impacts", text, "Weak links may have been missed."), later], []
-    table = result.impacts()[["direct", "indirect", "total"]].assign(**ends)
+    table = result.impacts()[["direct", "indirect", "total"]].assign(**ends).round(3)
+    means = result.impacts().mean().iloc[:3].round(3)
     text = (
-        f"If one location's own level rises by 1, it rises by {words(table['direct'].mean())}, and "
-        f"all others together by {words(table['indirect'].mean())}, on average."
+        f"If one location's own level rises by 1 unit, it rises by {words(means['direct'])} "
+        f"units, and all others together by {words(means['indirect'])} units, on average."
     )
     first = net_sent(result).idxmax()
     if study.survives(lambda fit: senders.leads(fit, first), first):
-        text += f" The greatest net sender is {words(first)}."
+        text += f" In the model, the greatest net sender is {words(first)}."
     table = table.sort_values("indirect", ascending=False, kind="stable")
     caption = f"How a rise of 1 at {words(table.index[0])} spreads to the others."
-    return [study.tentative("impacts", text, NO_INTERVAL), later], [
+    return [study.tentative("impacts", text, "These means have no interval."), later], [
+        Table(
+            "average-impacts",
+            "The mean impacts.",
+            means.to_frame("mean").reset_index(names="impact"),
+        ),
         figure("ripple", caption, 3.6, plot.ripple, result, table.index[0]),
         Table(
             "impacts",
@@ -103,15 +112,16 @@ def shifts(study: Study) -> tuple[list[Claim], list[Block]]:
         return [study.tentative("shifts", text, "Small steps may have been missed.")], []
     table = breaks.with_survival(study, table)
     named = table[table["holds"]].head(2)
-    text = f"Of {counted(len(table), 'break')}, {table['holds'].sum():,} held in every subsample."
+    text = breaks.tally(table)
     for x in named.itertuples():
         chance = f", with probability {x.probability:.2f}" if "probability" in named else ""
-        text += f" {words(x.location)} shifted by {x.size:+.3g} from {words(x.time)} on{chance}."
+        size = f"{words(x.size)} fitted units"
+        text += f" {words(x.location)} shifted by {size} from {words(x.time)} on{chance}."
     if "probability" in named and len(named):
         claim = study.judge("shifts", text, wide=named["probability"].min() >= LIKELY)
     else:
         claim = study.tentative("shifts", text, NO_INTERVAL)
     caption = (
-        "The breaks, largest first, on the fitted scale. Period is the first of the new level."
+        "The breaks, largest first, on the fitted scale. Time is the first period of the new level."
     )
     return [claim], [Table("breaks", caption, table), breaks.series(study.result, table)]
