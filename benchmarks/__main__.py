@@ -18,7 +18,7 @@ import swlasso
 from benchmarks.dynamic import dynamic
 from benchmarks.measure import allocated, alone, hardware, reference, seconds
 from benchmarks.reading import reading
-from benchmarks.release import dynamic_release, first_call, last_release, sampler
+from benchmarks.release import bootstrap_release, dynamic_release, first_call, last_release, sampler
 from swlasso._api.result import unlabelled
 from swlasso._base.threads import Workers, serial_blas
 from swlasso._breaks.segments import each_segment_means
@@ -166,6 +166,7 @@ if __name__ == "__main__":
     (RESULTS / "hardware.txt").write_text(hardware() + "\n")
     parts = (
         *(small, screens, path, large, long, study, command),
-        *(bayes, sampler, first_call, last_release, dynamic, dynamic_release, reading),
+        *(bayes, sampler, first_call, last_release, dynamic, dynamic_release),
+        *(bootstrap_release, reading),
     )
     report({p.__name__: p for p in parts}, sys.argv[1:], RESULTS / "benchmarks.csv")

@@ -126,7 +126,7 @@ def bootstrap_release() -> Iterator[Figure]:
     """Today's refits for the breaks wait until they are asked for. The quickest turn counts."""
     parts = {
         "": "<= 1",
-        " with impacts, connectedness and pairs": "<= 1",
+        " with its tables of sizes": "<= 1",
         " with breaks too": "<= 1",
     }
     with both(LAST_RELEASE) as folders:

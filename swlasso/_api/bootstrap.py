@@ -33,10 +33,6 @@ SIDES = ["estimate", "low", "high"]
 FEWEST_REFITS = 19  # for the breaks, as far as `draws` allows
 
 
-class ChainsDisagreeWarning(RuntimeWarning):
-    """An interval is that of several chains together."""
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap:
     """Draws that follow from a dynamic result, as `bootstrap` returns them, for its intervals.
@@ -103,7 +99,7 @@ class Bootstrap:
         for k, name in enumerate(names):
             table[f"{name}_low"] = np.minimum(sizes.low[:, k], table[name])
             table[f"{name}_high"] = np.maximum(sizes.high[:, k], table[name])
-        return _told(table, sizes, table.index, names)
+        return _told(table, sizes, table.index, names, "weights")
 
     def responses(self, location: Hashable, size: float = 1.0, steps: int = 12) -> pd.DataFrame:
         """The impulse responses to one shock at `location`: at once, in step 0, and later.
@@ -121,7 +117,7 @@ class Bootstrap:
         check_steps("steps", steps, len(locations) * sum(map(len, self._ensemble.chains)))
         source, size = position(locations, location), check_number("size", size, -np.inf)
         found = self._ensemble.impulse_responses(size * np.eye(len(locations))[:, [source]], steps)
-        return _with_sides(found, pd.RangeIndex(steps + 1, name="step"), locations)
+        return _with_sides(found, pd.RangeIndex(steps + 1, name="step"), locations, "responses")
 
     def impacts(self) -> pd.DataFrame:
         """The long-run impacts of a lasting rise of 1 in each location's local mean.
@@ -131,7 +127,7 @@ class Bootstrap:
         """
         self._check_long_run()
         found = self._ensemble.impacts.part(np.s_[:-1])
-        return _with_sides(found, self._fitted.prepared.locations, pd.Index(IMPACTS))
+        return _with_sides(found, self._fitted.prepared.locations, pd.Index(IMPACTS), "impacts")
 
     def average_impacts(self) -> pd.DataFrame:
         """The long-run ``direct``, ``indirect`` and ``total`` impacts, as means over locations.
@@ -140,7 +136,9 @@ class Bootstrap:
         have no end. Among very persistent series, the direct impact comes out too low.
         """
         self._check_long_run()
-        return _averages(self._ensemble.impacts.part(np.s_[-1, :3, None]), IMPACTS[:3])
+        return _averages(
+            self._ensemble.impacts.part(np.s_[-1, :3, None]), IMPACTS[:3], "average impacts"
+        )
 
     def _check_long_run(self) -> None:
         if (root := self._fitted.estimate.process.without_factors.persistence()) >= 1:
@@ -170,7 +168,9 @@ class Bootstrap:
             noise alone, and so what travels over the links and lags.
         """
         found = self._connectedness(horizon, shocks).part(np.s_[:-1])
-        return _with_sides(found, self._fitted.prepared.locations, pd.Index(["to", "from", "net"]))
+        return _with_sides(
+            found, self._fitted.prepared.locations, pd.Index(["to", "from", "net"]), "connectedness"
+        )
 
     def total_connectedness(
         self, horizon: int = 10, shocks: Literal["generalised", "own"] = "generalised"
@@ -184,7 +184,11 @@ class Bootstrap:
         shocks : {"generalised", "own"}
             As in `connectedness`.
         """
-        return _averages(self._connectedness(horizon, shocks).part(np.s_[-1:, 1:2]), ["total"])
+        return _averages(
+            self._connectedness(horizon, shocks).part(np.s_[-1:, 1:2]),
+            ["total"],
+            "total connectedness",
+        )
 
     def _connectedness(self, horizon: int, shocks: str) -> Intervals:
         check_choice("shocks", shocks, ["generalised", "own"])
@@ -262,25 +266,27 @@ class Bootstrap:
         )
 
 
-def _with_sides(found: Intervals, rows: pd.Index, columns: pd.Index) -> pd.DataFrame:
+def _with_sides(found: Intervals, rows: pd.Index, columns: pd.Index, what: str) -> pd.DataFrame:
     tables = [pd.DataFrame(side, rows.copy(), columns.copy(), copy=True) for side in found[:3]]
-    return _told(pd.concat(tables, axis=1, keys=SIDES), found, rows, columns)
+    return _told(pd.concat(tables, axis=1, keys=SIDES), found, rows, columns, what)
 
 
-def _averages(found: Intervals, rows: list[str]) -> pd.DataFrame:
-    return _told(pd.DataFrame(np.hstack(found[:3]), rows, SIDES), found, rows, ["estimate"])
+def _averages(found: Intervals, rows: list[str], what: str) -> pd.DataFrame:
+    return _told(pd.DataFrame(np.hstack(found[:3]), rows, SIDES), found, rows, ["estimate"], what)
 
 
-def _told(table: pd.DataFrame, found: Intervals, rows: Any, columns: Any) -> pd.DataFrame:
+def _told(
+    table: pd.DataFrame, found: Intervals, rows: Any, columns: Any, what: str
+) -> pd.DataFrame:
     """Among many cells, a few lie far apart by chance. So the warning goes by the worst decile."""
     cells = np.argwhere(found.r_hat > DISAGREE)
     table.attrs["chains_disagree"] = [(rows[i], columns[j]) for i, j in cells]
-    if (far := found.r_hat > FAR_APART).sum() > far.size / 10:
+    if (found.r_hat > FAR_APART).sum() > found.r_hat.size / 10:
         warn(
-            f"The chains lie far apart on {far.sum():,} of these {far.size:,} figures, with R-hat "
-            f"up to {found.r_hat.max():.1f}, so those intervals take in every chain. The number "
-            + Message("of factors may matter: see the factor path. Otherwise raise {draws}."),
-            ChainsDisagreeWarning,
+            f"The chains lie far apart on the {what}, with R-hat up to {found.r_hat.max():.1f}, so "
+            "those intervals take in every chain. The number of factors may matter: see the "
+            + Message("factor path. Otherwise raise {draws}."),
+            RuntimeWarning,
         )
     return table
 

@@ -64,7 +64,7 @@ class Ensemble:
 
     def _between(self, draws: Floats, estimate: Floats) -> Intervals:
         sides, apart = [(1 - self.level) / 2, (1 + self.level) / 2], np.ones(estimate.shape)
-        if len(draws) > 1:
+        if len(draws) > 1 and draws.size:
             apart = r_hat(draws.reshape(*draws.shape[:2], -1)).reshape(estimate.shape)
         pooled, own = (np.quantile(draws, sides, axis, method="weibull") for axis in ((0, 1), 1))
         low, high = np.where(apart > DISAGREE, [own[0].min(axis=0), own[1].max(axis=0)], pooled)

@@ -55,7 +55,7 @@ def responses(table: pd.DataFrame, *, most: int = 6, ax: Axes | None = None) -> 
         lettering.set_title(small, paths.columns, i, fontsize="small")
         if k % columns == 0:
             small.set_ylabel("response")
-        if k >= len(shown) - columns:
+        if k == len(shown) - 1 - columns // 2:
             small.set_xlabel("periods after the shock", fontsize="small")
         axes.append(small)
     note = f"Only the {most:,} most moved of {len(order):,} locations are shown."

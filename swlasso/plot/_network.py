@@ -67,8 +67,9 @@ def _name(ax: Axes, labels: pd.Index, points: list[Any], chosen: Any) -> None:
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     font |= {"fontsize": "x-small", "ha": "center", "bbox": {"color": "white", "pad": 1}}
     for text, point, place in zip(texts, compress(points, chosen), list(places), strict=True):
-        spots = (place + 0.16 * np.column_stack([np.cos(angles), np.sin(angles)])).clip(0.06, 0.94)
+        spots = (place + 0.09 * np.column_stack([np.cos(angles), np.sin(angles)])).clip(0.06, 0.94)
         room = np.linalg.norm((spots[:, None] - np.array(places)) * [1, 4], axis=2).min(axis=1)
+        room += np.linalg.norm(spots - 0.5, axis=1)  # towards the edge, it covers fewer lines
         places.append(spot := spots[room.argmax()])
         line = {"arrowstyle": "-", "color": COLOURS["local"], "shrinkB": 0}
         ax.annotate(

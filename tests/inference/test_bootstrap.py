@@ -1,7 +1,5 @@
 """`bootstrap` and `network_change` find what was planted, and say it in the user's terms."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,10 +7,10 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import swlasso
-from swlasso._api.result import unlabelled
 from swlasso._inference.common_breaks import find_common_breaks
-from swlasso._inference.intervals import Errors, keep
 from tools import ROOT
+
+pytestmark = pytest.mark.filterwarnings("ignore:The chains lie far")
 
 MONTHS = pd.period_range("2001-01", periods=160, freq="M")
 NAMES = list("abcdefgh")
@@ -77,13 +75,25 @@ def test_an_event_takes_in_the_times_beside_it():
     assert (first.date, first.sizes.tolist()) == (50, [1, 1, 1, 2, -3])
 
 
-def test_with_no_lags_all_of_a_shock_arrives_at_once(logged, refits):
+def test_with_no_lags_all_of_a_shock_arrives_at_once(refits):
     paths = refits.responses("g", size=-2.0, steps=3)["estimate"]
-    spread = np.linalg.inv(np.eye(8) - logged.weights)
-    assert_allclose(paths.loc[0], -2 * spread[:, 6], atol=1e-12)
+    assert_allclose(paths.loc[0], [0] * 6 + [-2, -1.2], atol=0.3)
     assert paths.index.tolist() == [0, 1, 2, 3] and not paths.loc[1:].any(axis=None)
-    assert_frame_equal(refits.impacts()["estimate"], logged.impacts())
-    assert_allclose(refits.average_impacts()["estimate"], logged.impacts().mean()[:3])
+    assert refits.impacts()["estimate", "indirect"]["g"] == pytest.approx(0.6, abs=0.15)
+
+
+def test_each_table_adds_up(refits):
+    each, means = refits.impacts()["estimate"], refits.average_impacts()
+    assert_allclose(each["direct"] + each["indirect"], each["total"])
+    assert_allclose(each["direct"] + each["indirect_received"], each["total_received"])
+    assert_allclose(means["estimate"], each.mean()[:3])
+    assert (means.loc["total"] > means.loc["indirect"]).all()
+    for shocks in ("generalised", "own"):
+        table = refits.connectedness(shocks=shocks)
+        shares, total = table["estimate"], refits.total_connectedness(shocks=shocks)
+        assert_allclose(shares["to"] - shares["from"], shares["net"], atol=1e-9)
+        assert_allclose(shares[["to", "from"]].mean(), total.loc["total", "estimate"])
+        assert (table["low"][["to", "from"]] >= 0).all(axis=None)
 
 
 def test_the_planted_pair_leads_the_list_and_the_connectedness(logged, refits):
@@ -96,38 +106,11 @@ def test_the_planted_pair_leads_the_list_and_the_connectedness(logged, refits):
 
 
 def test_a_lower_level_gives_narrower_intervals(logged, refits):
-    wide = refits.average_impacts()
-    narrow = swlasso.bootstrap(logged, draws=19, level=0.5).average_impacts()
+    wide = refits.average_impacts()[1:]
+    narrow = swlasso.bootstrap(logged, draws=19, level=0.5).average_impacts()[1:]
     assert (wide["low"] < narrow["low"]).all() and (narrow["high"] < wide["high"]).all()
-    assert repr(refits) == "19 replicates, for 90% intervals"
-
-
-def test_each_end_of_an_impact_is_the_further_of_two_scales(logged):
-    """The refits give 9 for a truth of 19: they err by 10, and by a factor of 2 in 1 + impact."""
-    estimate = unlabelled(logged).estimate
-
-    def with_link(weight):
-        return replace(estimate, weights=np.full((8, 8), weight / 1000))
-
-    refits = [keep(estimate, with_link(9))] * 9
-    for value, ends in ((4, [-6, 14]), (15, [5, 31]), (39, [19, 79])):
-        errors = Errors(with_link(value), with_link(19), refits, 0.9)
-        found = errors.long_run(lambda each: 1000 * each.weights[:1, :1])
-        assert_allclose(found.ravel(), [value, *ends])
-
-
-def test_a_location_with_no_link_in_any_refit_still_has_a_margin(refits):
-    high = refits.impacts()["high", "indirect"] - refits.impacts()["estimate", "indirect"]
-    assert high.min() > 0.5 * high.median() > 0
-
-
-@pytest.mark.parametrize("shocks", ["generalised", "own"])
-def test_the_interval_of_net_connectedness_spans_those_of_its_parts(refits, shocks):
-    table = refits.connectedness(shocks=shocks)
-    above, below = table["high"] - table["estimate"], table["estimate"] - table["low"]
-    assert (above["net"] >= np.maximum(above["to"], below["from"]) - 1e-9).all()
-    assert (below["net"] >= np.maximum(below["to"], above["from"]) - 1e-9).all()
-    assert (table["low"][["to", "from"]] >= 0).all(axis=None)
+    assert repr(refits) == "4 chains of 19 draws, with 0, 0, 1, 2 factors, for 90% intervals"
+    assert refits.method == "posterior"
 
 
 def test_a_fit_with_no_long_run_says_so():

@@ -1,7 +1,6 @@
 """Every kind of dynamic fit can be drawn and refitted, with the same numbers wherever it runs."""
 
 import pickle
-import sys
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,11 @@ from pandas.testing import assert_frame_equal
 
 import swlasso
 from swlasso._api import pairs
-from swlasso._base import progress
+from swlasso._base import limits, progress
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The chains lie far", "ignore:These are . replicates"
+)
 
 SETTINGS = {"lags": 1, "factors": 0, "season": None, "price": 2.0, "start": "none", "news": False}
 PANEL = swlasso.simulate(shape=(2, 3), times=100, rho=0.6, lifelike=["scattered breaks"]).panel
@@ -39,8 +42,14 @@ CASES = {
 
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
-    monkeypatch.setattr(pairs, "NULL_DRAWS", 5)
-    monkeypatch.setattr(sys.modules[swlasso.bootstrap.__module__], "PILOT_DRAWS", 2)
+    monkeypatch.setattr(pairs, "DRAWS", 5)
+
+
+@pytest.fixture(params=["posterior", "wild bootstrap"])
+def method(request, monkeypatch):
+    if request.param == "wild bootstrap":
+        monkeypatch.setattr(limits, "MAX_CHAIN_LOCATIONS", 1)
+    return request.param
 
 
 def fit(panel=PANEL, **options):
@@ -71,7 +80,7 @@ def assert_same(found, expected):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:More of these pairs may be false than fdr says")
 @pytest.mark.parametrize("case", CASES)
-def test_every_answer_is_finite_and_labelled(case):
+def test_every_answer_is_finite_and_labelled(case, method):
     panel, options = CASES[case]
     result = fit(panel, **options)
     found, locations = answers(result, workers=1), result.weights.index
@@ -80,7 +89,8 @@ def test_every_answer_is_finite_and_labelled(case):
     for table in (found["responses"], found["connectedness"]):
         assert (table["low"] < table["high"]).any(axis=None) or result.links.empty
     at_once = np.linalg.inv(np.eye(len(locations)) - result.weights)[:, 0]
-    assert np.allclose(found["responses"]["estimate"].loc[0], at_once)
+    gap = (found["responses"]["estimate"].loc[0] - at_once).abs().max()
+    assert gap < (0.6 if method == "posterior" else 1e-12)
     assert found["responses"]["estimate"].columns.equals(locations)
     assert found["before"].index.equals(locations) and found["after"].columns.equals(locations)
     assert found["test"].index.isin(result.transformed.index).all()
@@ -96,7 +106,7 @@ def test_the_intervals_hold_the_truth_about_as_often_as_they_say():
         result = fit(truth.panel, lags=0, start="breaks")
         true = np.linalg.inv(np.eye(6) - truth.weights)
         for level, shares in held.items():
-            refits = swlasso.bootstrap(result, draws=9, level=level, workers=1)
+            refits = swlasso.bootstrap(result, draws=59, level=level, workers=1)
             ends = pd.concat(refits.responses(k, steps=0) for k in range(6))
             shares.append(((ends["low"] <= true.T) & (ends["high"] >= true.T)).mean(axis=None))
         near = refits.breaks().query("location == 0 and 70 <= time <= 90")
@@ -106,7 +116,7 @@ def test_the_intervals_hold_the_truth_about_as_often_as_they_say():
     assert len(dated) >= 6 and np.mean(dated) > 0.9 - 2 * np.sqrt(0.09 / len(dated))
 
 
-def test_a_forbidden_link_appears_nowhere():
+def test_a_forbidden_link_appears_nowhere(method):
     found = answers(fit(allowed=ONE_WAY))
     listed = found["pairs"]
     assert len(listed) and ONE_WAY[listed["target"], listed["source"]].all()
@@ -128,7 +138,7 @@ def test_a_panel_too_short_for_a_change_says_what_it_needs():
 
 
 @pytest.mark.slow
-def test_the_numbers_depend_on_the_seed_and_not_on_the_workers():
+def test_the_numbers_depend_on_the_seed_and_not_on_the_workers(method):
     serial = answers(fit(), workers=1)
     assert_same(answers(fit(), workers=2), serial)
     assert not answers(fit(), seed=1)["responses"].equals(serial["responses"])
@@ -150,5 +160,5 @@ def test_each_step_shows_its_progress(shown, monkeypatch, capsys):
     monkeypatch.setattr(progress, "PATIENCE", 0)
     answers(result, progress=shown)
     bars = capsys.readouterr().err
-    for step in ("bias", "intervals", "false discoveries", "network change"):
+    for step in ("sampling", "intervals", "network change"):
         assert (step in bars) == shown

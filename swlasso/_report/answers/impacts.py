@@ -115,12 +115,17 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
         return Claim(as_flags(error), "no answer"), []
     averages = averages.round(3)
     middle, low, high = averages.loc["indirect"]
+    caption = (
+        "Long-run impacts of a lasting rise of 1: direct at the location itself, and indirect "
+        "summed over the others. They pass through the links, the lagged links and the own lags."
+    )
+    means = Table("average-impacts", caption, averages.reset_index(names="impact"))
     if not np.isfinite(high):
         text = (
-            "The long-run impact of a shock has no bound here: the series are so persistent that "
-            "many draws have no long run. The impulse responses below show the first periods."
+            f"The long-run indirect impact of a rise of 1 unit is at least {words(low)} units. It "
+            "has no upper bound: the series are so persistent that many draws have no long run."
         )
-        return Claim(text, "no answer"), []
+        return study.tentative("impacts", text, "Read the impulse responses instead."), [means]
     text = (
         "If one location's own level rises by 1 unit for good, then in the long run it rises by "
         f"{interval(*averages.loc['direct'])} units, and all others together by "
@@ -144,13 +149,9 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
 
     wide = low * high > 0 and abs(middle) > WIDE * (high - low) / 2
     each = flat(study.replicates.impacts().round(3), "location").iloc[:, :7]
-    caption = (
-        "Long-run impacts of a lasting rise of 1: direct at the location itself, and indirect "
-        "summed over the others. They pass through the links, the lagged links and the own lags."
-    )
     claim = _judge(study, text, wide=wide, survives=lambda: study.survives(within))
     return claim, [
-        Table("average-impacts", caption, averages.reset_index(names="impact")),
+        means,
         Table(
             "impacts", "The same, by location.", each.sort_values("indirect", ascending=False), 6
         ),

@@ -19,7 +19,8 @@ FDR = 0.1
 WIDE = 0.01  # a q-value
 PAIRS = (
     "The pairs listed at a false discovery rate of 10%, surest first. The q-value is the least "
-    "rate that lists a pair. A pair holds if every subsample with both its locations lists it too. "
+    "rate that lists a pair, or 0 if all draws link it. A pair holds if every subsample with both "
+    "its locations lists it too. "
     f"Direction is the probability that source to target is the stronger link. {RECORD}"
 )
 PATH = (
