@@ -197,8 +197,9 @@ pd.DataFrame({name: lifelike.score(each)[measures] for name, each in fits.items(
 # With the right terms, averaging beats picking here too. The result also has `own_lags`, `loadings`,
 # `predict` and `forecast`.
 #
-# But the sampler has no lagged links, takes a season only as a covariate, and does not choose its
-# own lags or factors. So run `fit_dynamic` first, and read its `settings`.
+# The sampler takes the rest of the dynamic model too: `season`, `lagged_links`, the common-factor
+# restriction `news`, and `signed` weights. But it does not choose its own lags or factors. So run
+# `fit_dynamic` first, and read its `settings`.
 #
 # ## The paper's 18 settings
 #

@@ -117,7 +117,7 @@ ax = plot.links(result, states.areas.to_crs("EPSG:5070"), shade=None)
 ax.figure.set_size_inches(8.5, 5)
 show(
     "The links that are more likely than not.",
-    "A map of the US with arrows, most of them between neighbouring or nearby states.",
+    "A map of the US with lines, most of them between neighbouring or nearby states.",
 )
 
 # %%
@@ -264,6 +264,7 @@ expected.groupby(expected.index.year).sum().nlargest(4).round().to_frame("expect
 # ## Further reading
 #
 # - [Vehtari et al. (2019)](../book/bibliography.md#vehtari2019) explain the diagnostics behind the
-#   warnings on this page, and recommend how to use them.
+#   warnings on this page, and recommend how to use them. They ask for an R-hat under 1.01, and
+#   for 100 effective draws in each chain. Our `converged` is laxer: 1.05, and 100 in all.
 # - [Bailey, Holly and Pesaran (2016)](../book/bibliography.md#bailey2016) do find links between US
 #   house prices after taking out common factors. Set their result beside ours for Berlin.

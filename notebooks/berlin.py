@@ -128,8 +128,8 @@ show(
 
 # %%
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6))
-plot.links(result, berlin.areas, shade="outgoing", source=source, ax=left)
-plot.links(result, berlin.areas, shade="incoming", target=target, ax=right)
+plot.links(result, berlin.areas, shade="outgoing", source=source, arrows=True, ax=left)
+plot.links(result, berlin.areas, shade="incoming", target=target, arrows=True, ax=right)
 left.set_title(f"from {source}")
 right.set_title(f"to {target}")
 show(
@@ -297,7 +297,7 @@ detailed
 plot.links(detailed, fine.areas, shade="incoming", most=40)
 show(
     "The 40 heaviest links between postcodes. Grey postcodes have too few sales.",
-    "A map of Berlin's 190 postcodes, with arrows that criss-cross it without a pattern.",
+    "A map of Berlin's 190 postcodes, with lines that criss-cross it without a pattern.",
 )
 
 # %%

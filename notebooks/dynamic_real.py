@@ -167,7 +167,7 @@ by_coin = binomtest(int(right["score"]), len(reaches)).pvalue
 say(f"""
 By its score statistic it does so in {right["score"]} of the {len(reaches)} reaches. A coin would get
 {len(reaches) // 2}, and would stray this far with a chance of {by_coin:.2f}. By its weight, though, it
-does so in {right["weight"]}. **Do not read these arrows as the flow of water.** It takes lags or breaks
+does so in {right["weight"]}. **Do not read these directions as the flow of water.** It takes lags or breaks
 to identify a direction, and floods have next to none. The model's other assumptions then decide it. They
 can err in the same way along a whole river, so the answers can be mostly right, or mostly wrong, and
 still not be chance.
@@ -290,7 +290,7 @@ ax = plot.links(jobs, states.areas.to_crs("EPSG:5070"), shade=None, most=80)
 ax.figure.set_size_inches(8.5, 5)
 show(
     "The heaviest links. The estimator never saw the map.",
-    "A map of the US with arrows that mostly join neighbouring states, and a few long ones.",
+    "A map of the US with lines that mostly join neighbouring states, and a few long ones.",
 )
 
 # %% [markdown]

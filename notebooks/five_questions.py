@@ -12,7 +12,7 @@
 # **You will be able to**
 #
 # - list pairs at a false discovery rate, and keep a pair apart from its direction;
-# - put intervals on responses, impacts, connectedness and breaks;
+# - put intervals on impulse responses, impacts, connectedness and breaks;
 # - test whether one network held throughout;
 # - write a conclusion that claims no more than the data show.
 #
@@ -23,23 +23,23 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
-from scipy.stats import norm
 
 import swlasso
 from swlasso import plot
-from swlasso.book import say, show, use_style
+from swlasso.book import printed_warnings, say, show, use_style
 
 use_style()
 
 # %% tags=["parameters"]
 first_year = "2000"
 fdr = 0.1  # the share of false pairs that we put up with
-draws = 39  # enough for a lesson; a paper should use 499 or more
+draws = 99  # enough for a lesson; a paper should use 499 or more
+samples = 39  # bootstrap samples behind the test for a change
 shocked = "OH"
 seed = 0
 
 # %% [markdown]
-# ## One fit, and one idea
+# ## One fit, and draws around it
 #
 # We keep the years around the Great Recession, and take logs so that sizes read in per cent. Make
 # such choices before you see any answer. Louisiana's three months after Hurricane Katrina are marked
@@ -57,62 +57,78 @@ print(result.summary())
 # Read the checks first. If one fails, mend the model before you ask it anything.
 #
 # The fit *selected* its links and breaks, so a regression's standard errors do not apply to them.
-# Four of our five answers rest on one idea instead.
+# Its penalty also shrinks the weights, and leaves out the weak ones. Both make spillovers too small.
+# So the fit gives us the structure, and `bootstrap` gets the sizes from
+# [the Bayesian sampler](bayes.ipynb), which shrinks far less.
 #
-# 1. Treat the fitted model as a world whose truth we know.
-# 2. Draw a panel from it. Each residual keeps its size and its place, and gets a random sign. So wild
-#    years stay wild, and only the model ties the states together.
-# 3. Fit that panel with the same settings, selecting links and breaks anew.
-# 4. Repeat, and see how far the refits stray from their truth.
-#
-# **Every interval and p-value from these draws assumes the fitted model and its settings.** None
-# allows for a cause that the model lacks, or for another choice of lags and factors.
-# [The validation page](validation.ipynb) measures how often they err on simulated panels.
+# 1. Four short Markov chains start from the fit. They keep its lags, its season and its break dates.
+# 2. Each chain selects the links and the lagged links anew, in every sweep.
+# 3. The chains differ in their number of factors. They share out the numbers that
+#    [the factor path](dynamic.ipynb) leaves plausible.
+# 4. Each draw is a whole model, and gives its own value of any quantity. A 90% interval runs from
+#    the 5th to the 95th percentile of those values.
+# 5. R-hat says, for each quantity, whether the chains agree on it. If they do not, its interval runs
+#    from the lowest of their own ends to the highest. A warning says when they lie far apart.
+
+# %%
+drawn = swlasso.bootstrap(result, draws=draws, seed=seed)
+drawn
+
+# %% [markdown]
+# **Every interval below assumes the model.** None allows for a cause that the model lacks.
+# [The validation page](validation.ipynb) measures how often they hold the truth on simulated panels.
 #
 # ## Which states are linked?
 #
-# If we tested each pair at 5%, one unlinked pair in twenty would be listed, and there are many of
-# them. So we limit the *false discovery rate*: the share of the list that we expect to be false.
+# First ask what a referee asks first: are these spillovers, or shocks that states share? False links
+# vanish as factors are added, and true ones level off.
+
+# %%
+plot.factor_path(result)
+show(
+    "The number of strong pairs, for each number of common factors.",
+    "A curve that falls steeply with the first factor, and then levels off well above zero.",
+)
+
+# %% [markdown]
+# Here they level off, so we go on to list them. If we tested each pair at 5%, one unlinked pair in
+# twenty would be listed, and there are many of them. So we limit the *false discovery rate*: the
+# share of the list that we expect to be false.
 #
-# 1. A pair's score is the mean of its two z-scores.
-# 2. Panels are drawn from the fit with only its surest links. Their unlinked pairs show what scores
-#    chance gives, and so turn each real score into a p-value.
-# 3. The rule of [Benjamini and Hochberg (1995)](../book/bibliography.md#benjamini1995) says where to
-#    cut the list. A pair's `q_value` is the lowest rate at which it is listed.
-# 4. A pair that does not hold along [the factor path](dynamic.ipynb) is left off the list.
+# 1. A pair's probability is the share of the draws that link it, in either direction.
+# 2. A pair is left out unless it is more likely than not, and holds along the factor path.
+# 3. The others are listed from the likeliest down, for as long as the expected false share stays
+#    within the rate. A pair's `q_value` is the lowest rate at which it is listed.
 
 # %% [markdown] tags=["derivation"]
 # **Derivation: Where to cut the list**
 #
-# 1. Of $m$ pairs, let $m_0$ have no link. Their p-values are uniform between 0 and 1.
-# 2. List the $k$ smallest p-values, up to $p_{(k)}$. About $m_0 p_{(k)}$ unlinked pairs get in.
-# 3. So the false share of that list is about $m_0 p_{(k)} / k$. Take the largest $k$ at which this is
-#    within the rate.
-# 4. Benjamini and Hochberg put $m$ for $m_0$, which is safe.
-#    [Storey (2002)](../book/bibliography.md#storey2002) estimates it, as twice the number of pairs
-#    with $p > 1/2$. We keep $m$: among dense links, unlinked pairs score a little too high, and his
-#    estimate would be far too low.
+# 1. A pair that is linked with the probability $p$ is false with the probability $1 - p$.
+# 2. So among the $k$ likeliest pairs, we expect $\sum_{i \le k} (1 - p_i)$ false ones.
+# 3. Divide by $k$ for their share. It grows with $k$, so take the largest $k$ at which it is within
+#    the rate.
 #
-# We try it on made-up scores, of which the first tenth are real.
+# We try it on made-up scores. A tenth of them are real, with a mean of 3, and the others have a mean
+# of 0. Bayes' rule then gives a score $z$ the odds $e^{3z - 9/2}/9$ of being real.
 
 # %% tags=["derivation"]
 random, m, false_shares = np.random.default_rng(seed), 1000, []
 real = np.arange(m) < m / 10
 for _ in range(200):
-    p = norm.sf(random.normal(3.0 * real))
-    order = p.argsort()
-    k = 1 + np.flatnonzero(m * p[order] / np.arange(1, m + 1) <= fdr).max()
-    false_shares.append(1 - real[order[:k]].mean())
+    false = 1 / (1 + np.exp(3 * random.normal(3.0 * real) - 4.5) / 9)
+    order = false.argsort()
+    listed = false[order].cumsum() / np.arange(1, m + 1) <= fdr
+    false_shares.append(1 - real[order[listed]].mean())
 print(f"asked for {fdr:.3f}, and got {np.mean(false_shares):.3f}")
 
 # %% [markdown]
-# `result.pairs_at(fdr)` gives the list. `bootstrap` gives the same one with intervals, and its refits
-# will serve the next questions too.
+# `result.pairs_at(fdr)` gives the list, and `drawn.pairs_at(fdr)` the same one with intervals. An
+# interval takes it that its pair is linked.
 
 # %%
-refits = swlasso.bootstrap(result, draws=draws, seed=seed)
-pairs = refits.pairs_at(fdr)
-pairs[["source", "target", "q_value", "direction", "total", "total_low", "total_high"]].head(8)
+with printed_warnings():
+    pairs = drawn.pairs_at(fdr)
+pairs[["source", "target", "q_value", "total", "total_low", "total_high"]].head(8)
 
 # %%
 plot.pairs(pairs, areas).figure.set_size_inches(8, 5)
@@ -130,16 +146,21 @@ def share_of_borders(table):
 top, all_pairs = pairs.iloc[0], len(borders) * (len(borders) - 1) // 2
 
 # %%
-say(f"""
-`direction` is the confidence that the link from source to target is the stronger of the two. One half
-is a toss-up, however sure the pair. It reaches 0.9 in {(pairs.direction >= 0.9).sum()} of the
-{len(pairs)} pairs. Even then, take it as a hint: it leans on the model far more than the pair does.
-Sizes are harder than the list, too. For {(pairs.total_low == 0).sum()} pairs the interval reaches down to 0.
+record = pd.read_csv("results/validation.csv").query("part == 'directions'")["value"]
+sure, right = record.iloc[-2:]
 
-**You may write:** "At a false discovery rate of {fdr:.0%}, {len(pairs)} of the {all_pairs:,} pairs of
-states are linked. Of those, {share_of_borders(pairs):.0%} share a border, against
+# %%
+say(f"""
+The table also has a `direction`: the model's probability that the link from source to target is the
+stronger of the two. It passes 0.9 in {(pairs.direction > 0.9).sum()} of the {len(pairs)} pairs. But it
+is only what the model implies. On a river and a road network, where the direction is known,
+{right:.0f} of the {sure:.0f} directions that passed 0.9 were right. So the map has no arrowheads, and
+we report pairs.
+
+**You may write:** "At a false discovery rate of {fdr:.0%}, we find links between {len(pairs)} of the
+{all_pairs:,} pairs of states. Of those, {share_of_borders(pairs):.0%} share a border, against
 {borders.sum().sum() / 2 / all_pairs:.0%} of all pairs. The surest is {name[top.source]} and
-{name[top.target]}, whose two weights sum to {top.total:.2f} ({refits.level:.0%} interval
+{name[top.target]}, whose two weights sum to {top.total:.2f} ({drawn.level:.0%} interval
 {top.total_low:.2f} to {top.total_high:.2f})."
 
 **You may not write:** "Unemployment in {name[top.source]} causes unemployment in {name[top.target]}."
@@ -154,12 +175,13 @@ be unlinked.
 #
 # 1. Within that month it spreads by $S = (I - W)^{-1}$.
 # 2. In each later month, the lags carry the past over, and $S$ spreads that again.
-# 3. Each refit gives such a path too. The band is the size of error that nine refits in ten stay
-#    within. That includes their bias, since the price on links shrinks every weight.
-# 4. A link that the fit missed is in no drawn panel. So no band is narrower than the usual one.
+# 3. Each draw gives such a path, its *impulse response*. The band holds nine in ten of them.
+#
+# A factor's persistence plays no part here: a state's own shock does not travel by it.
 
 # %%
-paths = refits.responses(shocked, size=0.1, steps=11)
+with printed_warnings():
+    paths = drawn.responses(shocked, size=0.1, steps=11)
 
 # %%
 plot.responses(100 * paths)
@@ -175,24 +197,31 @@ show(
 # mean over the states.
 
 # %%
-impacts = refits.average_impacts()
+with printed_warnings():
+    impacts = drawn.average_impacts()
 impacts
 
 # %%
-moved = paths["estimate"].loc[0].drop(shocked).idxmax()
-first, indirect = 100 * paths.loc[0].xs(moved, level=1), impacts.loc["indirect"]
+indirect = impacts.loc["indirect"]
+if indirect.low <= 0:
+    lasting = "Its interval includes 0, so a lasting spillover is not established."
+elif np.isinf(indirect.high):
+    lasting = f"It is at least {indirect.low:.0f}, and the data put no upper bound on it."
+else:
+    lasting = f"It lies between {indirect.low:.0f} and {indirect.high:.0f}."
 
 # %%
 say(f"""
 The impacts are large because unemployment fades so slowly: a small push in every month adds up. For
-the same reason, a small error in the lags is a large one in the long run. Such an error is in proportion
-to the impact, so these intervals reach further up than down. That of the indirect
-impact {"includes" if indirect.low <= 0 <= indirect.high else "excludes"} 0. With a memory this long, the direct
-impact is likely to be too low, and so is its interval.
+the same reason, a small error in the lags is a large one in the long run. A draw in which a shock
+never fades has no long run at all, and counts as infinite. Among series this persistent, the direct
+impact tends to come out too low.
 
-What arrives *within the month* has a weakness that no interval shows. A light link between all pairs
-looks just like a stronger first factor. The fit gives that common movement to the factor, so these
-impacts are **confounded with the first factor**. An exercise shows by how much.
+**You may write:** "We measure the long-run indirect impact of a lasting rise of 1 in a state's log
+rate, summed over the other states. {lasting}"
+
+**You may not write:** "A shock in {name[shocked]} moves this state more than that one." The bands
+overlap, and the order of the plots above is partly chance.
 """)
 
 # %% [markdown]
@@ -200,7 +229,9 @@ impacts are **confounded with the first factor**. An exercise shows by how much.
 #
 # [Diebold and Yilmaz (2012)](../book/bibliography.md#diebold2012) split the variance of each series'
 # forecast error among the surprises of all the series. A state's `from` is the share that is due to
-# others. Its `to` is the sum of its shares in theirs, and `net` is `to` less `from`.
+# others. Its `to` is the sum of its shares in theirs, and `net` is `to` less `from`. The
+# mean of `from` is the *total connectedness*. `to` is not divided by the number of states, and so can
+# pass 100.
 
 # %% [markdown] tags=["derivation"]
 # **Derivation: The shares of a forecast error**
@@ -218,14 +249,18 @@ impacts are **confounded with the first factor**. An exercise shows by how much.
 #
 # 5. Surprises overlap, so a row need not sum to 1. It is scaled until it does.
 #
+# That is the formula for factors with no persistence. If they have some, their part of a surprise
+# also returns in later months, and the package adds that to $A_h \Sigma$.
+#
 # With no lags, $\theta_{ij}$ is the squared correlation of $i$ and $j$. So a common shock gives
-# connectedness with no link at all. The package agrees roughly, as it takes $\Sigma$ from its model,
-# with heavy tails, and not from the sample.
+# connectedness with no link at all. The package takes $\Sigma$ from the variances of its factors and
+# of its noise, and the formula from all the sample's correlations. So they agree up to chance.
 
 # %% tags=["derivation"]
 common = swlasso.simulate(shape=(3, 3), rho=0, breaks="none", common_shock=1.0, seed=seed).panel
 unlinked = swlasso.fit_dynamic(common, lags=0, factors=1, allowed=np.zeros((9, 9), bool))
-by_package = swlasso.bootstrap(unlinked, draws=9).connectedness()["estimate", "from"].mean()
+with printed_warnings():
+    by_package = swlasso.bootstrap(unlinked, draws=39).total_connectedness()["estimate"].item()
 by_formula = 100 * (1 - 1 / (common.corr() ** 2).sum()).mean()
 print(f"due to others: {by_formula:.0f}% by the formula, and {by_package:.0f}% by the package")
 
@@ -234,8 +269,11 @@ print(f"due to others: {by_formula:.0f}% by the formula, and {by_package:.0f}% b
 # cycle included. `shocks="own"` counts a state's own noise alone. We draw both.
 
 # %%
-usual = refits.connectedness(horizon=10)
-own = refits.connectedness(horizon=10, shocks="own")
+with printed_warnings():
+    usual = drawn.connectedness(horizon=10)
+    own = drawn.connectedness(horizon=10, shocks="own")
+    totals = pd.concat({x: drawn.total_connectedness(10, x) for x in ("generalised", "own")})
+totals.droplevel(1)
 
 # %%
 fig, axes = plt.subplots(1, 2, figsize=(8.5, 3.8), layout="constrained")
@@ -244,30 +282,30 @@ for ax, table, title in zip(axes, (usual, own), ("generalised", "own noise alone
 show(
     "The greatest net senders and receivers, ten months ahead. Note the two scales.",
     "Two lists of states with intervals. On the left they lie far from zero. On the right they are "
-    "near zero, and their intervals cross it.",
+    "nearer to zero, and most intervals cross it.",
 )
 
 # %%
 leader, senders = name[usual["estimate", "net"].idxmax()], (own["low", "net"] > 0).sum()
 
+
+def between(row):
+    return f"{row.estimate:.0f}% ({row.low:.0f}% to {row.high:.0f}%)"
+
+
 # %%
 say(f"""
-**You may write:** "Total connectedness is {usual["estimate", "from"].mean():.0f}%, but other states'
-own noise accounts for only {own["estimate", "from"].mean():.1f}% of a state's forecast error variance.
-Given the common factors, the largest estimated response to a shock of
-{100 * paths["estimate"].loc[0, shocked]:.0f}% in {name[shocked]} is that of {name[moved]}: {first["estimate"]:.1f}% in that month ({first["low"]:.1f} to {first["high"]:.1f}).
-The long-run indirect impact lies between {indirect.low:.0f} and {indirect.high:.0f}."
+**You may write:** "Total connectedness is {between(totals.iloc[0])}. Other states' own shocks
+account for {between(totals.iloc[1])} of a state's forecast error variance."
 
 **You may not write:** "{leader} drives the nation's unemployment." It heads the left-hand list, as a
-state will if it is a good gauge of the national cycle. By their own noise, {senders} of the
-{len(own)} states have a `net` whose interval lies above 0. And the intervals of connectedness are
-too narrow, as [the validation page](validation.ipynb) shows.
+state will if it is a good gauge of the national cycle. By their own shocks, {senders} of the
+{len(own)} states have a `net` whose interval lies above 0. And `net` rests on the links' directions,
+whose record we saw above.
 """)
 
 # %% [markdown]
 # ## Is it better than borders or distance?
-#
-# This question needs no drawn panels.
 #
 # 1. `compare` fits the first three quarters of the months with each $W$, and with the same lags and season.
 # 2. In the last quarter, it predicts each state from the others and from the past.
@@ -305,14 +343,18 @@ a clear win over the maps. Nor would a tie prove a map right: two networks can p
 # %% [markdown]
 # ## When did levels shift?
 #
-# 1. Each refit looks for its own breaks. A break *returns* if the refit has one of the same sign, in
-#    that state and near that date.
-# 2. The errors of those that return give an interval for the date, and one for the size.
-# 3. A step of $x$ in logs is one of $100 (e^x - 1)$ per cent. That is the `effect`.
-# 4. An *event* is a date on which more states break than chance would bring together.
+# The chains held the break dates, so they cannot judge them. For that we use a *wild bootstrap*.
+#
+# 1. Draw a panel from the fitted model. Each residual keeps its size and its place, and gets a random
+#    sign. So volatile years stay volatile.
+# 2. Fit that panel with the same settings. A break is *selected* if this refit has one of the same
+#    sign, in that state and near that date. `returns` is its selection frequency.
+# 3. The errors of the refits that select it give an interval for the date, and one for the size.
+# 4. A step of $x$ in logs is one of $100 (e^x - 1)$ per cent. That is the `effect`.
+# 5. An *event* is a date on which more states break than chance would bring together.
 
 # %%
-breaks, events = refits.breaks(), refits.events()
+breaks, events = drawn.breaks(), drawn.events()
 columns = ["location", "time", "earliest", "latest", "effect", "effect_low", "effect_high"]
 breaks.nlargest(5, "returns")[[*columns, "returns"]]
 
@@ -328,8 +370,8 @@ surest, largest = breaks.loc[breaks.returns.idxmax()], breaks.loc[breaks.effect.
 
 # %%
 say(f"""
-Read `returns` first: {(breaks.returns >= 0.5).sum()} of the {len(breaks)} breaks come back in at least
-half the refits. The largest, in {name[largest.location]} in {largest.time.strftime("%B %Y")}, returns in
+Read `returns` first: {(breaks.returns >= 0.5).sum()} of the {len(breaks)} breaks are selected in at
+least half the refits. The largest, in {name[largest.location]} in {largest.time.strftime("%B %Y")}, is selected in
 {largest.returns:.0%}. Among such persistent series, a small step is hard to tell from a shock that
 fades slowly.
 
@@ -353,11 +395,11 @@ factors and the lags. A break is what a state did *beyond* those.
 # 3. Panels drawn with one $W$ are fitted and searched in the same way. The p-value is the share of
 #    all panels, ours among them, that reach our statistic.
 #
-# Step 3 pays for the search over dates. It also keeps the breaks and the wild years, which a shuffle
+# Step 3 pays for the search over dates. It also keeps the breaks and the volatile years, which a shuffle
 # of the months would lose.
 
 # %%
-change = swlasso.network_change(result, draws=draws, seed=seed)
+change = swlasso.network_change(result, draws=samples, seed=seed)
 change
 
 # %%
@@ -379,7 +421,7 @@ verdict = "reject" if change.p_value <= 0.05 else "cannot reject"
 
 # %%
 say(f"""
-With {draws} draws, no p-value can be below {1 / (draws + 1):.3f}. The curve is above the threshold at
+With {samples} samples, no p-value can be below {1 / (samples + 1):.3f}. The curve is above the threshold at
 {len(high)} of its {len(change.statistics)} dates, so the date is far less sure than the change.
 
 **You may write:** "We {verdict} that the states moved together in one way throughout
@@ -399,7 +441,7 @@ over these years. Say so in your paper.
 # | Question | Call | It does not show |
 # | --- | --- | --- |
 # | Which are linked? | `result.pairs_at` | a cause, or that the rest are unlinked |
-# | How far does a shock travel? | `responses`, `average_impacts` and `connectedness` of `bootstrap` | links that look like the first factor |
+# | How far does a shock travel? | `responses`, `average_impacts` and `connectedness` of `bootstrap` | which way a link points |
 # | Is it better than a map? | `compare` | that the winner is the true network |
 # | When did levels shift? | `breaks` and `events` of `bootstrap` | shifts that the factors took up |
 # | Did the network change? | `network_change` | whether links or loadings changed |
@@ -427,11 +469,11 @@ over these years. Say so in your paper.
 # Raise the false discovery rate step by step. What happens to the share of borders on the list?
 
 # %% [markdown] tags=["solution"]
-# It falls, as more of the list is chance. The list stops growing once it has all the pairs that hold
-# along the factor path. The refits are kept, so each further list costs nothing.
+# It falls a little, as more of the list is chance. The list soon stops growing, since a pair must
+# also be more likely than not, and hold along the factor path. The draws are kept, so each further list costs nothing.
 
 # %% tags=["solution"]
-lists = {rate: refits.pairs_at(rate) for rate in (0.05, 0.1, 0.3, 0.6)}
+lists = {rate: result.pairs_at(rate, seed=seed) for rate in (0.001, 0.01, 0.1, 0.3)}
 rows = [(rate, len(table), share_of_borders(table)) for rate, table in lists.items()]
 pd.DataFrame(rows, columns=["fdr", "pairs", "borders"])
 
@@ -441,8 +483,8 @@ pd.DataFrame(rows, columns=["fdr", "pairs", "borders"])
 # Refit with other numbers of factors. How much of a shock reaches the other states within the month?
 
 # %% [markdown] tags=["solution"]
-# With no factor, the links must carry the national cycle, and the impact is many times larger. No
-# interval in this chapter covers that choice. Report how your answer moves with it.
+# With no factor, the links must carry the national cycle, and the impact is many times larger. The
+# intervals cover only the numbers that the path leaves plausible. Report how your answer moves.
 
 # %% tags=["solution"]
 rows = {}
@@ -463,11 +505,11 @@ pd.Series(rows, name="indirect impact at once").rename_axis("factors").to_frame(
 # %% tags=["solution"]
 out = np.random.default_rng(seed).choice(rates.columns, 3, replace=False)
 fewer = swlasso.fit_dynamic(rates.drop(columns=out), transform="log", **result.settings)
-again = fewer.pairs_at(fdr, draws=12, seed=seed)
+again = fewer.pairs_at(fdr, draws=8, seed=seed)
 kept = {frozenset(pair) for pair in again[["source", "target"]].to_numpy()}
 rest = pairs[~pairs.source.isin(out) & ~pairs.target.isin(out)]
 stays = [frozenset(pair) in kept for pair in rest[["source", "target"]].to_numpy()]
-halves = pd.cut(rest["q_value"], [0, fdr / 2, fdr])
+halves = pd.cut(rest["q_value"], [0, fdr / 10, fdr], include_lowest=True)
 rest.assign(stays=stays).groupby(halves, observed=True)["stays"].agg(pairs="size", stay="sum")
 
 # %% [markdown] tags=["exercise"]
@@ -483,7 +525,7 @@ rest.assign(stays=stays).groupby(halves, observed=True)["stays"].agg(pairs="size
 random, loadings = np.random.default_rng(seed), np.ones((240, 9))
 loadings[120:, :4] = 0
 made_up = loadings * random.normal(size=(240, 1)) + random.normal(size=(240, 9))
-swlasso.network_change(swlasso.fit_dynamic(made_up, lags=0, factors=1), draws=draws, seed=seed)
+swlasso.network_change(swlasso.fit_dynamic(made_up, lags=0, factors=1), draws=samples, seed=seed)
 
 # %% [markdown]
 # ## Further reading
@@ -491,8 +533,8 @@ swlasso.network_change(swlasso.fit_dynamic(made_up, lags=0, factors=1), draws=dr
 # - [The validation page](validation.ipynb) has the measured error rates of these lists, intervals and
 #   tests.
 # - [Benjamini and Hochberg (1995)](../book/bibliography.md#benjamini1995) give the rule that controls
-#   the false discovery rate. [Storey (2002)](../book/bibliography.md#storey2002) estimates the share
-#   of true nulls.
+#   the false discovery rate from p-values, which `pairs_at` uses beyond 150 locations.
+#   [Storey (2002)](../book/bibliography.md#storey2002) estimates the share of true nulls.
 # - [Diebold and Yilmaz (2012)](../book/bibliography.md#diebold2012) measure spillovers among US stock,
 #   bond, currency and commodity markets, in a way that does not depend on the order of the series.
 # - [Gibbons and Overman (2012)](../book/bibliography.md#gibbons2012) say what it would take to write

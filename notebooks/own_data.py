@@ -191,6 +191,7 @@ show(
 # | totals and copies | drop the location: a total is linked to its parts by construction |
 # | outliers | correct the cell or the short spell, or mark it as missing; if it is real, `transform="pit"` |
 # | repeated covariates | leave one out; only their coefficients are harmed |
+# | counts or skewness (dynamic fits) | `transform="log"`, or `"log1p"` if there are zeros |
 # | trend | `transform="growth"` or `"difference"`, or the time among the `covariates` |
 # | seasonality | `covariates={"season": swlasso.seasons(panel)}` |
 # | serial correlation | `ar="auto"`, and then differences; or `fit_dynamic` |

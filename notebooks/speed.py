@@ -162,6 +162,13 @@ show_part("dynamic")
 show_part("dynamic_release")
 
 # %% [markdown]
+# A default `bootstrap`, likewise, for 240 periods. It makes the refits for the breaks only when their
+# table is asked for, so the last figure of each size counts those too.
+
+# %%
+show_part("bootstrap_release")
+
+# %% [markdown]
 # ## The screens
 #
 # Before a fit, the screens look for faults in the data, such as totals and outliers. A warm `fit`

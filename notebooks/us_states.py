@@ -108,12 +108,12 @@ ax = plot.links(best, areas, shade=None, most=200)
 ax.figure.set_size_inches(8.5, 5)
 show(
     "All links of the last fit. The estimator never saw the map.",
-    "A map of the US with arrows that mostly join neighbouring states, in clusters, and a few that "
+    "A map of the US with lines that mostly join neighbouring states, in clusters, and a few that "
     "cross the country.",
 )
 
 # %% [markdown]
-# So many arrows hide each other. Look at one state at a time. Are its partners those that you would
+# So many lines hide each other. Look at one state at a time. Are its partners those that you would
 # have written into $W$?
 
 # %% tags=["hide-input"]

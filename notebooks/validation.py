@@ -264,7 +264,7 @@ figures.loc["real_release"]
 # - `panel.csv` has a row for each time. Its first column is the time, and each other column holds
 #   a location's untransformed values under its name.
 # - `edges.csv` has the columns `source` and `target`, with a row for each known link between those
-#   names. Direction is ignored.
+#   names. Only the river and the roads have a direction.
 #
 # | subfolder | times by locations | map | fitted on | season |
 # | --- | --- | --- | --- | --- |
@@ -290,8 +290,8 @@ figures.loc["real_release"]
 #
 # **No links.** These are 120 panels of 25 locations by 240 periods, with 1 to 4 regional, smooth or
 # persistent shocks. In half of them the rest is white noise. The other half have the dynamic design,
-# without its own factors and lagged links. An indirect impact is clear if its 90% interval, from 19
-# replicates, lies above 0.
+# without its own factors and lagged links. An indirect impact is clear if its 90% interval, from chains
+# of 19 draws, lies above 0.
 
 # %%
 figures.loc["shocks"]
@@ -349,36 +349,55 @@ spread(figures.loc["ablation"])
 #
 # ## From an estimate to a conclusion
 #
-# These figures are for the tools of [the five questions](five_questions.ipynb), on lifelike panels.
+# These figures are for the tools of [the five questions](five_questions.ipynb), on the dynamic design.
 #
-# **Pairs and intervals.** Each of 40 panels gets `bootstrap` with its defaults. A figure is the mean
-# over panels of the share of intervals that hold the true value. A reported break is real if a true
-# one at its location lies within 5 times of it.
+# **Pairs and intervals.** Each of 120 panels gets `bootstrap` with its defaults. There are 30 on each
+# of four kinds of network, and half have lagged links. A figure is the mean over panels of the share
+# of 90% intervals that hold the true value. The ratios for the indirect impact are medians. The breaks
+# are those of every third panel, and one is real if a true break at its location lies within 5 periods.
 
 # %%
 figures.loc["intervals"]
 
 # %% [markdown]
-# The intervals for average impacts fall a little short of their target. A panel has only one
-# average, so with 40 panels that figure has a standard error of about 0.05. Those for each location's
-# impacts fall a little short too. Series with a longer memory than these fare far worse: the fit
-# underestimates their lags, and the interval of the direct impact mostly lies below the truth.
+# A panel has only one average impact. So its coverage has a standard error of about 0.03, and of 0.06
+# on one kind of network. The chains are short, and have different numbers of factors. So they often
+# disagree, and the coverage counts the intervals that take in all of them.
 #
-# The intervals for connectedness are too narrow. Read them as rough. The fit misses weak links, so
-# the shares of other locations' own shocks come out too low.
+# An interval for a pair or a break takes it that there is one, so false ones lower the coverage.
+# Very persistent series are not in this design. Their lags come out too low, and so does their direct
+# impact.
 #
-# An interval for a break takes it that there is one, so false breaks lower the coverage. The
-# responses' intervals fail in panels where the fit has put much of a location's links into a factor.
-#
+# **Tails.** Connectedness should not depend on the tails of the noise. These are 20 panels for each
+# kind of noise, with weak links and one weak factor, which give a total of about 39%.
+
+# %%
+figures.loc["tails"]
+
+# %% [markdown]
+# **Forecasts**, in the panel's own units, on 60 panels of each kind. Where last values are missing,
+# only the three locations that lack them count. The figures are the shares that 90% intervals cover.
+
+# %%
+figures.loc["forecasts"]
+
+# %% [markdown]
+# **Directions.** On simulated panels, a direction that is over 90% sure is mostly right, as the table
+# of intervals shows. These are the two real networks whose direction is known. A pair counts if
+# `pairs_at(0.1)` lists it, and the known network links it one way.
+
+# %%
+figures.loc["directions"]
+
+# %% [markdown]
 # **No links.** These are 60 panels with $W = 0$. Their lagged links and factors remain.
 
 # %%
 figures.loc["no_pairs"]
 
 # %% [markdown]
-# **Dense links.** These are 30 panels each of the paper's design, which has no factors. What the
-# price shrinks off the true links lifts the scores of unlinked pairs, so the list has more false
-# pairs than the tenth that was asked for. No check of the fit shows that.
+# **Dense links.** These are 20 panels each of the paper's design, which has no factors. A pair that
+# shares neighbours could pass for a linked one.
 
 # %%
 figures.loc["dense_pairs"]

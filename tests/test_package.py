@@ -15,6 +15,8 @@ from tools import ROOT
 from tools.release.interface import interface
 
 RELEASED = json.loads((ROOT / "tests" / "released.json").read_text())
+#: Directions have too poor a record to be drawn unasked. A given `sure` works as it did.
+CHANGED_DEFAULTS = {("swlasso.plot.pairs", "*sure=0.9"): "*sure=None"}
 
 
 def test_every_released_name_argument_and_flag_is_kept():
@@ -23,7 +25,7 @@ def test_every_released_name_argument_and_flag_is_kept():
     for name, parts in RELEASED.items():
         by_position = [part for part in parts if not part.startswith("*")]
         assert today[name][: len(by_position)] == by_position, name
-        assert set(parts) <= set(today[name]), name
+        assert {CHANGED_DEFAULTS.get((name, x), x) for x in parts} <= set(today[name]), name
 
 
 @pytest.mark.slow

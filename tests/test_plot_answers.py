@@ -5,6 +5,8 @@ import pytest
 import swlasso
 from swlasso import plot
 
+pytestmark = pytest.mark.filterwarnings("ignore:The chains lie far")
+
 LABELS = ["01067", "1067", "00501", "<b>", "$x$", "=1+1", "Köln, Stadt", "NA", "island"]
 
 
@@ -28,7 +30,7 @@ def notes(ax):
 
 def test_only_a_sure_direction_gets_an_arrowhead(refits, areas):
     table = refits.pairs_at(0.5).head(3).assign(direction=[0.95, 0.6, 0.99])
-    ax = plot.pairs(table, areas, most=2)
+    ax = plot.pairs(table, areas, most=2, sure=0.9)
     assert [type(p.get_arrowstyle()).__name__ for p in ax.patches] == ["CurveFilledB", "Curve"]
     assert "first 2 of 3 pairs" in notes(ax)
     assert "No pair" in notes(plot.pairs(table.head(0), areas))

@@ -85,7 +85,7 @@ class Bootstrap:
             The false discovery rate, from 0 to 1.
         """
         fdr, given, ensemble = check_number("fdr", fdr, 0, 1), self._given, self._ensemble
-        found = pairs.discover(self._fitted, pairs.DRAWS, given)
+        found = pairs.discover(self._fitted, pairs.NULL_DRAWS, given)
         if (
             given.draws < pairs.DRAWS
             and found.weights.any()

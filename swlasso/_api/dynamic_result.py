@@ -110,7 +110,7 @@ class DynamicResult(DynamicTerms):
         self,
         fdr: float,
         *,
-        draws: int = pairs.DRAWS,
+        draws: int = pairs.NULL_DRAWS,
         seed: int = 0,
         workers: int | None = None,
         progress: bool | None = None,
@@ -130,7 +130,8 @@ class DynamicResult(DynamicTerms):
         fdr : float
             The false discovery rate, from 0 to 1.
         draws : int
-            The effort, as in `bootstrap`.
+            The effort: 40 is that of a default `bootstrap`. Beyond 150 locations it is the number
+            of samples, and a lone pair can be listed only if `fdr` is above 1 / draws.
         seed : int
             For the draws.
         workers : int, optional

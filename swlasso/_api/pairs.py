@@ -21,8 +21,7 @@ from swlasso._model.estimate import Estimate, PenalisedDynamic
 from swlasso._model.tuning import FactorPath, pair_scores
 from swlasso._panel.options import Replication
 
-DRAWS = 99
-NULL_SHARE = 0.4  # refits for each draw asked for: one refit gives a null score for most pairs
+DRAWS, NULL_DRAWS = 99, 40  # the same effort: as draws of each chain, or as refits
 
 
 class FailedCheckWarning(UserWarning):
@@ -52,15 +51,15 @@ def discover(fitted: Fitted[PenalisedDynamic], draws: int, given: Replication) -
     holds = cast(FactorPath, fitted.complete.path).holds
     if not (holds & estimate.linked).any():  # nothing could be listed
         return discoveries.from_chains(np.zeros((1, *holds.shape)), estimate, holds)
-    if chains := chains_of(fitted, draws, given):
+    if chains := chains_of(fitted, draws * DRAWS // NULL_DRAWS, given):
         weights = np.array([each.weights for chain in chains for each in chain])
         return discoveries.from_chains(weights, estimate, holds)
     if (key := ("scores", draws, given.seed)) not in fitted.known:
         sure = pair_scores(estimate.link_scores, allowed) > discoveries.SURE
         dgp = wild_bootstrap.with_weights(estimate, estimate.weights * sure)
         draw = partial(wild_bootstrap.draw_panel, dgp)
-        measure, count = partial(discoveries.null_scores, allowed, dgp), round(NULL_SHARE * draws)
-        nulls = fitted.replicates("false discoveries", draw, measure, max(count, 2), given)
+        measure = partial(discoveries.null_scores, allowed, dgp)
+        nulls = fitted.replicates("false discoveries", draw, measure, draws, given)
         fitted.known[key] = discoveries.calibrated(estimate, allowed, holds, nulls)
     return cast(Discoveries, fitted.known[key])
 

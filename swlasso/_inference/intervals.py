@@ -60,9 +60,10 @@ class Ensemble:
         estimate = pooled[order[len(order) // 4 : len(order) - len(order) // 4]].mean(axis=0)
         if self.fit:
             draws, estimate = draws + (quantity(self.fit) - estimate), quantity(self.fit)
-        return self._between(draws, estimate)
+        return self.between(draws, estimate)
 
-    def _between(self, draws: Floats, estimate: Floats) -> Intervals:
+    def between(self, draws: Floats, estimate: Floats) -> Intervals:
+        """`draws` is chains by draws by the shape of the `estimate`."""
         sides, apart = [(1 - self.level) / 2, (1 + self.level) / 2], np.ones(estimate.shape)
         if len(draws) > 1 and draws.size:
             apart = r_hat(draws.reshape(*draws.shape[:2], -1)).reshape(estimate.shape)
@@ -113,7 +114,7 @@ class Ensemble:
         for pair in np.moveaxis(draws, 2, 0):
             if len(found := pair[linked := pair.any(axis=2)]):
                 pair[~linked] = found[np.linspace(0, len(found) - 1, (~linked).sum()).astype(int)]
-        return self._between(draws, table(self.fit) if self.fit else draws.mean(axis=(0, 1)))
+        return self.between(draws, table(self.fit) if self.fit else draws.mean(axis=(0, 1)))
 
 
 def _with_mean(table: Floats) -> Floats:

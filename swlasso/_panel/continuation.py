@@ -34,11 +34,9 @@ class Continued(NamedTuple):
 def continue_panel(prepared: Prepared, panel: Table, covariates: Covariates | None) -> Continued:
     """Any fitted period that `panel` lacks keeps its fitted values, and serves as the past."""
     raw, periods, locations = take_labels_off(panel)
-    if not isinstance(panel, pd.DataFrame):
-        known = prepared.calendar.given[: len(periods)]
-        more = len(periods) - len(known)
-        periods = known.append(prepared.calendar.following(more)) if more else known
     columns = _location_order(prepared, locations, labelled=isinstance(panel, pd.DataFrame))
+    if not isinstance(panel, pd.DataFrame):
+        periods = _periods_of_array(prepared, raw, periods)
     calendar = _joint_calendar(prepared.calendar, periods)
     places = calendar.periods.get_indexer(periods)
     fitted = prepared.calendar.lay_out(prepared.raw)
@@ -81,6 +79,17 @@ def later_columns(prepared: Prepared, new: PanelLabels, covariates: Covariates |
             raise ValueError(f"covariates lacks {show(name)}, which the fit had.")
         stacked[:, k] = matched[name].to_numpy().T
     return stacked
+
+
+def _periods_of_array(prepared: Prepared, raw: Floats, positions: pd.Index) -> pd.Index:
+    """Those of the fit, and the next ones. Only its values can show that it starts with them."""
+    known = prepared.calendar.given[: len(positions)]
+    if known.equals(positions[: len(known)]):
+        return positions
+    if not np.isclose(raw[:, :1], prepared.raw[:, :1], equal_nan=True).all():
+        raise ValueError("This array does not start with the fitted periods. Give a DataFrame.")
+    more = len(positions) - len(known)
+    return known.append(prepared.calendar.following(more)) if more else known
 
 
 def _location_order(prepared: Prepared, locations: pd.Index, labelled: bool) -> Ints:

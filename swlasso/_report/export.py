@@ -15,7 +15,7 @@ from swlasso._store.folder import check_writable, naming
 from swlasso._store.labels import as_cells
 
 LISTING = "swlasso-export.json"  # each file's checksum, by which an export knows its own
-ROWS_ON_A_PAGE, LETTERS_ON_A_LINE = 40, 84
+ROWS_ON_A_PAGE, LETTERS_ON_A_LINE = 40, 78
 _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -118,7 +118,7 @@ def as_latex(table: Table) -> str:
     header, *rows = (" & ".join(row) + r" \\" for row in zip(*columns, strict=True))
     is_long = len(rows) > ROWS_ON_A_PAGE or (len(rows) > ROWS_ON_A_PAGE / 5 and wraps.any())
     kind, repeated = ("longtable", [r"\endhead"]) if is_long else ("tabular", [])
-    lines = [f"% {_escaped(table.caption)}", r"{\scriptsize\setlength{\tabcolsep}{3pt}\sloppy"]
+    lines = [f"% {_escaped(table.caption)}", r"{\scriptsize\setlength{\tabcolsep}{3pt}\noindent"]
     lines += [rf"\begin{{{kind}}}{{{aligned}}}", r"\toprule", header, r"\midrule", *repeated, *rows]
     return "\n".join([*lines, r"\bottomrule", rf"\end{{{kind}}}", r"\par}"]) + "\n"
 

@@ -38,6 +38,7 @@ def follower(lag):
 
 #: By the check that should fire, and the start of its step: a panel, and how it is fitted.
 SPOILT = {
+    ("counts or skewness", "use transform='log1p'"): lambda: (np.exp(plain() / 2).round(), {}),
     ("ties", "aggregate to longer"): lambda: ((plain() - 1.5).clip(0), {}),
     ("gaps", "leave out the empty"): lambda: (plain().iloc[::2].reindex(range(200)), {"lags": 1}),
     ("trend", "use transform="): lambda: (plain() + CLOCK / 12, {"lags": 0, "factors": 0}),

@@ -68,7 +68,7 @@ def test_counts_get_their_mean_and_a_check_that_names_log1p():
     assert result.forecast(1)["mean"].mean(axis=None) == pytest.approx(0.4, abs=0.08)
     fired, finding, remedy = result.checks().loc["counts or skewness"]
     assert fired and "counts" in finding and "transform='log1p'" in remedy
-    logged = swlasso.fit_dynamic(counts, transform="log1p")
+    logged = swlasso.fit_dynamic(counts, transform="log1p", tracking=0)
     ahead = logged.forecast(2, units="panel")
     assert ahead["mean"].mean(axis=None) == pytest.approx(0.4, abs=0.1)
     assert (ahead["low"] >= 0).all(axis=None) and not logged.checks()["fired"]["counts or skewness"]

@@ -43,6 +43,7 @@ CASES = {
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
     monkeypatch.setattr(pairs, "DRAWS", 5)
+    monkeypatch.setattr(pairs, "NULL_DRAWS", 5)
 
 
 @pytest.fixture(params=["posterior", "wild bootstrap"])

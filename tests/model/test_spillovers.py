@@ -30,7 +30,7 @@ def made_up(lags, n=5, factors=2, own=0.3):
         noise_sd=random.uniform(0.5, 2, n),
         volatility=np.ones(1),
     )
-    return Process(random.uniform(0, 0.8 / n, (n, n)) * others, dynamics)
+    return Process(random.uniform(0, 0.8 / n, (n, n)) * others, dynamics, variance_ratio=5 / 3)
 
 
 def multiplier(process):

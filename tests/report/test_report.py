@@ -65,6 +65,10 @@ def test_one_page_opens_with_five_marked_answers(folder):
     html = (folder / "page.html").read_text("utf-8")
     _, *answers = html[: html.index("</section>")].split("<h3>")
     assert len(answers) == 5 and all(re.search("Robust|Tentative", each) for each in answers)
+    assert answers[0].index("Spillover or common shock?") < answers[0].index("false discovery")
+    assert "The factor path" in html and not re.search(
+        r"\de-\d\d|-0\.0\b", text_of(folder / "page.html")
+    )
     assert "&lt;b&gt;" in html and "<b>" not in html and "{{ 7*7 }}" in html
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:|#)", html)
     assert "matched by its column 'place'" in text_of(folder / "page.html")
@@ -122,7 +126,7 @@ def test_labels_are_escaped_for_latex_and_for_spreadsheets():
 def test_a_long_table_can_break_across_pages():
     short, long = (export.as_latex(Table("t", "", pd.DataFrame({"k": range(n)}))) for n in (40, 41))
     assert r"\begin{tabular}" in short and "longtable" not in short
-    assert r"\endhead" in long and long.endswith("\\end{longtable}\n")
+    assert r"\endhead" in long and "\\end{longtable}\n" in long
 
 
 def test_the_interval_of_a_gain_is_as_wide_as_its_test():
@@ -130,7 +134,10 @@ def test_the_interval_of_a_gain_is_as_wide_as_its_test():
     rows = {"error": [1, 0.7985], "standard_error": [0, 0.1], "p_value": [0.1, 1]}
     table = pd.DataFrame(rows, ["no links", "estimated"])
     table.attrs["degrees_of_freedom"] = 5
-    assert "0.0 to 40.3; p = 0.1)" in rivals._against_none(table)
+    assert (
+        "better than no links: its errors are 20.2% smaller (0.0% to 40.3%; p = 0.1)"
+        in rivals._against_none(table)
+    )
 
 
 @pytest.mark.slow
@@ -140,7 +147,7 @@ def test_the_papers_estimator_says_what_needs_another(file, panel):
     assert main(["report", file, *flags]) == 0
     text, fit = text_of("page.html"), swlasso.fit(panel.drop(columns="NA"), penalty=5)
     assert f"The fit has {len(fit.links)} links" in text and "5 placebo panels" in text
-    assert text.count("give --dynamic") == 2 and "Left out by --drop: NA" in text
+    assert text.count("give --dynamic") == 3 and "Left out by --drop: NA" in text
     assert text.count("Did the network change?") == 1  # it has no section
 
 
@@ -184,6 +191,11 @@ def test_the_rules_for_a_transform():
     clock = np.arange(200)
     assert pick_transform(noise + 50)[0] == []
     assert pick_transform(noise.add(10 * (clock > 100), axis=0))[0] == []
+    stairs = 6 * np.searchsorted([45, 90, 150], clock)
+    assert pick_transform(noise.add(stairs, axis=0))[0] == []
+    assert pick_transform((noise + 0.5).cumsum() - 5)[0] == ["difference"]
+    counts = np.random.default_rng(0).poisson([0.5, 1, 2, 4, 8, 16], (200, 6))
+    assert pick_transform(pd.DataFrame(counts))[0] == ["log1p"]
     assert pick_transform(noise.add(clock - 100, axis=0))[0] == ["difference"]
     assert pick_transform(noise.add(clock + 100, axis=0))[0] == ["growth"]
     assert pick_transform(np.exp(noise / 10 + np.arange(6)))[0] == ["log"]

@@ -84,7 +84,9 @@ def posteriors(source: Path) -> Path:
 
 def replay_environment(source: Path, renew_to: Path | None = None) -> dict[str, str]:
     """For a kernel that checks those runs, or stores them in `renew_to`: see `replay`."""
-    if "fit_bayes(" not in source.read_text("utf-8"):
+    if not any(
+        f"{x}(" in source.read_text("utf-8") for x in ("fit_bayes", "bootstrap", "pairs_at")
+    ):
         return {}
     return {
         "PYTHONSTARTUP": str(Path(__file__).with_name("startup.py")),

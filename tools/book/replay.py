@@ -21,12 +21,14 @@ import numpy as np
 from swlasso._base.arrays import Floats
 from swlasso._bayes.caps import Cap, caps_reached
 from swlasso._bayes.pooling import pool_chains
+from swlasso._inference.discoveries import Discoveries, from_chains
+from swlasso._inference.intervals import Ensemble, Intervals
 from swlasso._model.convergence import Diagnosis
 from swlasso._model.estimate import Sampled
 from swlasso._model.posterior import Posterior
 from tools.book import monte_carlo
 
-TAILS = Posterior.tails
+TAILS, BETWEEN = Posterior.tails, Ensemble.between
 
 
 class Replay:
@@ -35,7 +37,7 @@ class Replay:
     def __init__(self, path: Path, renews: bool) -> None:
         self.path, self.renews, self.calls = path, renews, 0
         self.arrays: dict[str, Any] = {}
-        if not renews:
+        if not renews and path.exists():
             with np.load(path) as stored:
                 self.arrays = dict(stored)
         self.draws: dict[int, tuple[float, float]] = {}  # of both runs, by the posterior's id
@@ -46,6 +48,8 @@ class Replay:
         stack.enter_context(patch("swlasso._bayes.estimator.pool_chains", self.estimate))
         stack.enter_context(patch("swlasso._bayes.estimator.caps_reached", self.caps))
         stack.enter_context(patch.object(Posterior, "tails", lambda *given: self.tails(*given)))
+        stack.enter_context(patch.object(Ensemble, "between", lambda *given: self.between(*given)))
+        stack.enter_context(patch("swlasso._inference.discoveries.from_chains", self.pairs))
         if not self.renews:  # a run that would go on until it converges stops at 1,200 sweeps
             stack.enter_context(patch("swlasso._bayes.schedule.BUDGET_SECONDS", 0.0))
         return stack
@@ -75,6 +79,27 @@ class Replay:
         fresh = TAILS(posterior, quantity, tail)
         stored, draws = self._stored({"ends": fresh})["ends"], self.draws[id(posterior)]
         _require_chance([monte_carlo.interval_difference(fresh, stored, tail, draws)])
+        return stored
+
+    def between(self, *given: Any) -> Intervals:
+        """Short chains may have only 4 effective draws, which put an estimate within half an sd.
+
+        An interval is over 3 sd wide. So two runs should differ by under a third of that.
+        """
+        fresh = BETWEEN(*given)
+        stored = Intervals(**self._stored(fresh._asdict()))
+        widths = np.maximum(fresh.high - fresh.low, stored.high - stored.low)
+        far = np.abs(fresh.estimate - stored.estimate) > widths / 3 + 1e-6
+        assert far.sum() <= far.size / 10, "The short chains do not repeat their stored tables."
+        return stored
+
+    def pairs(self, *given: Any) -> Discoveries:
+        """A pair that one run is sure of, the other must at least list."""
+        fresh = from_chains(*given)
+        stored = Discoveries(**self._stored(fresh._asdict()))
+        sure = np.minimum(fresh.q_values, stored.q_values) < 0.001
+        lost = sure & (np.maximum(fresh.q_values, stored.q_values) > 0.1)
+        assert lost.sum() <= sure.sum() / 10, "The short chains do not repeat their stored pairs."
         return stored
 
     def caps(self, posterior: Posterior) -> list[Cap]:

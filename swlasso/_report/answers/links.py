@@ -13,10 +13,11 @@ from swlasso._base.labels import counted
 from swlasso._checks.verdict import UNDECIDED
 from swlasso._inference.discoveries import RECORD
 from swlasso._report.document import INCHES, Block, Claim, Table, figure, listed, words
-from swlasso._report.study import FEWEST_DRAWS, NAMED, Study, ends, pair_set
+from swlasso._report.study import NAMED, Study, ends, pair_set
 
 FDR = 0.1
 WIDE = 0.01  # a q-value
+FEW_DRAWS = 8  # for a subsample: the chains that its impacts need too
 PAIRS = (
     "The pairs listed at a false discovery rate of 10%, surest first. The q-value is the least "
     "rate that lists a pair, or 0 if all draws link it. A pair holds if every subsample with both "
@@ -32,7 +33,7 @@ PATH = (
 def answer(study: Study) -> tuple[list[Claim], list[Block]]:
     table = study.replicates.pairs_at(FDR)
     table = with_survival(
-        study, table, lambda fit: fit.pairs_at(FDR, draws=FEWEST_DRAWS, **study.running)
+        study, table, lambda fit: fit.pairs_at(FDR, draws=FEW_DRAWS, **study.running)
     )
     columns = ["source", "target", "total", "total_low", "total_high", "q_value", "holds"]
     caption = f"Total is the sum of a pair's two weights, if it is linked. {PAIRS}"
