@@ -67,7 +67,8 @@ class Ensemble:
         sides, apart = [(1 - self.level) / 2, (1 + self.level) / 2], np.ones(estimate.shape)
         if len(draws) > 1 and draws.size:
             apart = r_hat(draws.reshape(*draws.shape[:2], -1)).reshape(estimate.shape)
-        pooled, own = (np.quantile(draws, sides, axis, method="weibull") for axis in ((0, 1), 1))
+        pooled = np.quantile(np.concatenate(draws), sides, axis=0, method="weibull")
+        own = np.quantile(draws, sides, axis=1, method="weibull")
         low, high = np.where(apart > DISAGREE, [own[0].min(axis=0), own[1].max(axis=0)], pooled)
         ends = np.array([estimate, np.minimum(low, estimate), np.maximum(high, estimate)])
         return Intervals._make([*np.where(ends > np.sqrt(ENDLESS), np.inf, ends), apart])

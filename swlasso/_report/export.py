@@ -103,7 +103,7 @@ def as_latex(table: Table) -> str:
     texts = [[*str(name).split("_"), *map(words, values)] for name, values in table.rows.items()]
     widths = np.array([max(map(len, each)) + 2 for each in texts])
     wraps = (widths > 16) & (widths.sum() > LETTERS_ON_A_LINE)
-    share = max(1 - widths[~wraps].sum() / LETTERS_ON_A_LINE, 0.15) / max(wraps.sum(), 1) - 0.02
+    share = max(1 - widths[~wraps].sum() / LETTERS_ON_A_LINE, 0.15) / max(wraps.sum(), 1) - 0.04
     aligned, columns = "", []
     for (name, values), wrap in zip(table.rows.items(), wraps, strict=True):
         cells = [_escaped(words(value), wrap) for value in values]
@@ -126,7 +126,7 @@ def as_latex(table: Table) -> str:
 def _escaped(text: str, wrap: bool = False) -> str:
     one_line = "".join(letter if letter.isprintable() else " " for letter in text)
     if wrap:  # even a word with no space may break
-        one_line = re.sub(r"(\S{10})(?=\S{4})", "\\1\0", one_line)
+        one_line = re.sub(r"(\S{6})(?=\S{8})", "\\1\0", one_line)
     return "".join(_LATEX.get(letter, letter) for letter in one_line).replace("--", "-{}-")
 
 

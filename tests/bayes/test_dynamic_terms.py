@@ -7,6 +7,7 @@ from pandas.testing import assert_frame_equal
 
 import swlasso
 from swlasso import BayesResult, fit_bayes, plot, simulate
+from swlasso._api.result import unlabelled
 from swlasso._command.main import main
 from swlasso._model.dynamic_design import FEATURES
 
@@ -80,9 +81,25 @@ def test_each_term_works_alone_and_on_any_number_of_workers(truth, terms):
 def test_the_checks_advise_only_what_fit_bayes_takes(truth):
     season = 8 * np.sin(2 * np.pi * np.arange(300) / 12)
     checks = fit_bayes(truth.panel.add(season, axis=0), lags=1, **QUICK).checks()
-    assert "swlasso.seasons(panel, 12)" in checks.loc["seasonality", "remedy"]
+    assert "season=12" in checks.loc["seasonality", "remedy"]
+    cured = fit_bayes(truth.panel.add(season, axis=0), lags=1, season=12, **QUICK)
+    assert not cured.checks().loc["seasonality", "fired"]
     checks = fit_bayes(truth.panel, lags=1, **QUICK).checks()
     assert "robust=True" in checks.loc["heavy tails", "remedy"]
+
+
+def test_lagged_links_signs_and_the_restriction_are_fitted_saved_and_loaded(tmp_path):
+    truth = swlasso.simulate(shape=(3, 3), times=400, breaks="none", negative=0.5)
+    panel = truth.panel.copy()
+    panel[8] += 0.6 * panel[0].shift().fillna(0)
+    result = fit_bayes(panel, lags=1, lagged_links=True, news=True, signed=True, sweeps=150)
+    assert truth.score(result)["relative_error"] < 0.8 and (result.links["weight"] < 0).any()
+    assert unlabelled(result).estimate.lagged_weights[8, 0] == pytest.approx(0.6, abs=0.15)
+    result.save(tmp_path / "fit")
+    loaded = swlasso.load(tmp_path / "fit")
+    assert loaded.options == result.options and loaded.predict(panel).equals(result.predict(panel))
+    with pytest.raises(ValueError, match="lagged_links=True needs lag 1"):
+        fit_bayes(panel, lagged_links=True)
 
 
 def test_what_needs_another_fit_says_so(truth, result):

@@ -8,6 +8,7 @@ from scipy import special, stats
 
 from swlasso._bayes import latent
 from swlasso._bayes import prior as p
+from swlasso._bayes.common import update_common
 from swlasso._model.shocks import NU
 from tests.bayes.small_models import BOUND, first_chain, make_model, pinned, sums_over
 
@@ -139,28 +140,31 @@ def test_the_factors_given_the_rest():
     state.tails[:, 5], state.log_variance[5] = [0.2, 1, 3, 0.7], 0.8
     loadings, draws = state.own.coefficients[:, :2], []
     for _ in range(5000):
-        latent.update_factors(model, state, errors - loadings @ state.factors, random)
+        update_common(
+            model, state, np.zeros((4, 2, PERIODS)), errors - loadings @ state.factors, random
+        )
         draws.append(state.factors[:, 5].copy())
     weighted = loadings.T * state.tails[:, 5] / state.noise.variances / np.exp(0.8)
     assert_normal(draws, weighted @ loadings + np.eye(2) / np.exp(0.8), weighted @ errors[:, 5])
 
 
 def test_the_gaps_given_the_rest():
-    """A gap enters its own period, and later ones through the own lags and those of the mean."""
+    """A gap enters its own period, and later ones through the own lags, V and φW."""
     values, observed = (
         np.random.default_rng(0).normal(size=(3, PERIODS)),
         np.ones((3, PERIODS), bool),
     )
     observed[[0, 0, 1], [4, 5, 11]] = False
-    model = make_model(values, known_prior(), observed=observed, lags=(1, 3), factors=1)
+    model = make_model(values, known_prior(), observed=observed, lags=(1, 3), slots=1)
     state, random = state_for(model)
     state.weights[:] = [[0, 0.4, 0], [0.2, 0, 0.3], [0.5, 0, 0]]
-    own, shared = state.own.coefficients[:, :2], state.own.coefficients[:, 2:4]
+    own, state.sources[:, 0], state.phi = state.own.coefficients, [1, -1, 0], 0.6
 
     def noise(y):
         errors = y - state.weights @ y
+        errors[:, 1:] -= 0.6 * errors[:, :-1] + own[:, [2]] * y[[1, 0, 0], :-1] * [[1], [0], [1]]
         for k, lag in enumerate((1, 3)):
-            errors[:, lag:] -= own[:, [k]] * y[:, :-lag] + shared[:, [k]] * y[:, :-lag].mean(axis=0)
+            errors[:, lag:] -= own[:, [k]] * y[:, :-lag]
         return errors
 
     def white(filling):

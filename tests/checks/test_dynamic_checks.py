@@ -38,7 +38,10 @@ def follower(lag):
 
 #: By the check that should fire, and the start of its step: a panel, and how it is fitted.
 SPOILT = {
-    ("counts or skewness", "use transform='log1p'"): lambda: (np.exp(plain() / 2).round(), {}),
+    ("counts or skewness", "use transform='log1p'"): lambda: (
+        np.random.default_rng(0).poisson(0.7, (200, 12)),
+        {},
+    ),
     ("ties", "aggregate to longer"): lambda: ((plain() - 1.5).clip(0), {}),
     ("gaps", "leave out the empty"): lambda: (plain().iloc[::2].reindex(range(200)), {"lags": 1}),
     ("trend", "use transform="): lambda: (plain() + CLOCK / 12, {"lags": 0, "factors": 0}),

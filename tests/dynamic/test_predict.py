@@ -172,7 +172,7 @@ def test_a_panel_that_does_not_continue_the_fit_is_refused(monthly, settings):
     for panel, message in (
         (monthly, "2001-01 does not continue"),
         (later.to_timestamp(), "does not continue"),
-        (later.to_numpy(), "Give a DataFrame"),
+        (later.to_numpy()[5:], "Give a DataFrame"),
         (later.to_numpy()[:, 1:], "12 locations; got 11"),
         (later.drop(columns="L3"), "lacks the location 'L3'"),
         (later.assign(extra=1.0), "lacks the location 'extra'"),
