@@ -49,9 +49,10 @@ floods = swlasso.fit_dynamic(danube.floods, transform="log")
 print(floods.summary())
 
 # %% [markdown]
-# One check fails, and a river explains why. Where two streams join, the gauge below measures their
-# sum. Given that sum, more water in one stream means less in the other. That is negative dependence
-# with no competition behind it. We know that water only adds, so we keep the weights positive.
+# One check fails, and a river suggests why, though we have not tested it. Where two streams join, the
+# gauge below measures their sum. Given that sum, more water in one stream means less in the other.
+# That is negative dependence with no competition behind it. We know that water only adds, so we keep
+# the weights positive.
 #
 # ### Links, or shared rain?
 #

@@ -349,7 +349,8 @@ a clear win over the maps. Nor would a tie prove a map right: two networks can p
 #    sign. So volatile years stay volatile.
 # 2. Fit that panel with the same settings. A break is *selected* if this refit has one of the same
 #    sign, in that state and near that date. `returns` is its selection frequency.
-# 3. The errors of the refits that select it give an interval for the date, and one for the size.
+# 3. The refits' errors give an interval for the date, and one for the size. A refit that loses the
+#    break puts its size at 0, so the interval of a doubtful break includes 0.
 # 4. A step of $x$ in logs is one of $100 (e^x - 1)$ per cent. That is the `effect`.
 # 5. An *event* is a date on which more states break than chance would bring together.
 

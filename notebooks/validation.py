@@ -353,8 +353,7 @@ spread(figures.loc["ablation"])
 #
 # **Pairs and intervals.** Each of 120 panels gets `bootstrap` with its defaults. There are 30 on each
 # of four kinds of network, and half have lagged links. A figure is the mean over panels of the share
-# of 90% intervals that hold the true value. The ratios for the indirect impact are medians. The breaks
-# are those of every third panel, and one is real if a true break at its location lies within 5 periods.
+# of 90% intervals that hold the true value. The ratios for the indirect impact are medians.
 
 # %%
 figures.loc["intervals"]
@@ -364,10 +363,17 @@ figures.loc["intervals"]
 # on one kind of network. The chains are short, and have different numbers of factors. So they often
 # disagree, and the coverage counts the intervals that take in all of them.
 #
-# An interval for a pair or a break takes it that there is one, so false ones lower the coverage.
+# A pair's intervals take it that the pair is linked, so false pairs lower their coverage.
 # Very persistent series are not in this design. Their lags come out too low, and so does their direct
 # impact.
 #
+# **Breaks**, on the first 40 of those panels. A reported break is real if a true one at its location
+# lies within 5 periods of it.
+
+# %%
+figures.loc["break_intervals"]
+
+# %% [markdown]
 # **Tails.** Connectedness should not depend on the tails of the noise. These are 20 panels for each
 # kind of noise, with weak links and one weak factor, which give a total of about 39%.
 

@@ -208,7 +208,7 @@ class Bootstrap:
             The selection frequency is ``returns``. ``effect``, ``effect_low``
             and ``effect_high`` give the size in the ``unit`` of the panel, such as per cent. A
             size is the step in the local mean. With lags, the series itself goes on to move more.
-            If fewer than five replicates find a break, the interval of its size includes 0.
+            A refit that loses a break puts its size at 0, so a doubtful one's interval includes 0.
         """
         prepared, count, periods = (
             self._fitted.prepared,

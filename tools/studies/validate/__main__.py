@@ -10,7 +10,13 @@ from tools.studies.validate.chance import chance
 from tools.studies.validate.checks import checks
 from tools.studies.validate.dynamic_paper import dynamic_paper
 from tools.studies.validate.inference import change, dense_pairs, no_pairs, rivals
-from tools.studies.validate.intervals import directions, forecasts, intervals, tails
+from tools.studies.validate.intervals import (
+    break_intervals,
+    directions,
+    forecasts,
+    intervals,
+    tails,
+)
 from tools.studies.validate.lifelike import lifelike
 from tools.studies.validate.peers import peers
 from tools.studies.validate.real import real, real_release
@@ -24,7 +30,17 @@ PARTS = (solvers, table1, breaks, checks, remedies, chance)
 BAYES_PARTS = (bayes, calibration, monte_carlo, bayes_lifelike, bayes_real)
 DYNAMIC_PARTS = (lifelike, peers, dynamic_paper, real, real_release, ablation)
 SHOCK_PARTS = (shocks, networks, steadiness, signs)
-INFERENCE_PARTS = (intervals, tails, forecasts, directions, no_pairs, dense_pairs, change, rivals)
+INFERENCE_PARTS = (
+    intervals,
+    break_intervals,
+    tails,
+    forecasts,
+    directions,
+    no_pairs,
+    dense_pairs,
+    change,
+    rivals,
+)
 
 if __name__ == "__main__":
     parts = {

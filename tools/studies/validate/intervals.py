@@ -113,7 +113,9 @@ def _of_connectedness(process: Process, replicates: Bootstrap) -> dict[str, floa
     return found
 
 
-def _of_breaks(truth: Simulation, replicates: Bootstrap) -> dict[str, float]:
+def _of_breaks(seed: int) -> dict[str, float]:
+    truth = _panel(seed)[1]
+    replicates = bootstrap(default_fit(truth.panel), seed=seed, workers=1)
     keys = {"on": "time", "by": "location", "direction": "nearest", "tolerance": NEAR}
     true = truth.breaks.assign(true_time=truth.breaks["time"]).sort_values("time")
     both = pd.merge_asof(
@@ -127,11 +129,15 @@ def _of_breaks(truth: Simulation, replicates: Bootstrap) -> dict[str, float]:
     }
 
 
-def _intervals(seed: int) -> dict[str, Any]:
+def _panel(seed: int) -> tuple[str, Simulation]:
     """The four kinds of network in turn, each with lagged links in every other panel."""
     kind, has_lagged = list(NETWORKS)[seed % 4], seed // 4 % 2
     features = [x for x in FEATURES if has_lagged or x != "lagged links"]
-    truth = simulate(NETWORKS[kind](seed), times=PERIODS, lifelike=features, seed=seed)
+    return kind, simulate(NETWORKS[kind](seed), times=PERIODS, lifelike=features, seed=seed)
+
+
+def _intervals(seed: int) -> dict[str, Any]:
+    kind, truth = _panel(seed)
     result = default_fit(truth.panel)
     process = _true_process(truth, unlabelled(result).estimate.dynamics)
     with warnings.catch_warnings(record=True) as caught:
@@ -140,7 +146,7 @@ def _intervals(seed: int) -> dict[str, Any]:
         found = _of_spillovers(truth, drawn)
         found["warns"] = any("far apart" in str(each.message) for each in caught)
         found |= _of_pairs(truth, drawn) | _of_connectedness(process, drawn)
-        return found | {"kind": kind} | (_of_breaks(truth, drawn) if seed % 3 == 0 else {})
+        return found | {"kind": kind}
 
 
 def intervals() -> Iterator[Figure]:
@@ -161,12 +167,16 @@ def intervals() -> Iterator[Figure]:
     yield Figure("covered: each location's connectedness, generalised", mean["generalised"])
     yield Figure("covered: each location's connectedness, by own shocks", mean["own"])
     yield Figure("covered: impulse responses, up to 4 periods later", mean["responses"])
-    yield Figure("covered: the sizes of real breaks", mean["sizes"], BAND)
-    yield Figure("the same, with false breaks as true sizes of 0", mean["all sizes"])
-    yield Figure("covered: the dates of real breaks", mean["dates"])
     yield Figure("pairs_at(0.1), Queen and random: share false", paper["false"], "<= 0.15")
     yield Figure("pairs_at(0.1), Queen and random: share found", paper["found"], ">= 0.5")
     yield Figure("one-way links whose direction is over 90% sure: right", mean["direction"])
+
+
+def break_intervals() -> Iterator[Figure]:
+    mean = repeat(_of_breaks, 40).mean()
+    yield Figure("covered: the sizes of real breaks", mean["sizes"], BAND)
+    yield Figure("the same, with false breaks as true sizes of 0", mean["all sizes"])
+    yield Figure("covered: the dates of real breaks", mean["dates"])
 
 
 def _connectedness_error(dof: float, seed: int) -> float:
