@@ -128,7 +128,7 @@ print(f"asked for {fdr:.3f}, and got {np.mean(false_shares):.3f}")
 # %%
 with printed_warnings():
     pairs = drawn.pairs_at(fdr)
-pairs[["source", "target", "q_value", "total", "total_low", "total_high"]].head(8)
+pairs[["source", "target", "q_value", "total", "total_low", "total_high"]].head(8).round(3)
 
 # %%
 plot.pairs(pairs, areas).figure.set_size_inches(8, 5)
@@ -206,9 +206,9 @@ indirect = impacts.loc["indirect"]
 if indirect.low <= 0:
     lasting = "Its interval includes 0, so a lasting spillover is not established."
 elif np.isinf(indirect.high):
-    lasting = f"It is at least {indirect.low:.0f}, and the data put no upper bound on it."
+    lasting = f"It is at least {indirect.low:.2g}, and the data put no upper bound on it."
 else:
-    lasting = f"It lies between {indirect.low:.0f} and {indirect.high:.0f}."
+    lasting = f"It lies between {indirect.low:.2g} and {indirect.high:,.0f}."
 
 # %%
 say(f"""
@@ -299,8 +299,8 @@ say(f"""
 account for {between(totals.iloc[1])} of a state's forecast error variance."
 
 **You may not write:** "{leader} drives the nation's unemployment." It heads the left-hand list, as a
-state will if it is a good gauge of the national cycle. By their own shocks, {senders} of the
-{len(own)} states have a `net` whose interval lies above 0. And `net` rests on the links' directions,
+state will if it is a good gauge of the national cycle. By own shocks, the interval of `net` lies above 0
+for {senders} of the {len(own)} states. And `net` rests on the links' directions,
 whose record we saw above.
 """)
 
@@ -322,19 +322,19 @@ contest[["error", "standard_error", "p_value", "links"]]
 plot.comparison(contest)
 show(
     "The error on months that no fit has seen. Further left is better.",
-    "Two maps lie a little to the left of no links, and the estimate less so.",
+    "Two maps lie a little to the left of no links, and the estimate close to no links.",
 )
 
 # %%
-gain, p_value = 1 - contest["error"], contest["p_value"]
+error, p_value = contest["error"], contest["p_value"]
 gap = "is beyond" if p_value["borders"] <= 0.05 else "is within"
 
 # %%
 say(f"""
-**You may write:** "On held-out months, the estimated network takes {gain["estimated"]:.1%} off the
-error with no links (p = {p_value["no links"]:.3f}). Borders take off {gain["borders"]:.1%}, and the five
-nearest states {gain["five nearest"]:.1%}. The gap between the estimate and borders {gap} chance
-(p = {p_value["borders"]:.2f})."
+**You may write:** "On held-out months, the estimated network has {error["estimated"]:.3f} times the
+error with no links (p = {p_value["no links"]:.3f}). Borders have {error["borders"]:.3f} times that error,
+and the five nearest states {error["five nearest"]:.3f} times. The gap between the estimate and borders
+{gap} chance (p = {p_value["borders"]:.4f})."
 
 **You may not write:** "The data show that geography is the wrong model of spillovers." That would take
 a clear win over the maps. Nor would a tie prove a map right: two networks can predict alike.
@@ -369,6 +369,16 @@ show(
 # %%
 surest, largest = breaks.loc[breaks.returns.idxmax()], breaks.loc[breaks.effect.abs().idxmax()]
 
+step = f"{surest.effect:+.1f}% ({surest.effect_low:+z.1f} to {surest.effect_high:+z.1f})"
+if surest.low * surest.high > 0:
+    dates = " and ".join(each.strftime("%B %Y") for each in (surest.earliest, surest.latest))
+    shift = f"The local mean of {name[surest.location]} stepped by {step}, between {dates}."
+else:
+    shift = (
+        f"No step in a local mean is established. For the one that is most often selected, in "
+        f"{name[surest.location]}, the interval reaches 0: {step}."
+    )
+
 # %%
 say(f"""
 Read `returns` first: {(breaks.returns >= 0.5).sum()} of the {len(breaks)} breaks are selected in at
@@ -376,10 +386,8 @@ least half the refits. The largest, in {name[largest.location]} in {largest.time
 {largest.returns:.0%}. Among such persistent series, a small step is hard to tell from a shock that
 fades slowly.
 
-**You may write:** "The local mean of {name[surest.location]} stepped by {surest.effect:+.1f}%
-({surest.effect_low:+.1f} to {surest.effect_high:+.1f}), between {surest.earliest.strftime("%B %Y")} and
-{surest.latest.strftime("%B %Y")}. We find {len(events) or "no"} dates that many states share." Add that
-the lags go on to build on such a step, so the rate itself moves much further.
+**You may write:** "{shift} We find {len(events) or "no"} dates that many states share." Add that
+the lags go on to build on a step, so the rate itself moves much further.
 
 **You may not write:** "The Great Recession shifted no levels." What all states share goes to the
 factors and the lags. A break is what a state did *beyond* those.
@@ -491,7 +499,8 @@ pd.DataFrame(rows, columns=["fdr", "pairs", "borders"])
 rows = {}
 for count in range(4):
     other = swlasso.fit_dynamic(rates, transform="log", **result.settings | {"factors": count})
-    rows[count] = other.impacts()["indirect"].mean()
+    with printed_warnings():
+        rows[count] = other.impacts()["indirect"].mean()
 pd.Series(rows, name="indirect impact at once").rename_axis("factors").to_frame().T
 
 # %% [markdown] tags=["exercise"]
@@ -500,8 +509,8 @@ pd.Series(rows, name="indirect impact at once").rename_axis("factors").to_frame(
 # Leave out three states at random. Which of the other listed pairs stay on the list?
 
 # %% [markdown] tags=["solution"]
-# Here the list holds up well. Run this check on your own panel, and build no story on a pair that
-# drops off.
+# The surest pairs stay, and some of the others drop off. Run this check on your own panel, and build
+# no story on such a pair.
 
 # %% tags=["solution"]
 out = np.random.default_rng(seed).choice(rates.columns, 3, replace=False)

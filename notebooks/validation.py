@@ -308,8 +308,6 @@ figures.loc["shocks"]
 figures.loc["networks"]
 
 # %% [markdown]
-# Among hubs, the list has more false pairs than was asked for, and no check shows that.
-#
 # **Steadiness**, on 100 panels of the dynamic design. A change is relative to the size of $W + W'$,
 # in the Frobenius norm.
 
@@ -365,7 +363,8 @@ figures.loc["intervals"]
 #
 # A pair's intervals take it that the pair is linked, so false pairs lower their coverage.
 # Very persistent series are not in this design. Their lags come out too low, and so does their direct
-# impact.
+# impact. Nor are links that act two or more periods later. The model lacks those, and among persistent
+# series its lagged links can then overstate the long-run indirect impact.
 #
 # **Breaks**, on the first 40 of those panels. A reported break is real if a true one at its location
 # lies within 5 periods of it.
@@ -374,8 +373,10 @@ figures.loc["intervals"]
 figures.loc["break_intervals"]
 
 # %% [markdown]
-# **Tails.** Connectedness should not depend on the tails of the noise. These are 20 panels for each
-# kind of noise, with weak links and one weak factor, which give a total of about 39%.
+# **Tails.** Connectedness should not depend on the tails of the noise. These are 40 panels for each
+# kind of noise, with weak links and one weak factor. The errors are in points of the total generalised
+# connectedness, which is 39%. A sample with very heavy tails mostly has less variance than its
+# distribution. So it errs upwards even if its shocks are known, and only their variances are estimated.
 
 # %%
 figures.loc["tails"]

@@ -64,6 +64,8 @@ def _shifts(
     roots = np.diag(1 / np.array(sds))
     roots[:1, -1:] -= model.restricted / latent.MEAN_SD
     pull = roots.T @ (random.standard_normal(len(sds)) - np.divide(values, sds))
+    if model.restricted:  # a steep prior keeps φ at the sum of the own lags
+        roots = np.vstack([roots, [1e5 * move[place["own lags"]].sum() for move in moves]])
     shape = len(sds), *state.values.shape
     return np.reshape(moves, (-1, len(unit))), np.reshape(regressors, shape), roots.T @ roots, pull
 

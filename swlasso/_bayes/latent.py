@@ -37,19 +37,23 @@ def cell_precision(model: Model, state: State) -> Floats:
 def update_pools(model: Model, state: State, random: Random) -> None:
     """Draw the mean and the spread, over the locations, of each pooled term's coefficients.
 
-    All lagged links form one pool.
+    All lagged links form one pool. Under the restriction the own lags add up to φ on average, so
+    the means of what they have beyond φ are `tied` to a sum of 0.
     """
     own, precisions = state.own, 1 / state.noise.variances
 
-    def draw(place: slice, values: Floats, weights: Floats, mean_sd: float) -> None:
+    def draw(place: slice, values: Floats, weights: Floats, mean_sd: float, tied: int = 0) -> None:
         within = own.precision[place][: values.shape[1]]
         precision = within * weights.sum() + mean_sd**-2
         mean = within * (weights @ values) / precision
-        own.mean[place] = mean = mean + random.standard_normal(len(mean)) / np.sqrt(precision)
+        mean += random.standard_normal(len(mean)) / np.sqrt(precision)
+        mean[:tied] -= mean[:tied].sum() / (precision[:tied] * (1 / precision[:tied]).sum())
+        own.mean[place] = mean
         squares = SPREAD_DOF * SPREAD**2 + weights @ (values - mean) ** 2
         own.precision[place] = random.chisquare(SPREAD_DOF + len(weights), len(mean)) / squares
 
-    draw(model.layout.pooled, own.coefficients[:, model.layout.pooled], precisions, MEAN_SD)
+    pooled, tied = model.layout.pooled, len(model.lags) * model.restricted
+    draw(pooled, own.coefficients[:, pooled], precisions, MEAN_SD, tied)
     if model.slots:
         slots, filled = model.layout.place["lagged links"], state.sources >= 0
         values = own.coefficients[:, slots][filled, None]

@@ -66,7 +66,9 @@ class BayesOptions(EstimatorOptions):
         None, "The number of periods in one cycle.", SEASON, partial(_not_auto, checked_season)
     )
     lagged_links: bool = option(False, "Let up to 4 other locations' last values enter each row.")
-    news: bool = option(False, f"{RESTRICTION} Here φ is drawn too.", Flag(negatable=True))
+    news: bool = option(
+        False, f"{RESTRICTION} φ is the mean sum of the own lags.", Flag(negatable=True)
+    )
     signed: bool = option(False, SIGNED)
     robust: bool = option(
         False,

@@ -21,7 +21,7 @@ from swlasso._model.tuning import pair_scores
 SURE = 2.5  # the score from which a pair keeps its links in the bootstrap samples
 #: As `make validate` measures it. A test holds these figures against the stored ones.
 RECORD = (
-    "A direction is only what the model implies. On a river and a road network, 00 of the 00 "
+    "A direction is only what the model implies. On a river and a road network, 44 of the 69 "
     "directions that it called over 90% sure were right."
 )
 

@@ -67,7 +67,7 @@ def draw_network(prior, random):
             return hyper, weights
 
 
-def draw_rows(hyper, lag_order, columns, random):
+def draw_rows(hyper, lag_order, columns, restricted, random):
     """Each row's steps, variance, and coefficients on lags and factors."""
     dof = np.exp(hyper[p.EQUALITY])
     variances = dof * np.exp(hyper[p.VARIANCE]) / random.chisquare(dof, N)
@@ -81,6 +81,7 @@ def draw_rows(hyper, lag_order, columns, random):
     dof = latent.SPREAD_DOF
     spreads = latent.SPREAD * np.sqrt(dof / random.chisquare(dof, columns))
     means = latent.MEAN_SD * random.normal(size=columns)
+    means[:1] *= not restricted  # the own lag's mean is then φ itself
     return steps, variances, means + spreads * sd * random.normal(size=(N, columns))
 
 
@@ -107,7 +108,8 @@ def draw_panel(prior, random, phi=0.0, lags=(), factors=0, season=0, slots=0, **
     lag_order, waves, robust = len(lags), season_basis(season), has.get("robust")
     hyper, weights = draw_network(prior, random)
     weights *= random.choice([-1, 1], (N, N)) if has.get("signed") else 1
-    steps, variances, pooled = draw_rows(hyper, lag_order, lag_order + factors + len(waves), random)
+    columns = lag_order + factors + len(waves)
+    steps, variances, pooled = draw_rows(hyper, lag_order, columns, has.get("restricted"), random)
     own, loadings, seasonal = np.split(pooled, [lag_order, lag_order + factors], axis=1)
     lagged = draw_lagged(slots, variances, random)
     restriction = latent.LAG_SD * random.normal() * has.get("restricted", 0)

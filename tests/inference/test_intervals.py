@@ -127,3 +127,14 @@ def test_the_record_of_directions_is_the_stored_one():
     assert re.findall(r"\d+ of the \d+", RECORD) == [
         f"{stored.iloc[-1]:g} of the {stored.iloc[-2]:g}"
     ]
+
+
+@apart
+@pytest.mark.slow
+def test_under_the_restriction_phi_is_the_sum_of_the_own_lags():
+    """A free φ would fit the first lag alone, and swell the long run."""
+    slow = lfilter([1], [1, -0.5, -0.4], swlasso.simulate(breaks="none").panel, axis=0)
+    result = swlasso.fit_dynamic(slow, lags=2, news=True, factors=0, start="none")
+    draws = [each.dynamics for each in swlasso.bootstrap(result, draws=9)._ensemble.chains[0]]
+    assert np.mean([d.phi - d.own.sum(axis=1).mean() for d in draws]) == pytest.approx(0, abs=0.02)
+    assert len({d.phi for d in draws}) == 9

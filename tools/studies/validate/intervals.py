@@ -179,26 +179,30 @@ def break_intervals() -> Iterator[Figure]:
     yield Figure("covered: the dates of real breaks", mean["dates"])
 
 
-def _connectedness_error(dof: float, seed: int) -> float:
+def _connectedness_errors(dof: float, seed: int) -> dict[str, float]:
     """Weak links and one weak factor. The noise has a variance of 1, whatever its tails."""
-    random, weights = (
-        np.random.default_rng(seed),
-        simulate(shape=(4, 4), rho=0.3).weights.to_numpy(),
-    )
+    random, weights = np.random.default_rng(seed), simulate(shape=(4, 4), rho=0.3).weights
     noise = random.standard_t(dof, (PERIODS, 16)) * np.sqrt(1 - 2 / dof)
-    errors, spread = noise + 0.3 * random.normal(size=(PERIODS, 1)), Multiplier(weights).matrix
-    covariance = spread @ (np.eye(16) + 0.3**2) @ spread.T
-    shares = covariance**2 / covariance.diagonal()
-    true = 100 * (1 - np.mean(shares.diagonal() / shares.sum(axis=1)))
+    factor, spread = 0.3 * random.normal(size=(PERIODS, 1)), Multiplier(weights.to_numpy()).matrix
+
+    def total(own: float, common: float) -> float:
+        covariance = spread @ (own * np.eye(16) + common) @ spread.T
+        shares = covariance**2 / covariance.diagonal()
+        return float(100 * (1 - np.mean(shares.diagonal() / shares.sum(axis=1))))
+
     with warnings.catch_warnings(action="ignore"):
-        drawn = bootstrap(default_fit(pd.DataFrame(errors @ spread.T)), draws=19, workers=1)
-        return float(drawn.total_connectedness().loc["total", "estimate"] - true)
+        result = default_fit(pd.DataFrame((noise + factor) @ spread.T))
+        found = bootstrap(result, draws=19, workers=1).total_connectedness()["estimate"].item()
+    true = total(1, 0.3**2)
+    return {"found": found - true, "known": total(noise.var(), factor.var()) - true}
 
 
 def tails() -> Iterator[Figure]:
-    for name, dof in {"normal noise": 1e9, "t noise with 3 degrees of freedom": 3}.items():
-        error = repeat(partial(_connectedness_error, dof), 20)[0].mean()
-        yield Figure(f"total generalised connectedness, {name}: mean error", error, "-2 to 2")
+    for name, dof in {"normal noise": 1e9, "t noise, 3 degrees of freedom": 3}.items():
+        rows = repeat(partial(_connectedness_errors, dof), 40)
+        yield Figure(f"{name}: mean error", rows["found"].mean(), "-2 to 2")
+        yield Figure(f"{name}: its standard error", rows["found"].sem())
+        yield Figure(f"{name}: mean error with W and all shocks known", rows["known"].mean())
 
 
 def _forecasts(seed: int) -> dict[str, float]:
