@@ -375,8 +375,8 @@ figures.loc["break_intervals"]
 # %% [markdown]
 # **Tails.** Connectedness should not depend on the tails of the noise. These are 40 panels for each
 # kind of noise, with weak links and one weak factor. The errors are in points of the total generalised
-# connectedness, which is 39%. A sample with very heavy tails mostly has less variance than its
-# distribution. So it errs upwards even if its shocks are known, and only their variances are estimated.
+# connectedness, which is 39%. With $W$ and all shocks known, only their variances are left to
+# estimate, so that row shows what the luck of these samples does.
 
 # %%
 figures.loc["tails"]
@@ -389,6 +389,10 @@ figures.loc["tails"]
 figures.loc["forecasts"]
 
 # %% [markdown]
+# The row that is missed rests on 180 values, and has a standard error of 0.03. A forecast takes the
+# fitted lags as known, and those of very persistent series come out too low. Over a long gap, that
+# makes its interval too narrow.
+#
 # **Directions.** On simulated panels, a direction that is over 90% sure is mostly right, as the table
 # of intervals shows. These are the two real networks whose direction is known. A pair counts if
 # `pairs_at(0.1)` lists it, and the known network links it one way.
