@@ -48,7 +48,6 @@ def whole_fits(shape: list[int], periods: int, seeds: list[int]) -> float:
 
 def bootstraps(shape: list[int], seed: int) -> list[float]:
     """The wall time of a default `bootstrap`; with its tables of sizes; and with its breaks too."""
-    warnings.simplefilter("ignore")
     small = swlasso.bootstrap(swlasso.fit_dynamic(panel_for("fit_dynamic")), draws=9)
     small.average_impacts()
     design: dict[str, Any] = {"shape": tuple(shape), "times": 240, "lifelike": True, "seed": seed}
@@ -86,6 +85,6 @@ def repeated_runs(cases: list[Any]) -> list[tuple[float, float]]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    known = first_call, warm_call, whole_fits, held_out_errors, repeated_runs
+    known = first_call, warm_call, whole_fits, bootstraps, held_out_errors, repeated_runs
     tasks: dict[str, Any] = {task.__name__: task for task in known}
     print(json.dumps(tasks[sys.argv[1]](*json.loads(sys.argv[2]))))

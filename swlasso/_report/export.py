@@ -106,12 +106,13 @@ def as_latex(table: Table) -> str:
     share = max(1 - widths[~wraps].sum() / LETTERS_ON_A_LINE, 0.15) / max(wraps.sum(), 1) - 0.04
     aligned, columns = "", []
     for (name, values), wrap in zip(table.rows.items(), wraps, strict=True):
-        cells = [_escaped(words(value), wrap) for value in values]
+        letters = max(int(0.8 * share * LETTERS_ON_A_LINE), 3) * wrap
+        cells = [_escaped(words(value), letters) for value in values]
         if pd.api.types.is_numeric_dtype(values):
             cells = [re.sub("^-", "$-$", cell) for cell in cells]
         side = "r" if pd.api.types.is_numeric_dtype(values) else "l"
         aligned += rf"p{{{share:.2f}\linewidth}}" if wrap else side
-        header = _escaped(name, wrap)
+        header = _escaped(name, letters)
         if "_" in name and not wrap:
             header = rf"\shortstack[{side}]{{{header}}}".replace(r"\_", r"\\")
         columns.append([header, *cells])
@@ -123,10 +124,11 @@ def as_latex(table: Table) -> str:
     return "\n".join([*lines, r"\bottomrule", rf"\end{{{kind}}}", r"\par}"]) + "\n"
 
 
-def _escaped(text: str, wrap: bool = False) -> str:
+def _escaped(text: str, letters: int = 0) -> str:
+    """If `letters` is given, a longer word may break after so many."""
     one_line = "".join(letter if letter.isprintable() else " " for letter in text)
-    if wrap:  # even a word with no space may break
-        one_line = re.sub(r"(\S{6})(?=\S{8})", "\\1\0", one_line)
+    if letters:
+        one_line = re.sub(rf"(\S{{{letters}}})(?=\S)", "\\1\0", one_line)
     return "".join(_LATEX.get(letter, letter) for letter in one_line).replace("--", "-{}-")
 
 

@@ -131,10 +131,10 @@ def _long_run(study: Study) -> tuple[Claim, list[Block]]:
         f"{interval(*averages.loc['direct'])} units, and all others together by "
         f"{interval(middle, low, high)} units, on average."
     )
-    if disagree:
-        text += " The chains of the sampler disagree here, so the intervals take in all of them."
     if low <= 0 <= high:
         text += " So a lasting spillover is not established."
+    if disagree:
+        text += " The chains of the sampler disagree here, so the intervals take in all of them."
     if unlabelled(study.result).estimate.process.without_factors.persistence() > PERSISTENT:
         text += (
             " With series this persistent, the first figure and its interval may well be too low."

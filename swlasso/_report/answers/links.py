@@ -45,16 +45,16 @@ def answer(study: Study) -> tuple[list[Claim], list[Block]]:
         *pictures(study, table),
         Table("pairs", caption, table[[*columns, "direction"]].round({"q_value": 4})),
     ]
-    return [_links_or_shocks(study, len(table)), *claims(study, table)], blocks
+    return [_links_or_shocks(study, table["holds"].any()), *claims(study, table)], blocks
 
 
-def _links_or_shocks(study: Study, listed_pairs: int) -> Claim:
+def _links_or_shocks(study: Study, has_pairs: bool) -> Claim:
     found = unlabelled(study.result).findings[UNDECIDED]
     verdict = "Common factors do not account for all that the locations share."
     if found.fired or not found.checked:
         verdict = "The data cannot tell spillovers from common shocks."
-    elif not listed_pairs:
-        verdict = "Beside any common shocks, no pair stands out."
+    elif not has_pairs:
+        verdict = "Beside any common shocks, no pair stands out in every subsample."
     reason = "A shock that only a few locations share looks just like a link."
     return Claim(f"Spillover or common shock? {verdict} {found.finding}", "tentative", reason)
 
