@@ -218,7 +218,7 @@ def _forecasts(seed: int) -> dict[str, float]:
         "prices, with the last 12 values missing": (prices, "growth", 3),
         "counts from log1p": (counts, "log1p", 0),
     }
-    found = {}
+    found: dict[str, float] = {}
     for name, (whole, transform, ragged) in cases.items():
         past, future = whole[:-6].astype(float), whole[-6:]
         past.iloc[-12:, :ragged] = np.nan
