@@ -330,9 +330,8 @@ def bootstrap(given: BootstrapArguments) -> Bootstrap:
     --------
     >>> import swlasso
     >>> panel = swlasso.simulate("queen", shape=(3, 3), lifelike=True).panel
-    >>> replicates = swlasso.bootstrap(swlasso.fit_dynamic(panel), draws=19)
-    >>> replicates.average_impacts().columns.tolist()
-    ['estimate', 'low', 'high']
+    >>> swlasso.bootstrap(swlasso.fit_dynamic(panel), draws=19).method
+    'posterior'
     """
     fitted, draws, level = dynamic_fit(given.result, "bootstrap"), given.draws, given.level
     if draws < (fewest := _fewest(level)):

@@ -35,13 +35,14 @@ def chains_of(
     from swlasso._bayes.from_fit import sample_from  # `fit` need not wait for the sampler
     from swlasso._bayes.latent import TiesError
 
-    if (key := ("chains", draws, given.seed)) not in fitted.known:
-        chains = None
-        if suits_short_chains(*fitted.prepared.data.values.shape):
-            with suppress(TiesError), working(1, given.progress, job_count(given.workers)) as team:
-                records = sample_from(fitted.prepared, fitted.complete, draws, given.seed, team)
-                chains = [each.processes for each in records]
-        fitted.known[key] = chains
+    with working(1, given.progress, job_count(given.workers)) as team:
+        if (key := ("chains", draws, given.seed)) not in fitted.known:
+            chains = None
+            with suppress(TiesError):
+                if suits_short_chains(*fitted.prepared.data.values.shape):
+                    records = sample_from(fitted.prepared, fitted.complete, draws, given.seed, team)
+                    chains = [each.processes for each in records]
+            fitted.known[key] = chains
     return cast(list[list[Process]] | None, fitted.known[key])
 
 

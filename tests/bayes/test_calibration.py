@@ -1,6 +1,9 @@
 """Simulation-based calibration: if the truth is drawn from the prior, its rank among the
 posterior's draws is uniform.
 
+The draws must be nearly independent, or the ranks pile up at both ends. A factor and its loadings
+trade their scale slowly, and most slowly under AR(1) noise. So that case is thinned more.
+
 Nothing can be drawn from a flat prior, so here the first levels and the slopes have normal ones.
 """
 
@@ -178,7 +181,7 @@ def test_the_truth_has_a_uniform_rank(case, monkeypatch):
         state.own.precision[model.layout.place["covariates"]] = 1.0
         state.noise.dof[:] = PERIODS - model.lag_order  # no flat term takes one away
         sweeper, drawn, own = Sweeper(model, state, stream), [], state.own
-        for sweeps in [60] + [15] * (KEPT - 1):
+        for sweeps in [60] + [45 if model.phi else 15] * (KEPT - 1):
             for _ in range(sweeps):
                 sweeper.sweep()
             pooled = state.coefficients(model.layout)[:, model.layout.pooled]
